@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/report"
 )
 
 // An outcome is what a solving command has to tell.
@@ -18,6 +19,8 @@ type outcome struct {
 	facts []fact
 	// hint says what to try next, such as a flag that would make the problem feasible.
 	hint string
+	// figures draws the model's own pictures. It is called only for --report, and on all ranks.
+	figures func() ([]report.Figure, error)
 }
 
 // A fact is a line of the summary and a field of its JSON. The key is in snake_case. A float64
@@ -32,15 +35,12 @@ func (f fact) known() bool {
 	return f.value != nil && (!isFloat || (!math.IsNaN(v) && !math.IsInf(v, 0)))
 }
 
-// A row is a fact as people read it.
-type row struct{ label, text string }
-
 // rows lists what is known, without the status.
-func (o *outcome) rows() []row {
-	var rows []row
+func (o *outcome) rows() []report.Row {
+	var rows []report.Row
 	add := func(f fact, format string) {
 		if f.known() {
-			rows = append(rows, row{strings.ReplaceAll(f.key, "_", " "), fmt.Sprintf(format, f.value)})
+			rows = append(rows, report.Row{Label: strings.ReplaceAll(f.key, "_", " "), Text: fmt.Sprintf(format, f.value)})
 		}
 	}
 	add(fact{"objective", o.Objective}, "%.12g")
@@ -89,14 +89,14 @@ func (o *outcome) printText(w io.Writer) error {
 	if o.Status == spida.Optimal {
 		shade = green
 	}
-	status := row{"status", paint(w, shade, o.Status.String()) + ": " + verdicts[o.Status].meaning}
-	rows, width := append([]row{status}, o.rows()...), 0
+	status := report.Row{Label: "status", Text: paint(w, shade, o.Status.String()) + ": " + verdicts[o.Status].meaning}
+	rows, width := append([]report.Row{status}, o.rows()...), 0
 	for _, r := range rows {
-		width = max(width, len(r.label))
+		width = max(width, len(r.Label))
 	}
 	var text strings.Builder
 	for _, r := range rows {
-		fmt.Fprintf(&text, "%-*s  %s\n", width, r.label, r.text)
+		fmt.Fprintf(&text, "%-*s  %s\n", width, r.Label, r.Text)
 	}
 	_, err := io.WriteString(w, text.String())
 	return err

@@ -99,7 +99,11 @@ func (s *session) solve(spec solving, args []string) error {
 		return err
 	}
 	s.exitCode = verdicts[result.Status].exitCode
-	return s.print(result)
+	reportErr := s.writeReport(result)
+	if err := s.print(result); err != nil {
+		return err
+	}
+	return reportErr
 }
 
 func (spec solving) name() string { return strings.Fields(spec.use)[0] }
