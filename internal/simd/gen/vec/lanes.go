@@ -160,10 +160,18 @@ func (at Lanes) Mem(a Array) operand.Mem {
 
 // Load reads the vector from a. A float64 kernel widens the elements of a []float32.
 func (at Lanes) Load(a Array) Value {
-	k, address, v := at.k, at.Mem(a), at.k.New()
+	if at.narrow(a) {
+		v := at.k.New()
+		at.loadNarrow(at.Mem(a), v)
+		return v
+	}
+	return at.LoadFrom(at.Mem(a))
+}
+
+// LoadFrom reads the vector from exactly the given address.
+func (at Lanes) LoadFrom(address operand.Mem) Value {
+	k, v := at.k, at.k.New()
 	switch {
-	case at.narrow(a):
-		at.loadNarrow(address, v)
 	case at.mask == nil:
 		k.Asm.VMOVUPD(address, v)
 	case k.Wide:
@@ -176,10 +184,17 @@ func (at Lanes) Load(a Array) Value {
 
 // Store writes v to a. A float64 kernel rounds it for a []float32.
 func (at Lanes) Store(a Array, v Value) {
-	k, address := at.k, at.Mem(a)
+	if at.narrow(a) {
+		at.storeNarrow(at.Mem(a), v)
+	} else {
+		at.StoreTo(at.Mem(a), v)
+	}
+}
+
+// StoreTo writes v to exactly the given address.
+func (at Lanes) StoreTo(address operand.Mem, v Value) {
+	k := at.k
 	switch {
-	case at.narrow(a):
-		at.storeNarrow(address, v)
 	case at.mask == nil:
 		k.Asm.VMOVUPD(v, address)
 	case k.Wide:
