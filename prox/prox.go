@@ -54,3 +54,9 @@ func Check(f Function, n int) error {
 	}
 	return nil
 }
+
+// A SmoothFunction has both a proximal map and a gradient.
+type SmoothFunction interface {
+	Function
+	Smooth
+}

@@ -1,0 +1,32 @@
+package linop
+
+import "github.com/spida-solver/spida/internal/vector"
+
+// Identity returns the n by n identity.
+func Identity(n int) Operator {
+	if err := checkShape(n, n); err != nil {
+		return invalid{err}
+	}
+	return identity{shape{n, n}}
+}
+
+type identity struct{ shape }
+
+func (identity) Apply(dst, x []float64)        { copy(dst, x) }
+func (identity) ApplyAdjoint(dst, y []float64) { copy(dst, y) }
+func (identity) NormBound() float64            { return 1 }
+func (identity) Grams() (r, c float64)         { return 1, 1 }
+func (identity) Check() error                  { return nil }
+
+// Diagonal returns the operator (Ax)ᵢ = dᵢ·xᵢ.
+func Diagonal(d []float64) Operator { return &diagonal{shape{len(d), len(d)}, d} }
+
+type diagonal struct {
+	shape
+	d []float64
+}
+
+func (a *diagonal) Apply(dst, x []float64)        { vector.Mul(dst, a.d, x) }
+func (a *diagonal) ApplyAdjoint(dst, y []float64) { vector.Mul(dst, a.d, y) }
+func (a *diagonal) NormBound() float64            { return vector.AbsMax(a.d) }
+func (a *diagonal) Check() error                  { return checkFinite("the diagonal", a.d) }

@@ -1,0 +1,39 @@
+package prox
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/trait"
+	"github.com/spida-solver/spida/internal/vector"
+)
+
+// Conjugate returns f*(y) = sup ⟨x, y⟩ − f(x). A term h(Ax) of an objective enters a saddle point
+// problem as g = Conjugate(h). The value is NaN if f is not [Conjugable]; the proximal map always works.
+func Conjugate(f Function) Function { return pairOf(f).swapped() }
+
+// moreau is the conjugate of f by Moreau's identity, prox_σf*(v) = v − σ·prox_f/σ(v/σ).
+type moreau struct {
+	f       Function
+	scratch []float64
+}
+
+func (m *moreau) Value(y []float64) float64 {
+	if c, ok := m.f.(Conjugable); ok {
+		return c.ConjugateValue(y)
+	}
+	return math.NaN()
+}
+
+func (m *moreau) Prox(dst, v []float64, step float64) {
+	z := vector.Resize(&m.scratch, len(v))
+	vector.Scale(z, 1/step, v)
+	m.f.Prox(z, z, 1/step)
+	vector.Axpby(dst, 1, v, -step, z)
+}
+
+func (m *moreau) Reach(y []float64) float64 {
+	if r, ok := m.f.(trait.ConjugateReacher); ok {
+		return r.ConjugateReach(y)
+	}
+	return reachByValue(m.Value(y))
+}
