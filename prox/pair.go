@@ -76,9 +76,9 @@ type workspace = parallel.Pool[[]float64]
 // rounding is the violation that a set forgives, relative to the size of the numbers involved.
 const rounding = 1e-12
 
-// indicator returns 0 if inside, and otherwise +Inf.
-func indicator(inside bool) float64 {
-	if inside {
+// indicator returns 0 if a condition holds, and otherwise +Inf.
+func indicator(holds bool) float64 {
+	if holds {
 		return 0
 	}
 	return math.Inf(1)

@@ -50,12 +50,20 @@ func newScaled(f Function, outer, inner float64) Function {
 		return &shifted{f: newScaled(f.f, outer, inner), b: times(1/inner, f.b)}
 	case *tilted:
 		return &tilted{f: newScaled(f.f, outer, inner), c: times(outer*inner, f.c)}
+	case rescaler:
+		return f.rescaled(outer, inner)
 	case elementwise:
 		if t, ok := f.term.(scalingTerm); ok {
 			return elementwise{t.scaled(outer, inner), f.cost}
 		}
 	}
 	return &scaled{f: f, outer: outer, inner: inner}
+}
+
+// A rescaler is a function that stays of its kind when scaled.
+type rescaler interface {
+	// rescaled returns outer·f(inner·x).
+	rescaled(outer, inner float64) Function
 }
 
 // A scalingTerm stays of its kind when scaled.

@@ -74,20 +74,25 @@ func maxOf(v []float64) float64 {
 //
 // This is Michelot's method: the level rises to that of the entries still above it, until none drops out.
 func waterLevel(scratch, v []float64, volume float64) (top, depth float64) {
-	top, depth = maxOf(v), volume
-	for offset := top; ; offset = 0 {
-		count := 0
-		for _, x := range v {
-			scratch[count] = x - offset
-			if x-offset >= -depth {
-				count++
-			}
-		}
-		settled := count == len(v) && offset == 0
-		v = scratch[:count]
-		depth = (volume - simd.Sum(v)) / float64(count)
-		if settled || count == 0 {
+	top = maxOf(v)
+	above := keepAbove(scratch, v, top, -volume)
+	for {
+		depth = (volume - simd.Sum(above)) / float64(len(above))
+		before := len(above)
+		if above = keepAbove(above, above, 0, -depth); len(above) == before {
 			return top, depth
 		}
 	}
+}
+
+// keepAbove packs into dst the numbers vᵢ − offset that reach level.
+func keepAbove(dst, v []float64, offset, level float64) []float64 {
+	count := 0
+	for _, x := range v {
+		dst[count] = x - offset
+		if x-offset >= level {
+			count++
+		}
+	}
+	return dst[:count]
 }

@@ -1,0 +1,82 @@
+package prox
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/vector"
+)
+
+// Logistic returns f(x) = Σ log(1 + exp(−xᵢ)), the loss of logistic regression on the margins x.
+// With p = −y, its conjugate is Σ pᵢ log pᵢ + (1 − pᵢ) log(1 − pᵢ) on the box 0 ≤ pᵢ ≤ 1.
+func Logistic() SmoothFunction {
+	p := elementwisePair(logistic{}, binaryEntropy{}, iterative, nil)
+	gradient := func(dst, x []float64) { logisticGradient.Run(len(x), iterative/4, termArgs{dst: dst, v: x}) }
+	return smoothPair{p, gradient, constant(0.25)}
+}
+
+var logisticGradient = vector.NewLoop(func(a *termArgs, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		a.dst[i] = logisticSlope(a.v[i])
+	}
+})
+
+func logisticSlope(x float64) float64 { return -1 / (1 + math.Exp(x)) }
+
+type logistic struct{}
+
+func (logistic) value(x []float64, _ int) float64 {
+	var sum float64
+	for _, v := range x {
+		sum += max(-v, 0) + math.Log1p(math.Exp(-math.Abs(v)))
+	}
+	return sum
+}
+
+func (logistic) prox(dst, v []float64, step float64, _ int) {
+	for i, x := range v {
+		dst[i] = logisticProx(x, step)
+	}
+}
+
+// logisticProx solves z − v = t/(1 + exp z). A negative root is the mirror image of a positive
+// one, and for z ≥ 0 the equation is concave, so Newton's method climbs to the root from below.
+func logisticProx(v, t float64) float64 {
+	sign := 1.0
+	if v+t/2 < 0 {
+		sign, v = -1, max(-v-t, -t/2)
+	}
+	z := max(v, 0)
+	if t > 16 {
+		// The root with exp(−z)/2 in place of 1/(1 + exp z) is below, and less than log 2 away.
+		z = max(z, -exponentialProx(-v, math.Log(t/2)))
+	}
+	for range maxNewton {
+		p := -logisticSlope(z)
+		change := (v - z + t*p) / (1 + t*p*(1-p))
+		z += change
+		if !(change > newtonClose) {
+			break
+		}
+	}
+	return sign * z
+}
+
+type binaryEntropy struct{}
+
+func (binaryEntropy) value(y []float64, at int) float64 {
+	sum := lossSlopes.value(y, at)
+	for _, v := range y {
+		if p := -v; p > 0 && p < 1 {
+			sum += p*math.Log(p) + (1-p)*math.Log1p(-p)
+		}
+	}
+	return sum
+}
+
+func (binaryEntropy) prox(dst, v []float64, step float64, _ int) {
+	for i, y := range v {
+		dst[i] = logisticSlope(logisticProx(y/step, 1/step))
+	}
+}
+
+func (binaryEntropy) reach(y []float64, at int) float64 { return lossSlopes.reach(y, at) }
