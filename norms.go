@@ -1,0 +1,119 @@
+package spida
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/probe"
+	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/trait"
+	"github.com/spida-solver/spida/linop"
+)
+
+// measureGains sets gain and adjointGain, using the next iterate as scratch.
+func (s *saddle) measureGains() {
+	x, y := s.randomPrimal(), probe.Vector(s.dual.n, 0, 1)
+	s.apply(s.next.ax, x)
+	s.a.ApplyAdjoint(s.next.aty, y)
+	s.gain = relative(norm(s.next.ax), s.primalNorm(x))
+	s.adjointGain = relative(s.primalNorm(s.next.aty), norm(y))
+}
+
+func (s *saddle) randomPrimal() []float64 {
+	return probe.Vector(s.primal.n, uint64(1+s.group.Rank()), 1)
+}
+
+// coupling returns ‖A‖² in the norms in which the kernels are 1-strongly convex, or NaN if a
+// kernel is not known to be strongly convex.
+func (s *saddle) coupling() float64 {
+	if s.group.Size() == 1 {
+		if s.primal.euclidean() && s.dual.euclidean() {
+			return math.Pow(linop.Norm(s.a), 2)
+		}
+		if coupling, ok := s.simplexCoupling(); ok {
+			return coupling
+		}
+	}
+	dualInverse := s.dual.inverse()
+	if dualInverse == nil {
+		return math.NaN()
+	}
+	image, weighted := make([]float64, s.dual.n), make([]float64, s.dual.n)
+	return s.largestEigenvalue(func(dst, x []float64) {
+		s.apply(image, x)
+		dualInverse(weighted, image)
+		s.a.ApplyAdjoint(dst, weighted)
+	})
+}
+
+// lipschitz returns the Lipschitz constant of the smooth term's gradient in the primal kernel's norm.
+func (s *saddle) lipschitz() float64 {
+	if s.smooth == nil {
+		return 0
+	}
+	constant := []float64{s.smooth.Lipschitz()}
+	s.group.Max(constant)
+	return constant[0] * s.largestEigenvalue(func(dst, x []float64) { copy(dst, x) })
+}
+
+// largestEigenvalue returns the largest ⟨x, Qx⟩/⟨x, Mx⟩, where M is the primal kernel's curvature.
+// The power iteration comes from below, and is within 2% when it stops.
+func (s *saddle) largestEigenvalue(q func(dst, x []float64)) float64 {
+	const maxSteps, settled = 300, 1e-6
+	inverse, lacking := s.primal.inverse(), 0.0
+	if inverse == nil {
+		lacking = 1
+	}
+	if s.total(lacking) > 0 {
+		return math.NaN()
+	}
+	x, mx, qx := make([]float64, s.primal.n), s.randomPrimal(), make([]float64, s.primal.n)
+	var estimate float64
+	for range maxSteps {
+		inverse(x, mx)
+		q(qx, x)
+		previous := estimate
+		estimate = relative(s.total(simd.Dot(x, qx)), s.total(simd.Dot(x, mx)))
+		if estimate-previous <= settled*estimate {
+			break
+		}
+		simd.Scale(mx, 1/s.primalNorm(qx), qx)
+	}
+	return estimate
+}
+
+// inverse returns the inverse of the kernel's least curvature, or nil if that is not known.
+func (s *side) inverse() func(dst, r []float64) {
+	if curved, ok := s.kernel.(bregman.Curved); ok {
+		return curved.Inverse(s.f, s.n)
+	}
+	return nil
+}
+
+// simplexRadius returns the radius if this is the entropy kernel on a simplex, and otherwise zero.
+func (s *side) simplexRadius() float64 {
+	if s.kernel != bregman.Entropy() {
+		return 0
+	}
+	if form := trait.FormOf(s.f, s.n); form.Kind == trait.Simplex {
+		return form.Radius
+	}
+	return 0
+}
+
+// simplexCoupling is the coupling of a dense A between entropy kernels on two simplices. They are
+// strongly convex in the 1-norm, which makes ‖A‖ its largest entry: far less than its 2-norm.
+func (s *saddle) simplexCoupling() (coupling float64, ok bool) {
+	raw, isDense := s.a.(interface{ RawMatrix() blas64.General })
+	radii := s.primal.simplexRadius() * s.dual.simplexRadius()
+	if !isDense || radii == 0 {
+		return 0, false
+	}
+	a, largest := raw.RawMatrix(), 0.0
+	for i := range a.Rows {
+		largest = max(largest, simd.AbsMax(a.Data[i*a.Stride:][:a.Cols]))
+	}
+	return radii * largest * largest, true
+}
