@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/spida-solver/spida/internal/simd"
 )
 
 const (
@@ -39,8 +37,6 @@ type adaptive struct {
 	length, review   int
 	// The fixed-point residual at the epoch's first step, and at its latest.
 	firstResidual, lastResidual float64
-
-	change, otherChange []float64
 }
 
 func newAdaptive(s *saddle) *adaptive {
@@ -48,7 +44,6 @@ func newAdaptive(s *saddle) *adaptive {
 	a := &adaptive{
 		saddle: s, step: step, maxStep: stepRange * step, weight: 1, average: newAverage(s),
 		anchorX: slices.Clone(s.current.x), anchorY: slices.Clone(s.current.y), review: firstReview,
-		change: make([]float64, max(s.primal.n, s.dual.n)), otherChange: make([]float64, max(s.primal.n, s.dual.n)),
 	}
 	if !s.primal.euclidean() || !s.dual.euclidean() {
 		a.maxStep *= stepRange // The kernels may have any scale.
@@ -90,24 +85,14 @@ func (a *adaptive) advance() {
 	}
 }
 
-// try takes a step from a point into next. It returns the fixed-point residual, and the limit that
-// the step must not exceed for
-//
-//	step·(⟨y⁺ − ỹ, AΔx⟩ + ½⟨Δ∇h, Δx⟩) ≤ weight·B(x⁺, x) + (B(y⁺, ỹ) + B(ỹ, y))/weight.
+// try takes a step from a point into next. It returns the fixed-point residual, and the longest
+// step for which this one's descent would have been enough.
 func (a *adaptive) try(from *point) (residual, limit float64) {
-	to := a.next
 	primalStep, dualStep := a.stepSizes()
-	a.symmetricStep(to, from, primalStep, dualStep)
-
-	a.sums[0], a.sums[1] = a.primal.kernel.Distance(to.x, from.x), 0
-	if a.smooth != nil {
-		a.sums[1] = a.dotOfChanges(to.gradient, from.gradient, to.x, from.x) / 2
-	}
-	a.group.Sum(a.sums[:2])
-	primal, excess := a.weight*a.sums[0], a.sums[1]+a.dotOfChanges(to.y, to.trialY, to.ax, from.ax)
-	dual := a.dual.kernel
-	room := primal + (dual.Distance(to.y, to.trialY)+dual.Distance(to.trialY, from.y))/a.weight
-	residual = math.Sqrt(primal+dual.Distance(to.y, from.y)/a.weight) / a.step
+	a.symmetricStep(a.next, from, primalStep, dualStep)
+	d := a.descent(a.next, from)
+	room, excess := a.weight*d.primal+d.legs/a.weight, d.cross+d.curvature
+	residual = math.Sqrt(a.weight*d.primal+d.direct/a.weight) / a.step
 	switch {
 	case math.IsNaN(room+excess) || math.IsInf(room+excess, 0):
 		return math.Inf(1), a.step / 2
@@ -115,14 +100,6 @@ func (a *adaptive) try(from *point) (residual, limit float64) {
 		return residual, math.Inf(1)
 	}
 	return residual, room / excess
-}
-
-// dotOfChanges returns ⟨u − u0, v − v0⟩.
-func (a *adaptive) dotOfChanges(u, u0, v, v0 []float64) float64 {
-	du, dv := a.change[:len(u)], a.otherChange[:len(u)]
-	simd.Axpby(du, 1, u, -1, u0)
-	simd.Axpby(dv, 1, v, -1, v0)
-	return simd.Dot(du, dv)
 }
 
 // epochEnds decides on a restart, and moves to the epoch's average if that is the better start.

@@ -1,6 +1,6 @@
 package spida
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/vector"
 
 // An average is the weighted mean of the points (x, ỹ) after each step.
 type average struct {
@@ -15,8 +15,8 @@ func newAverage(s *saddle) *average {
 }
 
 func (a *average) add(p *point, weight float64) {
-	simd.Axpy(a.sumX, weight, p.x)
-	simd.Axpy(a.sumY, weight, p.trialY)
+	vector.Axpby(a.sumX, 1, a.sumX, weight, p.x)
+	vector.Axpby(a.sumY, 1, a.sumY, weight, p.trialY)
 	a.weight += weight
 }
 
@@ -28,8 +28,8 @@ func (a *average) reset() {
 
 // mean returns the average with all its products but aty. It is valid until the next call.
 func (a *average) mean() *point {
-	simd.Scale(a.point.x, 1/a.weight, a.sumX)
-	simd.Scale(a.point.y, 1/a.weight, a.sumY)
+	vector.Scale(a.point.x, 1/a.weight, a.sumX)
+	vector.Scale(a.point.y, 1/a.weight, a.sumY)
 	copy(a.point.trialY, a.point.y)
 	a.derive(a.point)
 	return a.point

@@ -3,7 +3,7 @@ package spida
 import (
 	"slices"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/vector"
 )
 
 // constant is SPIDA with constant steps, and what the baselines share with it.
@@ -29,7 +29,7 @@ func (c constant) primalFirst(center []float64, theta float64) {
 	}
 	c.primal.step(to.x, center, c.primalForce(from.aty, from.gradient), c.primalStep, c.steps)
 	c.derive(to)
-	simd.Axpby(to.trialY, 1+theta, to.ax, -theta, from.ax)
+	vector.Axpby(to.trialY, 1+theta, to.ax, -theta, from.ax)
 	c.dual.step(to.y, from.y, to.trialY, c.dualStep, c.steps)
 	copy(to.trialY, to.y)
 	c.a.ApplyAdjoint(to.aty, to.y)
@@ -56,7 +56,7 @@ func newGoldenRatio(c constant, psi float64) goldenRatio {
 }
 
 func (g goldenRatio) advance() {
-	simd.Axpby(g.center, (g.psi-1)/g.psi, g.current.x, 1/g.psi, g.center)
+	vector.Axpby(g.center, (g.psi-1)/g.psi, g.current.x, 1/g.psi, g.center)
 	g.primalFirst(g.center, 0)
 }
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/internal/trait"
+	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/prox"
 )
 
@@ -43,7 +43,7 @@ func (c *certifier) evaluate(p *point, scaleX, scaleY float64) (e evaluation) {
 	var smooth, intercept float64
 	if c.smooth != nil {
 		smooth = c.total(c.smooth.Value(x))
-		intercept = smooth - c.total(simd.Dot(p.gradient, x))
+		intercept = smooth - c.total(vector.Dot(p.gradient, x))
 	}
 	primal := c.total(f.Value(x)) + smooth
 	e.objective = value{primal + conjugateValue(g, p.ax), primal + conjugateG}
@@ -53,12 +53,12 @@ func (c *certifier) evaluate(p *point, scaleX, scaleY float64) (e evaluation) {
 
 // exactBound returns −f*(−force) − g(y). Without a smooth term, y may shrink to make that finite.
 func (c *certifier) exactBound(y, force []float64) float64 {
-	simd.Scale(c.slopeX, -1, force)
+	vector.Scale(c.slopeX, -1, force)
 	if c.smooth == nil {
 		c.sums[0] = -trait.ConjugateReach(c.primal.f, c.slopeX)
 		if c.group.Max(c.sums[:1]); c.sums[0] > -1 && c.sums[0] < -0.5 {
-			simd.Scale(c.slopeX, c.sums[0], force)
-			simd.Scale(c.scaledY, -c.sums[0], y)
+			vector.Scale(c.slopeX, c.sums[0], force)
+			vector.Scale(c.scaledY, -c.sums[0], y)
 			y = c.scaledY
 		}
 	}
@@ -69,9 +69,9 @@ func (c *certifier) exactBound(y, force []float64) float64 {
 // conjugate's value at slope, the subgradient at near that the step yields.
 func (s *side) approach(near, slope, z, force []float64, size float64) (moved, conjugate float64) {
 	s.euclideanStep(near, z, force, size)
-	simd.Axpby(slope, 1/size, z, -1/size, near)
-	simd.Axpy(slope, -s.sign, force)
-	return simd.SquaredDistance(z, near), simd.Dot(slope, near) - s.f.Value(near)
+	vector.Axpby(slope, 1/size, z, -1/size, near)
+	vector.Axpby(slope, 1, slope, -s.sign, force)
+	return vector.SquaredDistance(z, near), vector.Dot(slope, near) - s.f.Value(near)
 }
 
 func conjugateValue(f prox.Function, y []float64) float64 {

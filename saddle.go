@@ -7,7 +7,8 @@ import (
 
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )
@@ -25,7 +26,8 @@ type saddle struct {
 	steps         int
 	current, next *point
 	force         []float64 // Aᵀy + ∇h(x), if there is a smooth term h
-	sums          [4]float64
+	sums          [2]float64
+	partial       [parallel.MaxShards][3]float64
 }
 
 // A point is an iterate with the products that belong to it.
@@ -43,7 +45,7 @@ func newSaddle(problem Problem, settings Settings) (*saddle, error) {
 		return nil, err
 	}
 	rows := float64(s.dual.n)
-	s.sums = [4]float64{rows, -rows}
+	s.sums = [2]float64{rows, -rows}
 	if s.group.Max(s.sums[:2]); s.sums[0] != -s.sums[1] {
 		return nil, fmt.Errorf("operator A has %g rows on one rank and %g on another", -s.sums[1], s.sums[0])
 	}
@@ -106,7 +108,7 @@ func (s *saddle) primalForce(aty, gradient []float64) []float64 {
 	if s.smooth == nil {
 		return aty
 	}
-	simd.Axpby(s.force, 1, aty, 1, gradient)
+	vector.Axpby(s.force, 1, aty, 1, gradient)
 	return s.force
 }
 
@@ -129,6 +131,6 @@ func (s *saddle) total(value float64) float64 {
 	return s.sums[0]
 }
 
-func (s *saddle) primalNorm(x []float64) float64 { return math.Sqrt(s.total(simd.SumSquares(x))) }
+func (s *saddle) primalNorm(x []float64) float64 { return math.Sqrt(s.total(vector.Dot(x, x))) }
 
-func norm(v []float64) float64 { return math.Sqrt(simd.SumSquares(v)) }
+func norm(v []float64) float64 { return math.Sqrt(vector.Dot(v, v)) }

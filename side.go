@@ -7,7 +7,7 @@ import (
 
 	"github.com/spida-solver/spida/bregman"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/prox"
 )
 
@@ -41,12 +41,12 @@ func (s *side) step(dst, center, force []float64, size float64, iteration int) {
 		s.euclideanStep(dst, center, force, size)
 		return
 	}
-	simd.Scale(s.scratch, s.sign, force)
+	vector.Scale(s.scratch, s.sign, force)
 	s.solve(dst, center, s.scratch, size, 1e-6*math.Pow(float64(iteration), -1.1))
 }
 
 func (s *side) euclideanStep(dst, center, force []float64, size float64) {
-	simd.Axpby(dst, 1, center, -s.sign*size, force)
+	vector.Axpby(dst, 1, center, -s.sign*size, force)
 	s.f.Prox(dst, dst, size)
 }
 

@@ -1,7 +1,7 @@
 package bregman
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/prox"
 )
 
@@ -12,11 +12,11 @@ type euclidean struct{}
 
 func (euclidean) Gradient(dst, z []float64) { copy(dst, z) }
 
-func (euclidean) Distance(z, center []float64) float64 { return simd.SquaredDistance(z, center) / 2 }
+func (euclidean) Distance(z, center []float64) float64 { return vector.SquaredDistance(z, center) / 2 }
 
 func (euclidean) Pair(f prox.Function, _ int) (Map, error) {
 	return func(dst, center, linear []float64, step, _ float64) {
-		simd.Axpby(dst, 1, center, -step, linear)
+		vector.Axpby(dst, 1, center, -step, linear)
 		f.Prox(dst, dst, step)
 	}, nil
 }

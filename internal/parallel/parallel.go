@@ -10,14 +10,14 @@ import (
 	"sync"
 )
 
-// maxShards bounds the per-shard scratch that reductions need.
-const maxShards = 256
+// MaxShards bounds the per-shard scratch that reductions need.
+const MaxShards = 256
 
 // Shards returns how many shards to cut work into so that each holds at least grain of it.
 // The count is a power of two, which divides evenly among the usual numbers of cores.
 func Shards(work, grain int) int {
 	shards := 1
-	for shards < maxShards && work/(2*shards) >= grain {
+	for shards < MaxShards && work/(2*shards) >= grain {
 		shards *= 2
 	}
 	return shards
