@@ -7,8 +7,13 @@ func Adjoint(a Operator) Operator {
 	if bad, ok := firstInvalid(a); ok {
 		return bad
 	}
-	if twice, ok := a.(*adjoint); ok {
-		return twice.of
+	switch a := a.(type) {
+	case *adjoint:
+		return a.of
+	case identity:
+		return a
+	case *scaled:
+		return Scale(Adjoint(a.of), a.factor)
 	}
 	rows, cols := a.Dims()
 	return &adjoint{shape{cols, rows}, a}

@@ -7,16 +7,13 @@ func Identity(n int) Operator {
 	if err := checkShape(n, n); err != nil {
 		return invalid{err}
 	}
-	return identity{shape{n, n}}
+	return identity{newOrthogonal(n)}
 }
 
-type identity struct{ shape }
+type identity struct{ orthogonal }
 
 func (identity) Apply(dst, x []float64)        { copy(dst, x) }
 func (identity) ApplyAdjoint(dst, y []float64) { copy(dst, y) }
-func (identity) NormBound() float64            { return 1 }
-func (identity) Grams() (r, c float64)         { return 1, 1 }
-func (identity) Check() error                  { return nil }
 
 // Diagonal returns the operator (Ax)ᵢ = dᵢ·xᵢ.
 func Diagonal(d []float64) Operator { return &diagonal{shape{len(d), len(d)}, d} }
