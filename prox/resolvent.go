@@ -1,0 +1,134 @@
+package prox
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/linop"
+)
+
+// maxFactoredSide is the largest matrix that is diagonalised. That takes about a second, once, and
+// then serves every step size.
+const maxFactoredSide = 1500
+
+// A resolvent solves systems with a positive semidefinite Q. It keeps nothing from one call to the
+// next, so that a resumed run repeats an unbroken one.
+type resolvent interface {
+	// solve replaces v by (Q + shift·I)⁻¹v. With shift zero, it applies the pseudo-inverse.
+	solve(v []float64, shift float64)
+}
+
+// multiple is Q = wI, for w > 0.
+type multiple float64
+
+func (w multiple) solve(v []float64, shift float64) { vector.Scale(v, 1/(float64(w)+shift), v) }
+
+// spectrum is Q by its eigenvalues, from the largest down, and its eigenvectors, as rows.
+type spectrum struct {
+	values  []float64
+	vectors dense.Matrix
+	// rank counts the eigenvalues above rounding.
+	rank    int
+	weights []float64
+}
+
+func newSpectrum(q dense.Matrix) *spectrum {
+	var eigen dense.Eigen
+	s := &spectrum{values: eigen.Values(q), vectors: dense.New(q.Rows, q.Rows), weights: make([]float64, q.Rows)}
+	eigen.Vectors(s.vectors)
+	for s.rank < q.Rows && s.values[s.rank] > s.values[0]*float64(q.Rows+16)*0x1p-52 {
+		s.rank++
+	}
+	return s
+}
+
+func (s *spectrum) solve(v []float64, shift float64) { s.solveWithin(v, shift, len(s.values)) }
+
+// solveWithin drops what v has outside the first count eigenvectors.
+func (s *spectrum) solveWithin(v []float64, shift float64, count int) {
+	if shift == 0 {
+		count = s.rank
+	}
+	if count == 0 {
+		clear(v)
+		return
+	}
+	basis, weights := s.vectors.Slice(0, count, 0, len(v)), s.weights[:count]
+	dense.Gemv(dense.N, 1, basis, v, 0, weights)
+	for i := range weights {
+		if i < s.rank {
+			weights[i] /= s.values[i] + shift
+		} else {
+			weights[i] /= shift
+		}
+	}
+	dense.Gemv(dense.T, 1, basis, weights, 0, v)
+}
+
+// onRange solves only on the range of Q, for a caller to whom the rest is magnified rounding.
+type onRange struct{ *spectrum }
+
+func (r onRange) solve(v []float64, shift float64) { r.solveWithin(v, shift, r.rank) }
+
+// tabulate returns the entries of a symmetric operator.
+func tabulate(q linop.Operator) dense.Matrix {
+	n, _ := q.Dims()
+	m, unit := dense.New(n, n), make([]float64, n)
+	for i := range n {
+		unit[i] = 1
+		q.Apply(m.Row(i), unit)
+		unit[i] = 0
+	}
+	return m
+}
+
+// conjugateGradients is Q by its products.
+type conjugateGradients struct {
+	q                                linop.Operator
+	residual, direction, qd, current []float64
+	// indefinite is set once a direction of clearly negative curvature has been met.
+	indefinite bool
+}
+
+const cgTolerance = 1e-13
+
+func newConjugateGradients(q linop.Operator) *conjugateGradients {
+	n, _ := q.Dims()
+	work := make([]float64, 4*n)
+	return &conjugateGradients{q: q, residual: work[:n], direction: work[n : 2*n], qd: work[2*n : 3*n], current: work[3*n:]}
+}
+
+// solve returns the iterate with the least residual, which matters if the system has no solution.
+func (c *conjugateGradients) solve(v []float64, shift float64) {
+	copy(c.residual, v)
+	copy(c.direction, v)
+	clear(c.current)
+	clear(v)
+	squared := vector.Dot(c.residual, c.residual)
+	goal, best, steepest := cgTolerance*cgTolerance*squared, squared, 0.0
+	for k := 0; squared > goal && k < 4*len(v)+20; k++ {
+		c.q.Apply(c.qd, c.direction)
+		vector.Axpby(c.qd, 1, c.qd, shift, c.direction)
+		curvature, length := vector.Dot(c.direction, c.qd), vector.Dot(c.direction, c.direction)
+		steepest = max(steepest, math.Abs(curvature)/length)
+		if !(curvature > 1e-15*steepest*length) {
+			c.indefinite = c.indefinite || curvature < -semidefiniteSlack*steepest*length
+			return
+		}
+		vector.Axpby(c.current, 1, c.current, squared/curvature, c.direction)
+		vector.Axpby(c.residual, 1, c.residual, -squared/curvature, c.qd)
+		before := squared
+		if squared = vector.Dot(c.residual, c.residual); squared < best {
+			best = squared
+			copy(v, c.current)
+		}
+		vector.Axpby(c.direction, 1, c.residual, squared/before, c.direction)
+	}
+}
+
+// semidefiniteSlack is the negative eigenvalue, relative to the largest, that passes for zero.
+const semidefiniteSlack = 1e-10
+
+// solveSlack is the residual that a linear system is forgiven, relative to the size of its terms.
+const solveSlack = 1e-10
