@@ -1,0 +1,123 @@
+// Split generates the element-wise passes of robust PCA.
+package main
+
+import "github.com/spida-solver/spida/internal/simd/gen/vec"
+
+func main() {
+	f := vec.NewFamily("split")
+	f.Kernel("SplitStep", step)
+	f.Kernel32("SplitStep32", step)
+	f.Kernel("SplitDual", dual)
+	f.Kernel("SplitResidual", residual)
+	f.Kernel("SplitSparse", sparse)
+	f.Kernel("SplitSurvey", survey)
+	for _, name := range []string{"SplitNarrow", "SplitWiden"} {
+		f.Kernel(name, func(k *vec.Kernel) {
+			dst, x := k.Array("dst"), k.Array("x")
+			k.Each(k.Len("dst"), 2, func(at vec.Lanes) { at.Store(dst, at.Load(x)) })
+		})
+	}
+	f.Kernel("SplitAddWide", func(k *vec.Kernel) {
+		dst, x := k.Array("dst"), k.Array("x")
+		k.Each(k.Len("dst"), 2, func(at vec.Lanes) { at.Store(dst, k.Add(at.Load(dst), at.Load(x))) })
+	})
+	f.Write()
+}
+
+// In every loop the lanes beyond the end load zeros, which add nothing to any sum but a count.
+
+func step(k *vec.Kernel) {
+	m, x, h := k.Array("m"), k.Array("x"), k.Array("h")
+	// AVX2 has no registers to spare for the parameters that are used once.
+	parameter := func(name string) func() vec.Value {
+		if !k.Wide {
+			return func() vec.Value { return k.Float(name) }
+		}
+		value := k.Float(name)
+		return func() vec.Value { return value }
+	}
+	ratio, damping, relax := parameter("ratio"), parameter("damping"), parameter("relax")
+	upper := k.Float("bound")
+	lower := k.Neg(upper)
+	absolute, aligned, dual, moved, free := k.Zero(), k.Zero(), k.Zero(), k.Zero(), k.Zero()
+	k.Each(k.Len("m"), 1, func(at vec.Lanes) {
+		low, data := at.Load(x), at.Load(h)
+		seen := k.Equal(data, data)
+		r := k.Where(seen, k.Sub(data, low))
+		d := k.Mul(ratio(), k.Sub(at.Load(m), low))
+		k.AddTo(absolute, k.Abs(r))
+		k.MulAddTo(aligned, k.Clip(d, lower, upper), r)
+		unclipped := k.Where(seen, k.Mul(damping(), k.Add(d, r)))
+		y := k.Clip(unclipped, lower, upper)
+		move := k.Sub(y, d)
+		k.MulAddTo(d, relax(), move)
+		at.Store(m, k.Add(low, d))
+		k.MulAddTo(dual, y, y)
+		k.MulAddTo(moved, move, move)
+		k.MulAddTo(free, k.Where(k.Equal(y, unclipped), move), move)
+	})
+	finish(k, absolute, aligned, dual, moved, free)
+}
+
+func dual(k *vec.Kernel) {
+	m, x, h, scale, upper := k.Array("m"), k.Array("x"), k.Array("h"), k.Float("scale"), k.Float("bound")
+	lower, value, squares := k.Neg(upper), k.Zero(), k.Zero()
+	k.Each(k.Len("m"), 1, func(at vec.Lanes) {
+		data := at.Load(h)
+		seen := k.Equal(data, data)
+		w := k.Where(seen, k.Clip(k.Mul(scale, k.Sub(at.Load(m), at.Load(x))), lower, upper))
+		at.Store(m, w)
+		k.MulAddTo(value, w, k.Where(seen, data))
+		k.MulAddTo(squares, w, w)
+	})
+	finish(k, value, squares)
+}
+
+func residual(k *vec.Kernel) {
+	x, h, level, one := k.Array("x"), k.Array("h"), k.Float("level"), k.Const(1)
+	excess, count, squares := k.Zero(), k.Zero(), k.Zero()
+	k.Each(k.Len("x"), 1, func(at vec.Lanes) {
+		r := k.Abs(difference(k, at, h, x))
+		cut := k.Less(level, r)
+		k.AddTo(excess, k.Where(cut, k.Sub(r, level)))
+		k.AddTo(count, k.Where(cut, one))
+		k.MulAddTo(squares, k.Where(k.LessEqual(r, level), r), r)
+	})
+	finish(k, excess, count, squares)
+}
+
+func sparse(k *vec.Kernel) {
+	z, x, h, upper, visible := k.Array("z"), k.Array("x"), k.Array("h"), k.Float("level"), k.Float("visible")
+	lower, one, count := k.Neg(upper), k.Const(1), k.Zero()
+	k.Each(k.Len("z"), 1, func(at vec.Lanes) {
+		r := difference(k, at, h, x)
+		shrunk := k.Sub(r, k.Clip(r, lower, upper))
+		at.Store(z, shrunk)
+		k.AddTo(count, at.Keep(k.Where(k.Less(visible, k.Abs(shrunk)), one)))
+	})
+	finish(k, count)
+}
+
+func survey(k *vec.Kernel) {
+	h, one, count, largest := k.Array("h"), k.Const(1), k.NewSum(2), k.NewAbsMax(2)
+	k.Each(k.Len("h"), 2, func(at vec.Lanes) {
+		data := at.Load(h)
+		seen := k.Equal(data, data)
+		count.Add(at, k.Where(seen, one))
+		largest.Add(at, k.Where(seen, data))
+	})
+	k.Return(count.Total())
+	k.Return(largest.Total())
+}
+
+// difference returns h − x, or zero where h is missing.
+func difference(k *vec.Kernel, at vec.Lanes, h, x vec.Array) vec.Value {
+	data := at.Load(h)
+	return k.Where(k.Equal(data, data), k.Sub(data, at.Load(x)))
+}
+
+func finish(k *vec.Kernel, sums ...vec.Value) {
+	for _, sum := range sums {
+		k.Return(k.SumLanes(sum))
+	}
+}
