@@ -1,0 +1,44 @@
+package rpca
+
+import (
+	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/parallel"
+)
+
+// A gramSum adds up AᵀA for a tall matrix A that exists only a batch of tiles at a time.
+type gramSum struct {
+	*tiling
+	batch, gram []float64
+
+	fill     func(dst []float64, tile int)
+	first    int // the batch's first tile
+	fillTile func(index int)
+}
+
+func newGramSum(t *tiling) *gramSum {
+	g := &gramSum{tiling: t}
+	g.fillTile = func(index int) {
+		lo, hi := t.entries(g.first + index)
+		g.fill(g.batch[index*t.tileRows*t.stride:][:hi-lo], g.first+index)
+	}
+	return g
+}
+
+// of returns this rank's AᵀA. fill writes a tile of A, and is called for several tiles at once.
+func (g *gramSum) of(fill func(dst []float64, tile int)) dense.Matrix {
+	g.fill, g.gram = fill, grow(g.gram, g.cols*g.cols)
+	gram := dense.View(g.cols, g.cols, g.gram)
+	if g.tiles == 0 {
+		gram.Zero()
+	}
+	tiles := max(batchSize/g.stride, g.cols) / g.tileRows // Fewer rows would be slower than reading AᵀA.
+	var keep float64
+	for g.first = 0; g.first < g.tiles; g.first += tiles {
+		rows := min(tiles*g.tileRows, g.rows-g.first*g.tileRows)
+		g.batch = grow(g.batch, rows*g.stride)
+		parallel.For(min(tiles, g.tiles-g.first), g.fillTile)
+		dense.Syrk(dense.T, 1, g.view(g.batch).Slice(0, rows, 0, g.cols), keep, gram)
+		keep = 1
+	}
+	return gram
+}

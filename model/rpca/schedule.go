@@ -1,0 +1,51 @@
+package rpca
+
+import "github.com/spida-solver/spida"
+
+const (
+	// A measurement costs five to ten steps. These are the most steps between two, without and with a
+	// history to draw, and the fewest.
+	longestWait, historyWait, shortestWait = 30, 4, 2
+	// firstFactor is about how much larger the gap is than its estimate.
+	firstFactor = 1.5
+)
+
+// A schedule asks for a measurement when the steps' own estimate of the gap says that it would end
+// the run, and otherwise only now and then.
+type schedule struct {
+	tol  float64
+	wait int
+
+	last int // the step of the last measurement
+	// estimate is the latest one, and factor is what the last measurement found the gap to be over it.
+	estimate, factor float64
+}
+
+func newSchedule(settings spida.Settings) schedule {
+	s := schedule{tol: settings.Tol, wait: longestWait, factor: firstFactor}
+	if settings.History {
+		s.wait = historyWait
+	}
+	return s
+}
+
+func (s *schedule) addState(state map[string]any) {
+	state["measuredAt"], state["estimate"], state["factor"] = &s.last, &s.estimate, &s.factor
+}
+
+// expected returns the gap that a measurement is likely to find.
+func (s *schedule) expected() float64 { return s.factor * s.estimate }
+
+func (s *schedule) due(step int, estimate float64) bool {
+	s.estimate = estimate
+	waited := step - s.last
+	return waited >= s.wait || waited >= max(shortestWait, step/10) && s.expected() <= s.tol
+}
+
+func (s *schedule) measured(step int, gap float64) {
+	const caution = 1.1
+	s.last = step
+	if s.estimate > 0 {
+		s.factor = min(caution*gap/s.estimate, 100)
+	}
+}

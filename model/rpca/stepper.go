@@ -1,0 +1,186 @@
+package rpca
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/svt"
+)
+
+// A stepper is the tuned method. It solves the one-block problem min ‖X‖_* + λ‖H − X‖₁, with A = I
+// and equal weights 1/t on both sides. With clip to ±λ, and SVT lowering singular values by t:
+//
+//	Ỹ = clip(Y + (H − X)/t);  X⁺ = SVT(X + tỸ);  Y⁺ = Ỹ − (X⁺ − X)/t.
+//
+// The last is SPIDA's second dual step with the sparse part of the first held fixed, which makes the
+// step Douglas and Rachford's. The whole state is then one matrix M = X + tY, because X = SVT(M), and
+// X is only ever held as thin factors. One pass over M and H takes a step.
+type stepper struct {
+	in *input
+	tiling
+	tol float64
+
+	// buffers are the only full-size arrays. They hold H and M, both in the first while those are
+	// float32, and in the end they become the result.
+	buffers [2][]float64
+	single  *sweep[float32]
+	double  *sweep[float64]
+	sweeper sweeper // the one in use
+	// widenIterate is the sweeper's method, bound once.
+	widenIterate func(dst []float64, tile int)
+	subspace     *svt.Subspace
+	gram         *gramSum
+
+	pace     pace
+	schedule schedule
+	judge    *judge
+}
+
+const (
+	// singleTol is the tightest tolerance for which steps start in float32.
+	singleTol = 5e-6
+	// singleSteps is the most steps in float32, in case its rounding is what holds a run up.
+	singleSteps = 300
+	// maxProjections bounds the passes of one thresholding. It allows for any width.
+	maxProjections = 24
+)
+
+func newStepper(in *input, settings spida.Settings) *stepper {
+	s := &stepper{in: in, tiling: newTiling(in.shape()), tol: settings.Tol}
+	size := s.rows * s.stride
+	s.buffers = [2][]float64{dense.Alloc(size), dense.Alloc(size)}
+	halves := reinterpret[float32](s.buffers[0])
+	s.single = newSweep(single, &s.tiling, halves[:size:size], halves[size:])
+	s.double = newSweep(double, &s.tiling, s.buffers[0], s.buffers[1])
+	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling)
+	s.judge, s.schedule = newJudge(s), newSchedule(settings)
+
+	var norms [2]float64
+	norms[0], norms[1] = s.use(s.tol < singleTol)
+	in.group.Sum(norms[:])
+	s.pace.start(in, norms[0], math.Sqrt(norms[1]))
+	return s
+}
+
+// use picks the precision, and loads the data in it.
+func (s *stepper) use(double bool) (absolute, squares float64) {
+	if s.pace.double, s.sweeper = double, s.single; double {
+		s.sweeper = s.double
+		s.single.iterate, s.single.image = s.single.iterate[:0], nil
+	} else {
+		s.double.iterate = s.double.iterate[:0]
+	}
+	s.widenIterate = s.sweeper.widenIterate
+	return s.sweeper.load(s.in)
+}
+
+// promote goes on in float64.
+func (s *stepper) promote() {
+	s.double.iterate, s.double.image = s.buffers[1], grow[float64](nil, len(s.single.image))
+	simd.SplitWiden(s.double.iterate, s.single.iterate)
+	simd.SplitWiden(s.double.image, s.single.image)
+	s.use(true)
+}
+
+func (s *stepper) resume() error {
+	s.use(s.pace.double)
+	return nil
+}
+
+func (s *stepper) State() map[string]any {
+	state := map[string]any{
+		"iterate32": &s.single.iterate, "image32": &s.single.image,
+		"iterate64": &s.double.iterate, "image64": &s.double.image,
+	}
+	s.subspace.AddState(state)
+	s.pace.addState(state)
+	s.schedule.addState(state)
+	s.judge.addState(state)
+	return state
+}
+
+func (s *stepper) Step() bool {
+	if !s.pace.double && s.outgrownSingle() {
+		s.promote()
+	}
+	nuclear := s.nuclear()
+	seen := s.threshold(s.pace.move())
+	estimate := s.pace.estimateGap(seen, nuclear)
+	s.pace.adapt(seen, s.largest(), s.tol)
+	return s.schedule.due(s.pace.steps, estimate)
+}
+
+// threshold takes the move, and then thresholds the singular values of M by the cheaper route.
+// It returns the sums of the move.
+func (s *stepper) threshold(move work) (seen [scalarSums]float64) {
+	accuracy := svt.Accuracy{Rounding: s.sweeper.precision(), Wanted: s.tol / 100}
+	w, t := move, s.pace.threshold
+	for range maxProjections {
+		byGram := s.gramIsCheaper() && s.subspace.GramIsEnough(t, accuracy)
+		var total sums
+		if w.project, w.multiply = !byGram, !byGram; w.move || !byGram {
+			total = s.sweeper.pass(w, s.subspace)
+			s.in.group.Sum(total.all)
+		}
+		if w.move {
+			seen, w.move = [scalarSums]float64(total.all), false
+		}
+		if byGram {
+			gram := s.gram.of(s.widenIterate)
+			s.in.group.Sum(gram.Data)
+			s.subspace.ThresholdGram(gram, t)
+			s.sweeper.pass(work{project: true}, s.subspace)
+			break
+		}
+		if s.subspace.Threshold(total.imageGram, total.products, t, accuracy) {
+			break
+		}
+	}
+	return seen
+}
+
+// gramIsCheaper compares the two routes' costs, in float64 operations.
+func (s *stepper) gramIsCheaper() bool {
+	const eigenCost = 30 // An eigen-decomposition of order n takes as long as this many n³ in a product.
+	n, p := float64(s.cols), float64(s.subspace.Basis().Rows)
+	m, product := s.in.allRows, 2.0
+	if !s.pace.double {
+		product = 1
+	}
+	bySubspace := m*(2*product*n*p+2*p*p) + 5*n*p*p + eigenCost*p*p*p
+	byGram := m*(1.3*n*n+product*n*p+gramPassCost*n) + eigenCost*n*n*n
+	return byGram < bySubspace
+}
+
+// gramPassCost is what the Gram route's two extra passes through memory cost an entry.
+const gramPassCost = 40
+
+// outgrownSingle reports whether float32 rounding may be keeping the gap open. X carries an error of
+// a rounding of its largest singular value, and Y that error over t.
+func (s *stepper) outgrownSingle() bool {
+	return s.pace.steps >= singleSteps || single.rounding*s.largest() > 20*s.tol*s.pace.next
+}
+
+// largest returns the largest singular value of M, or zero if X is.
+func (s *stepper) largest() float64 {
+	if values := s.subspace.Values(); len(values) > 0 {
+		return values[0]
+	}
+	return 0
+}
+
+// nuclear returns ‖X‖_*, as far as the subspace knows it.
+func (s *stepper) nuclear() float64 {
+	values := s.subspace.Values()
+	return simd.Sum(values) - float64(len(values))*s.pace.threshold
+}
+
+func (s *stepper) Measure() (spida.Certificate, spida.Status) {
+	certificate := s.judge.certify(s.schedule.expected())
+	s.schedule.measured(s.pace.steps, certificate.Gap)
+	return certificate, 0
+}
+
+func (s *stepper) Keep() { s.judge.keep() }
