@@ -24,6 +24,9 @@ const (
 	// may expand to MaxExpansion times its own size.
 	FreeExpansion = 256 << 20
 	MaxExpansion  = 200
+	// MaxDeflation is the most that the deflate format can expand. An array in a .npz or .mat file
+	// states its size, which is held against this and against the memory available.
+	MaxDeflation = 1032
 )
 
 // unchecked is the size under which Check does not ask the operating system.

@@ -19,7 +19,10 @@ import (
 	"github.com/spida-solver/spida/internal/limits"
 )
 
-const bufferSize = 64 << 10
+const (
+	bufferSize = 64 << 10
+	maxRead    = 1 << 20 // between two tests for a bomb
+)
 
 // A File reads the content of a file, decompressed if need be, any number of times over.
 type File struct {
@@ -94,6 +97,35 @@ func (f *File) Plain() *io.SectionReader {
 	return io.NewSectionReader(f.raw, 0, f.raw.Size())
 }
 
+// MaxSize returns a bound on the size of the content, to hold a header's claims against.
+func (f *File) MaxSize() int64 {
+	if f.compressed {
+		return max(limits.FreeExpansion, limits.MaxExpansion*f.raw.Size()) + maxRead
+	}
+	return f.raw.Size()
+}
+
+// Random returns the content for random access. That of a compressed file is read into memory.
+func (f *File) Random() (*io.SectionReader, error) {
+	if !f.compressed {
+		return f.Plain(), nil
+	}
+	data, err := ReadAll(f)
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), err
+}
+
+// Lines goes back to the start, and returns the content as lines decoded as by [NewText].
+func (f *File) Lines(encoding string) (*Lines, *Text, error) {
+	if err := f.Rewind(); err != nil {
+		return nil, nil, err
+	}
+	text, err := NewText(f.Reader, encoding)
+	if err != nil {
+		return nil, nil, err
+	}
+	return NewLines(text), text, nil
+}
+
 // Close closes the file. Nothing was written to it, so that cannot fail in a way that matters.
 func (f *File) Close() {
 	if f.closer != nil {
@@ -161,7 +193,7 @@ func (g *guard) Read(p []byte) (int, error) {
 		return 0, fmt.Errorf("it expands to over %d times its size, as a compression bomb does; if it is real data, decompress it first",
 			limits.MaxExpansion)
 	}
-	n, err := g.content.Read(p[:min(len(p), 1<<20)])
+	n, err := g.content.Read(p[:min(len(p), maxRead)])
 	g.expanded += int64(n)
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = damaged(err)

@@ -1,0 +1,76 @@
+package array
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/spida-solver/spida/internal/format/nd"
+	"github.com/spida-solver/spida/internal/parallel"
+)
+
+// checkFinite reports the first entry that is infinite, or NaN where that is not allowed.
+func checkFinite(a *Array, allowNaN bool) error {
+	w := a.Window()
+	if k := firstBad(a.Data, allowNaN); k >= 0 {
+		entry := k / a.Width()
+		return entryError(a, w.Top+entry/w.Cols(), w.Left+entry%w.Cols(), a.Data[k])
+	}
+	if a.Sparse == nil {
+		return nil
+	}
+	for _, values := range [][]float64{a.Sparse.Values, a.SparseImag} {
+		if k := firstBad(values, allowNaN); k >= 0 {
+			i := sort.SearchInts(a.Sparse.Start, k+1) - 1
+			return entryError(a, w.Top+i, w.Left+int(a.Sparse.Index[k]), values[k])
+		}
+	}
+	return nil
+}
+
+func firstBad(values []float64, allowNaN bool) int {
+	found := make([]int, parallel.Shards(len(values), 1<<18))
+	parallel.For(len(found), func(shard int) {
+		lo, hi := parallel.Span(len(values), len(found), shard, 1)
+		found[shard] = len(values)
+		if allFinite(values[lo:hi]) {
+			return
+		}
+		if k := slices.IndexFunc(values[lo:hi], func(v float64) bool { return math.IsInf(v, 0) || (math.IsNaN(v) && !allowNaN) }); k >= 0 {
+			found[shard] = lo + k
+		}
+	})
+	if first := slices.Min(found); first < len(values) {
+		return first
+	}
+	return -1
+}
+
+// allFinite has no branch: an exponent field of all ones carries into the sign bit.
+func allFinite(values []float64) bool {
+	const exponent, unit = 0x7ff << 52, 1 << 52
+	var carries uint64
+	for _, v := range values {
+		carries |= math.Float64bits(v)&exponent + unit
+	}
+	return carries>>63 == 0
+}
+
+func entryError(a *Array, i, j int, value float64) error {
+	place := fmt.Sprintf("the entry in row %d, column %d", i+1, j+1)
+	if shape := a.WholeShape; len(shape) > 2 {
+		index := make([]int, len(shape))
+		for axis := len(shape) - 1; axis > 0; axis-- {
+			index[axis], j = j%shape[axis]+1, j/shape[axis]
+		}
+		index[0] = i + 1
+		place = fmt.Sprintf("entry %v of the %s array", index, nd.Describe(shape))
+	} else if len(shape) < 2 {
+		place = fmt.Sprint("entry ", i+1)
+	}
+	if math.IsNaN(value) {
+		return fmt.Errorf("%s (counting from 1) is NaN, and this input cannot have missing values", place)
+	}
+	return fmt.Errorf("%s (counting from 1) is %v, which is not a finite number", place, value)
+}

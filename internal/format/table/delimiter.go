@@ -1,0 +1,90 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/format/number"
+)
+
+// chooseDelimiter takes the delimiter that puts the most text into numbers. It looks at the later
+// half of the sample, which is past any title, and at the earlier half only to break a tie.
+func (l *layout) chooseDelimiter(sample []row) error {
+	l.delimiter = oneColumn
+	var best [2]int
+	for _, delimiter := range []byte{'\t', ';', '|', ',', Spaces} {
+		var totals [2]int
+		for i, r := range sample {
+			if i >= len(sample)/2 {
+				totals[0] += score(r.text, delimiter)
+			} else {
+				totals[1] += score(r.text, delimiter)
+			}
+		}
+		if totals[0] > 0 && slices.Compare(totals[:], best[:]) > 0 {
+			l.delimiter, best = delimiter, totals
+		}
+	}
+	if l.delimiter == ',' {
+		return l.weighDecimalCommas(sample)
+	}
+	return nil
+}
+
+// score returns how many bytes near the start of a row are in numbers, if the delimiter splits it.
+func score(text []byte, delimiter byte) int {
+	const enough = 2048
+	s := split(text, delimiter)
+	cells, words, total := 0, 0, 0
+	for ; !s.done && len(text)-len(s.rest) < enough; cells++ {
+		if cell := s.next(); classify(cell) == word {
+			words++
+		} else {
+			total += len(cell)
+		}
+	}
+	// Spaces may be part of a name, so they split a row with words only if nothing else could.
+	if cells < 2 || (delimiter == Spaces && words > 0 && bytes.ContainsAny(text, ",;|")) {
+		return 0
+	}
+	if delimiter == Spaces && bytes.IndexByte(text, '\t') >= 0 && words > 0 {
+		return total / 2
+	}
+	if !s.done {
+		return total * enough / (len(text) - len(s.rest))
+	}
+	return total
+}
+
+// onlyDecimal matches what two integers are not written as: "-0,5", "3,05" or "3,1415926535".
+var onlyDecimal = regexp.MustCompile(`^-0,|,0\d|,\d{10}`)
+
+// weighDecimalCommas decides whether rows such as "3,5" are two integers or one number.
+func (l *layout) weighDecimalCommas(sample []row) error {
+	first := len(sample)
+	for first > 0 && isNumber(bytes.TrimSpace(sample[first-1].text), ',') {
+		first--
+	}
+	data := sample[first:]
+	example := slices.IndexFunc(data, func(r row) bool { return bytes.IndexByte(r.text, ',') >= 0 })
+	if example < 0 || first > len(sample)/2 || l.Decimal == '.' {
+		return nil
+	}
+	if first > 0 && bytes.IndexByte(sample[first-1].text, ',') >= 0 && l.Decimal == 0 {
+		return nil // The header has two names.
+	}
+	likely := first > 0 || slices.ContainsFunc(data, func(r row) bool { return onlyDecimal.Match(r.text) })
+	text := number.Quote(data[example].text)
+	switch {
+	case l.Decimal == ',' || (likely && l.Vector):
+		l.delimiter = oneColumn
+	case likely:
+		return fmt.Errorf("line %d: %s may be one number with a decimal comma, or two numbers; give %s for one, or %s for two",
+			data[example].line, text, l.flag("decimal", "comma"), l.flag("delimiter", "comma"))
+	default:
+		l.doubt = fmt.Sprintf("if %s is one number with a decimal comma, give %s", text, l.flag("decimal", "comma"))
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/limits"
+)
+
+// A layout is what the first rows show about a table.
+type layout struct {
+	*Request
+	delimiter byte
+	header    *row
+	firstLine int    // of the data
+	modelLine int    // a line with the usual number of cells
+	roles     []role // of the file's columns; any further cells are empty
+	notes     []string
+	doubt     string
+}
+
+// A row is one of the sample from which the layout is worked out.
+type row struct {
+	text  []byte
+	line  int
+	cells [][]byte
+	kinds []kind
+	count [kinds]int
+	width int // up to the last cell that is not empty
+}
+
+func (r *row) cell(j int) []byte {
+	if j < len(r.cells) {
+		return r.cells[j]
+	}
+	return nil
+}
+
+func (r *row) kind(j int) kind {
+	if j < len(r.kinds) {
+		return r.kinds[j]
+	}
+	return empty
+}
+
+func (r *row) split(delimiter byte) (err error) {
+	for s := split(r.text, delimiter); !s.done; {
+		if r.cells, err = limits.Grow("a row's cells", r.cells, 1, 48); err != nil {
+			return err
+		}
+		cell := s.next()
+		k := classify(cell)
+		r.cells, r.kinds = append(r.cells, cell), append(r.kinds, k)
+		if r.count[k]++; k != empty {
+			r.width = len(r.cells)
+		}
+	}
+	return nil
+}
+
+func findLayout(f *input.File, request *Request) (*layout, error) {
+	l := &layout{Request: request, delimiter: request.Delimiter}
+	sample, err := l.readSample(f)
+	if err != nil {
+		return nil, err
+	}
+	if l.delimiter == 0 {
+		if err := l.chooseDelimiter(sample); err != nil {
+			return nil, err
+		}
+	}
+	for i := range sample {
+		if err := sample[i].split(l.delimiter); err != nil {
+			return nil, err
+		}
+	}
+	data, err := l.findHeader(sample)
+	if err != nil {
+		return nil, err
+	}
+	l.firstLine = data[0].line
+	if err := l.findRoles(data); err != nil {
+		return nil, err
+	}
+	if err := l.questionFirstRow(data); err != nil {
+		return nil, err
+	}
+	return l, l.questionFirstColumn(data)
+}
+
+func (l *layout) readSample(f *input.File) ([]row, error) {
+	const mostRows, fewestRows, enoughBytes, mostBytes = 200, 8, 256 << 10, 16 << 20
+	r, err := newRecords(f, &l.Options)
+	if err != nil {
+		return nil, err
+	}
+	var sample []row
+	size := 0
+	for len(sample) < mostRows && (size < enoughBytes || len(sample) < fewestRows) && (size < mostBytes || len(sample) < 2) && r.scan() {
+		if bytes.IndexByte(r.text, 0) >= 0 {
+			return nil, ErrBinary
+		}
+		sample, size = append(sample, row{text: slices.Clone(r.text), line: r.line}), size+len(r.text)
+	}
+	footer := l.footer()
+	for footer > 0 && r.scan() {
+		footer--
+	}
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	if len(sample) <= footer {
+		return nil, errors.New("the file is empty: it has no rows of numbers")
+	}
+	if l.delimiter == 0 {
+		l.delimiter = r.declared
+	}
+	return sample[:len(sample)-footer], nil
+}
+
+// ErrBinary is the error for a file that is not text.
+var ErrBinary = errors.New("the file is neither text nor .npy, .npz or a MAT-file of version 5 to 7")
+
+// usualRow returns the first row that has the most common number of cells, and the width of the
+// widest such row.
+func usualRow(data []row) (usual *row, width int) {
+	votes := map[int]int{}
+	for _, r := range data {
+		votes[len(r.cells)]++
+	}
+	usual = &data[0]
+	for i := range data {
+		if votes[len(data[i].cells)] > votes[len(usual.cells)] {
+			usual = &data[i]
+		}
+	}
+	for _, r := range data {
+		if len(r.cells) == len(usual.cells) {
+			width = max(width, r.width)
+		}
+	}
+	return usual, width
+}
+
+func (l *layout) note(format string, args ...any) {
+	l.notes = append(l.notes, fmt.Sprintf(format, args...))
+}

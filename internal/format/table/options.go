@@ -1,0 +1,70 @@
+// Package table reads and writes tables of numbers in text: CSV, TSV and columns set apart by spaces.
+//
+// The reader works out a file's layout from its first lines: the delimiter, the title and the
+// header, and the columns that hold names. Where two readings are both likely, it takes neither,
+// and its error names the command-line flag that settles the matter.
+package table
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Choice answers a question about a table. The zero Choice leaves it to the reader.
+type Choice int
+
+// The answers.
+const (
+	Auto Choice = iota
+	Yes
+	No
+)
+
+// Spaces is the delimiter that stands for any run of spaces and tabs.
+const Spaces = ' '
+
+// Options state what the reader would otherwise work out.
+type Options struct {
+	Delimiter        byte
+	Decimal          byte // '.' or ','
+	Header, RowNames Choice
+	// SkipLines is how many lines at the top to ignore.
+	SkipLines int
+	// SkipFooter, if set, is how many rows at the bottom to ignore.
+	SkipFooter *int
+	// SkipColumns lists columns to ignore, by name or by number from 1.
+	SkipColumns []string
+	Encoding    string
+}
+
+// A Request is what a caller knows about the table that it reads.
+type Request struct {
+	Options
+	// File is the name by which a flag picks this file.
+	File string
+	// Vector means that one row or one column is expected.
+	Vector bool
+	// AllowMissing reads an empty cell, NaN or NA as NaN, in place of an error.
+	AllowMissing bool
+}
+
+func (o *Options) footer() int {
+	if o.SkipFooter == nil {
+		return 0
+	}
+	return *o.SkipFooter
+}
+
+// flag returns a flag that applies to this file alone, as the user would type it.
+func (r *Request) flag(name string, value any) string {
+	argument := fmt.Sprint(r.File, "=", value)
+	if strings.ContainsAny(argument, " ()&;'") {
+		argument = `"` + argument + `"`
+	}
+	return "--" + name + " " + argument
+}
+
+// either returns the advice for a flag that answers yes or no.
+func (r *Request) either(name string) string {
+	return fmt.Sprintf("give %s if so, and %s if not", r.flag(name, "yes"), r.flag(name, "no"))
+}
