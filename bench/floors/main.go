@@ -36,7 +36,7 @@ func main() {
 // bestRate runs body on every thread, again and again, and returns the most work done in a second.
 func bestRate(workPerThread int, body func(thread int)) float64 {
 	threads, best := runtime.GOMAXPROCS(0), time.Hour
-	for rounds, begin := 0, time.Now(); rounds < 5 || time.Since(begin) < 150*time.Millisecond; rounds++ {
+	for rounds, begin := 0, time.Now(); rounds < 5 || time.Since(begin) < 200*time.Millisecond; rounds++ {
 		start := time.Now()
 		parallel.For(threads, body)
 		best = min(best, time.Since(start))
@@ -47,7 +47,7 @@ func bestRate(workPerThread int, body func(thread int)) float64 {
 // flops runs the tile of a matrix product on operands in the first-level cache. That is nothing but
 // independent fused multiply-adds and their loads.
 func flops() float64 {
-	const depth, repeats = 128, 4000
+	const depth, repeats = 96, 500
 	rows, cols := simd.TileShape()
 	tiles := make([]simd.Tile, runtime.GOMAXPROCS(0))
 	for i := range tiles {
@@ -63,7 +63,7 @@ func flops() float64 {
 	})
 }
 
-// bandwidth is the best of three ways through the memory, counting each byte read and each byte written.
+// bandwidth is the best of several ways through the memory, counting each byte read and each byte written.
 func bandwidth(bytes int) float64 {
 	threads := runtime.GOMAXPROCS(0)
 	share := max(bytes/8/threads&^63, 64)
@@ -78,6 +78,10 @@ func bandwidth(bytes int) float64 {
 	return max(
 		rate(8, func(x []float64) { simd.Sum(x) }),
 		rate(8, func(x []float64) { simd.Dot(x[:share/2], x[share/2:]) }),
+		rate(8, func(x []float64) {
+			var sums [simd.RowGroup]float64
+			simd.DotRows(sums[:], 1, x, share/simd.RowGroup, 1, x[:share/simd.RowGroup])
+		}),
 		rate(12, func(x []float64) { simd.Axpy(x[:share/2], 1, x[share/2:]) }),
 	)
 }

@@ -55,6 +55,7 @@ type block struct {
 	front, back int // its range of the depth
 	panels      panels
 	tile        simd.Tile
+	ahead       lookahead
 }
 
 // compute does rows [top, bottom) and columns [left, right) of the result.
@@ -77,6 +78,7 @@ func (p product) compute(top, bottom, left, right int) {
 		for b.left = left; b.left < right; b.left += cols {
 			b.right = min(b.left+cols, right)
 			b.panels = scratch[0].pack(p.b.slice(b.front, b.back, b.left, b.right), blockCols)
+			b.aim(p.b.slice(b.back, min(b.back+depth, p.depth), b.left, b.right).m, bottom-top)
 			b.multiply(top, bottom, &scratch[1])
 		}
 		b.tile.Beta = 1
@@ -101,7 +103,11 @@ func (b *block) multiply(top, bottom int, scratch *buffer) {
 	}
 	for i := top; i < bottom; i += blockRows {
 		end := min(i+blockRows, bottom)
-		b.multiplyPacked(i, end, scratch.pack(b.a.slice(i, end, b.front, b.back).transposed(), blockRows), i)
+		a := scratch.pack(b.a.slice(i, end, b.front, b.back).transposed(), blockRows)
+		if end < bottom {
+			b.aim(b.a.slice(end, min(end+blockRows, bottom), b.front, b.back).m, end-i)
+		}
+		b.multiplyPacked(i, end, a, i)
 	}
 }
 
@@ -109,34 +115,38 @@ func (b *block) multiply(top, bottom int, scratch *buffer) {
 func (b *block) multiplyPacked(top, bottom int, a panels, first int) {
 	_, width := simd.TileShape()
 	t := &b.tile
-	t.RowStep, t.DepthStep, t.Ahead, t.AheadStep = 1, width, 0, 0
+	t.RowStep, t.DepthStep = 1, width
 	for i := top; i < bottom; i += t.Rows {
 		t.A, t.Rows = a.data[(i-first)/width*a.step+(i-first)%width:], stripRows(bottom-i)
 		b.strip(i)
 	}
 }
 
-// multiplyInPlace reads A where it is. If its rows are short enough to lie together, the tiles
-// prefetch the next strip, or for a transposed A the next block.
+// multiplyInPlace reads A where it is. If A is larger than B, it is what the tiles prefetch.
 func (b *block) multiplyInPlace(top, bottom int) {
-	height, width := simd.TileShape()
-	t, stride := &b.tile, b.a.m.Stride
+	height, _ := simd.TileShape()
+	t, tall := &b.tile, bottom-top > b.right-b.left
 	t.RowStep, t.DepthStep = b.a.steps()
-	tiles := ceilDiv(b.right-b.left, width)
+	if tall && b.a.op == T {
+		b.aim(b.a.slice(top, bottom, b.back, min(b.back+t.Depth, b.depth)).m, bottom-top)
+	}
 	for i := top; i < bottom; i += t.Rows {
 		t.A, t.Rows = b.a.m.Data[i*t.RowStep+b.front*t.DepthStep:], stripRows(bottom-i)
-		switch {
-		case b.a.op == N && stride <= 2*t.Depth:
-			t.Ahead, t.AheadStep = 8*2*height*stride, ceilDiv(8*height*stride, tiles*t.Depth)
-		case b.a.op == T && stride <= blockCols:
-			t.Ahead, t.AheadStep = 8*t.Depth*(stride+i), ceilDiv(8*height, tiles)
-		case b.a.op == T:
-			t.Ahead, t.AheadStep = 8*2*lineFloats, 8*stride
-		default:
-			t.Ahead, t.AheadStep = 0, 0
+		if tall && b.a.op == N && i+3*height <= bottom {
+			b.aim(b.a.m.Slice(i+2*height, i+3*height, b.front, b.back), height)
 		}
 		b.strip(i)
 	}
+}
+
+// aim has the tiles in the next so many rows of the block prefetch m.
+func (b *block) aim(m Matrix, rows int) {
+	height, width := simd.TileShape()
+	tiles := ceilDiv(rows, height) * ceilDiv(b.right-b.left, width)
+	if b.gram {
+		tiles = ceilDiv(tiles, 2)
+	}
+	b.ahead.aim(m, tiles*b.tile.Depth)
 }
 
 // stripRows returns the height of the next tile when so many rows are left.
@@ -154,7 +164,7 @@ func (b *block) strip(i int) {
 	}
 	for j, panel := b.left, 0; j < right; j, panel = j+width, panel+b.panels.step {
 		t.B, t.C, t.Cols = b.panels.data[panel:], b.c.Data[i*b.c.Stride+j:], min(width, right-j)
+		t.Ahead, t.AheadStep = b.ahead.take(t.Depth)
 		simd.MultiplyTile(t)
-		t.Ahead += t.Depth * t.AheadStep
 	}
 }

@@ -102,13 +102,19 @@ func (p product) serial() { p.compute(0, p.c.Rows, 0, p.c.Cols) }
 func (p product) threaded() {
 	size := p.c.Rows * p.c.Cols
 	shards := parallel.Shards(size*p.depth, gemmGrain)
-	if shards > 1 && size <= smallResult && p.depth >= 2*depthPerPartial {
-		p.splitDepth(min(shards, parallel.Shards(p.depth, depthPerPartial), parallel.Shards(partialFloats, size)))
+	if shards > 1 && size <= smallResult && partialShards(p.depth, depthPerPartial) > 1 {
+		p.splitDepth(min(shards, partialShards(p.depth, depthPerPartial), parallel.Shards(partialFloats, size)))
 	} else if threads := runtime.GOMAXPROCS(0); shards > 1 && threads > 1 {
 		p.splitResult(min(shards, 4*threads))
 	} else {
 		p.serial()
 	}
+}
+
+// partialShards returns how many partial sums to cut n terms into. Each has grain of them, except that
+// the first few shards, which give the most speed for their cost, may have a quarter of that.
+func partialShards(n, grain int) int {
+	return max(parallel.Shards(n, grain), min(parallel.Shards(n, grain/4), 4))
 }
 
 type gemmJob struct {

@@ -23,7 +23,7 @@ func Gemv(op Op, alpha float64, a Matrix, x []float64, beta float64, y []float64
 	}
 	checkGemv(op, a, x, y)
 	job := gemvJob{alpha: alpha, beta: beta, a: a, x: x, y: y}
-	byRows, byCols := parallel.Shards(a.Rows, rowsPerPartial), parallel.Shards(a.Cols, colsPerShard)
+	byRows, byCols := partialShards(a.Rows, rowsPerPartial), parallel.Shards(a.Cols, colsPerShard)
 	switch {
 	case op == N:
 		job.shards = min(shards, parallel.Shards(a.Rows, 4*simd.RowGroup))

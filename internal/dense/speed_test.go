@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"testing"
+	"time"
 )
 
 func randomMatrix(op Op, rows, cols int) Matrix {
@@ -17,12 +18,15 @@ func randomMatrix(op Op, rows, cols int) Matrix {
 	return m
 }
 
+// timeFlops also reports the rate of the fastest run, which other work on the machine disturbs least.
 func timeFlops(b *testing.B, flops int, run func()) {
-	run()
+	best := time.Hour
 	for b.Loop() {
+		start := time.Now()
 		run()
+		best = min(best, time.Since(start))
 	}
-	b.ReportMetric(float64(flops)*float64(b.N)/float64(b.Elapsed().Nanoseconds()), "Gflop/s")
+	b.ReportMetric(float64(flops)/float64(best.Nanoseconds()), "best-Gflop/s")
 }
 
 func (op Op) letter() string { return map[Op]string{N: "N", T: "T"}[op] }

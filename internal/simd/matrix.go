@@ -27,8 +27,9 @@ type Tile struct {
 	// Rows is a power of two. Cols and Depth are positive.
 	Rows, Cols, Depth int
 	Alpha, Beta       float64
-	// Step p of the product prefetches the byte Ahead + p·AheadStep from the start of A.
-	Ahead, AheadStep int
+	// Step p of the product prefetches the address Ahead + p·AheadStep, which need not be valid.
+	// If Ahead is zero, it prefetches nothing new.
+	Ahead, AheadStep uintptr
 }
 
 // multiplyTileGo computes the tile. An element's bits do not depend on its place in it.

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func multiplyTileAVX512(t *Tile)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-8
 	MOVQ       t+0(FP), AX
 	MOVQ       96(AX), AX
@@ -20,6 +20,7 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-8
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*8), AX
 	MOVQ       AX, DX
 	LEAQ       (CX)(CX*2), BX
 	LEAQ       (AX)(CX*4), AX
@@ -56,15 +57,16 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-8
 	SHLQ       $0x03, DX
 	MOVQ       AX, BX
 	LEAQ       (DX)(DX*2), SI
-	LEAQ       (AX)(DX*4), DI
+	LEAQ       (AX)(DX*4), AX
+	MOVQ       t+0(FP), DI
+	MOVQ       32(DI), DI
+	SHLQ       $0x03, DI
 	MOVQ       t+0(FP), R8
-	MOVQ       32(R8), R8
-	SHLQ       $0x03, R8
+	MOVQ       136(R8), R8
 	MOVQ       t+0(FP), R9
-	MOVQ       136(R9), R9
-	MOVQ       t+0(FP), R10
-	MOVQ       144(R10), R10
-	ADDQ       AX, R9
+	MOVQ       144(R9), R9
+	TESTQ      R8, R8
+	CMOVQEQ    CX, R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -89,16 +91,16 @@ TEXT ·multiplyTileAVX512(SB), NOSPLIT, $0-8
 	VXORPD     Z21, Z21, Z21
 	VXORPD     Z22, Z22, Z22
 	VXORPD     Z23, Z23, Z23
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R10
+	MOVQ       112(R10), R10
+	TESTQ      R10, R10
 	JLE        done3
 
 repeat2:
 	VMOVUPD      (CX), Z24
 	VMOVUPD      64(CX), Z25
 	VMOVUPD      128(CX), Z26
-	PREFETCHT1   (R9)
+	PREFETCHT1   (R8)
 	VBROADCASTSD (BX), Z27
 	VFMADD231PD  Z24, Z27, Z0
 	VFMADD231PD  Z25, Z27, Z1
@@ -115,27 +117,27 @@ repeat2:
 	VFMADD231PD  Z24, Z27, Z9
 	VFMADD231PD  Z25, Z27, Z10
 	VFMADD231PD  Z26, Z27, Z11
-	VBROADCASTSD (DI), Z27
+	VBROADCASTSD (AX), Z27
 	VFMADD231PD  Z24, Z27, Z12
 	VFMADD231PD  Z25, Z27, Z13
 	VFMADD231PD  Z26, Z27, Z14
-	VBROADCASTSD (DI)(DX*1), Z27
+	VBROADCASTSD (AX)(DX*1), Z27
 	VFMADD231PD  Z24, Z27, Z15
 	VFMADD231PD  Z25, Z27, Z16
 	VFMADD231PD  Z26, Z27, Z17
-	VBROADCASTSD (DI)(DX*2), Z27
+	VBROADCASTSD (AX)(DX*2), Z27
 	VFMADD231PD  Z24, Z27, Z18
 	VFMADD231PD  Z25, Z27, Z19
 	VFMADD231PD  Z26, Z27, Z20
-	VBROADCASTSD (DI)(SI*1), Z27
+	VBROADCASTSD (AX)(SI*1), Z27
 	VFMADD231PD  Z24, Z27, Z21
 	VFMADD231PD  Z25, Z27, Z22
 	VFMADD231PD  Z26, Z27, Z23
-	ADDQ         R8, BX
-	ADDQ         R8, DI
+	ADDQ         DI, BX
+	ADDQ         DI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R10, R9
-	DECQ         AX
+	ADDQ         R9, R8
+	DECQ         R10
 	JNZ          repeat2
 
 done3:
@@ -265,6 +267,7 @@ narrower1:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*8), AX
 	MOVQ       AX, DX
 	LEAQ       (CX)(CX*2), BX
 	LEAQ       (AX)(CX*4), AX
@@ -293,15 +296,16 @@ narrower1:
 	SHLQ       $0x03, DX
 	MOVQ       AX, BX
 	LEAQ       (DX)(DX*2), SI
-	LEAQ       (AX)(DX*4), DI
+	LEAQ       (AX)(DX*4), AX
+	MOVQ       t+0(FP), DI
+	MOVQ       32(DI), DI
+	SHLQ       $0x03, DI
 	MOVQ       t+0(FP), R8
-	MOVQ       32(R8), R8
-	SHLQ       $0x03, R8
+	MOVQ       136(R8), R8
 	MOVQ       t+0(FP), R9
-	MOVQ       136(R9), R9
-	MOVQ       t+0(FP), R10
-	MOVQ       144(R10), R10
-	ADDQ       AX, R9
+	MOVQ       144(R9), R9
+	TESTQ      R8, R8
+	CMOVQEQ    CX, R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -318,15 +322,15 @@ narrower1:
 	VXORPD     Z13, Z13, Z13
 	VXORPD     Z14, Z14, Z14
 	VXORPD     Z15, Z15, Z15
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R10
+	MOVQ       112(R10), R10
+	TESTQ      R10, R10
 	JLE        done8
 
 repeat7:
 	VMOVUPD      (CX), Z16
 	VMOVUPD      64(CX), Z17
-	PREFETCHT1   (R9)
+	PREFETCHT1   (R8)
 	VBROADCASTSD (BX), Z18
 	VFMADD231PD  Z16, Z18, Z0
 	VFMADD231PD  Z17, Z18, Z1
@@ -339,23 +343,23 @@ repeat7:
 	VBROADCASTSD (BX)(SI*1), Z18
 	VFMADD231PD  Z16, Z18, Z6
 	VFMADD231PD  Z17, Z18, Z7
-	VBROADCASTSD (DI), Z18
+	VBROADCASTSD (AX), Z18
 	VFMADD231PD  Z16, Z18, Z8
 	VFMADD231PD  Z17, Z18, Z9
-	VBROADCASTSD (DI)(DX*1), Z18
+	VBROADCASTSD (AX)(DX*1), Z18
 	VFMADD231PD  Z16, Z18, Z10
 	VFMADD231PD  Z17, Z18, Z11
-	VBROADCASTSD (DI)(DX*2), Z18
+	VBROADCASTSD (AX)(DX*2), Z18
 	VFMADD231PD  Z16, Z18, Z12
 	VFMADD231PD  Z17, Z18, Z13
-	VBROADCASTSD (DI)(SI*1), Z18
+	VBROADCASTSD (AX)(SI*1), Z18
 	VFMADD231PD  Z16, Z18, Z14
 	VFMADD231PD  Z17, Z18, Z15
-	ADDQ         R8, BX
-	ADDQ         R8, DI
+	ADDQ         DI, BX
+	ADDQ         DI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R10, R9
-	DECQ         AX
+	ADDQ         R9, R8
+	DECQ         R10
 	JNZ          repeat7
 
 done8:
@@ -461,6 +465,7 @@ narrower6:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*8), AX
 	MOVQ       AX, DX
 	LEAQ       (CX)(CX*2), BX
 	LEAQ       (AX)(CX*4), AX
@@ -481,15 +486,16 @@ narrower6:
 	SHLQ       $0x03, DX
 	MOVQ       AX, BX
 	LEAQ       (DX)(DX*2), SI
-	LEAQ       (AX)(DX*4), DI
+	LEAQ       (AX)(DX*4), AX
+	MOVQ       t+0(FP), DI
+	MOVQ       32(DI), DI
+	SHLQ       $0x03, DI
 	MOVQ       t+0(FP), R8
-	MOVQ       32(R8), R8
-	SHLQ       $0x03, R8
+	MOVQ       136(R8), R8
 	MOVQ       t+0(FP), R9
-	MOVQ       136(R9), R9
-	MOVQ       t+0(FP), R10
-	MOVQ       144(R10), R10
-	ADDQ       AX, R9
+	MOVQ       144(R9), R9
+	TESTQ      R8, R8
+	CMOVQEQ    CX, R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -498,14 +504,14 @@ narrower6:
 	VXORPD     Z5, Z5, Z5
 	VXORPD     Z6, Z6, Z6
 	VXORPD     Z7, Z7, Z7
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R10
+	MOVQ       112(R10), R10
+	TESTQ      R10, R10
 	JLE        done13
 
 repeat12:
 	VMOVUPD      (CX), Z8
-	PREFETCHT1   (R9)
+	PREFETCHT1   (R8)
 	VBROADCASTSD (BX), Z9
 	VFMADD231PD  Z8, Z9, Z0
 	VBROADCASTSD (BX)(DX*1), Z9
@@ -514,19 +520,19 @@ repeat12:
 	VFMADD231PD  Z8, Z9, Z2
 	VBROADCASTSD (BX)(SI*1), Z9
 	VFMADD231PD  Z8, Z9, Z3
-	VBROADCASTSD (DI), Z9
+	VBROADCASTSD (AX), Z9
 	VFMADD231PD  Z8, Z9, Z4
-	VBROADCASTSD (DI)(DX*1), Z9
+	VBROADCASTSD (AX)(DX*1), Z9
 	VFMADD231PD  Z8, Z9, Z5
-	VBROADCASTSD (DI)(DX*2), Z9
+	VBROADCASTSD (AX)(DX*2), Z9
 	VFMADD231PD  Z8, Z9, Z6
-	VBROADCASTSD (DI)(SI*1), Z9
+	VBROADCASTSD (AX)(SI*1), Z9
 	VFMADD231PD  Z8, Z9, Z7
-	ADDQ         R8, BX
-	ADDQ         R8, DI
+	ADDQ         DI, BX
+	ADDQ         DI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R10, R9
-	DECQ         AX
+	ADDQ         R9, R8
+	DECQ         R10
 	JNZ          repeat12
 
 done13:
@@ -611,6 +617,7 @@ under8Rows:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 184(AX)
 	PREFETCHT0 120(AX)
@@ -631,16 +638,16 @@ under8Rows:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -653,36 +660,36 @@ under8Rows:
 	VXORPD     Z9, Z9, Z9
 	VXORPD     Z10, Z10, Z10
 	VXORPD     Z11, Z11, Z11
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done18
 
 repeat17:
 	VMOVUPD      (CX), Z12
 	VMOVUPD      64(CX), Z13
 	VMOVUPD      128(CX), Z14
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Z15
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Z15
 	VFMADD231PD  Z12, Z15, Z0
 	VFMADD231PD  Z13, Z15, Z1
 	VFMADD231PD  Z14, Z15, Z2
-	VBROADCASTSD (BX)(DX*1), Z15
+	VBROADCASTSD (AX)(DX*1), Z15
 	VFMADD231PD  Z12, Z15, Z3
 	VFMADD231PD  Z13, Z15, Z4
 	VFMADD231PD  Z14, Z15, Z5
-	VBROADCASTSD (BX)(DX*2), Z15
+	VBROADCASTSD (AX)(DX*2), Z15
 	VFMADD231PD  Z12, Z15, Z6
 	VFMADD231PD  Z13, Z15, Z7
 	VFMADD231PD  Z14, Z15, Z8
-	VBROADCASTSD (BX)(SI*1), Z15
+	VBROADCASTSD (AX)(BX*1), Z15
 	VFMADD231PD  Z12, Z15, Z9
 	VFMADD231PD  Z13, Z15, Z10
 	VFMADD231PD  Z14, Z15, Z11
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat17
 
 done18:
@@ -766,6 +773,7 @@ narrower16:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 120(AX)
 	PREFETCHT0 56(AX)
@@ -782,16 +790,16 @@ narrower16:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -800,31 +808,31 @@ narrower16:
 	VXORPD     Z5, Z5, Z5
 	VXORPD     Z6, Z6, Z6
 	VXORPD     Z7, Z7, Z7
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done23
 
 repeat22:
 	VMOVUPD      (CX), Z8
 	VMOVUPD      64(CX), Z9
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Z10
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Z10
 	VFMADD231PD  Z8, Z10, Z0
 	VFMADD231PD  Z9, Z10, Z1
-	VBROADCASTSD (BX)(DX*1), Z10
+	VBROADCASTSD (AX)(DX*1), Z10
 	VFMADD231PD  Z8, Z10, Z2
 	VFMADD231PD  Z9, Z10, Z3
-	VBROADCASTSD (BX)(DX*2), Z10
+	VBROADCASTSD (AX)(DX*2), Z10
 	VFMADD231PD  Z8, Z10, Z4
 	VFMADD231PD  Z9, Z10, Z5
-	VBROADCASTSD (BX)(SI*1), Z10
+	VBROADCASTSD (AX)(BX*1), Z10
 	VFMADD231PD  Z8, Z10, Z6
 	VFMADD231PD  Z9, Z10, Z7
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat22
 
 done23:
@@ -896,6 +904,7 @@ narrower21:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 56(AX)
 	PREFETCHT0 56(AX)(CX*1)
@@ -908,40 +917,40 @@ narrower21:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
 	VXORPD     Z3, Z3, Z3
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done28
 
 repeat27:
 	VMOVUPD      (CX), Z4
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Z5
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
-	VBROADCASTSD (BX)(DX*1), Z5
+	VBROADCASTSD (AX)(DX*1), Z5
 	VFMADD231PD  Z4, Z5, Z1
-	VBROADCASTSD (BX)(DX*2), Z5
+	VBROADCASTSD (AX)(DX*2), Z5
 	VFMADD231PD  Z4, Z5, Z2
-	VBROADCASTSD (BX)(SI*1), Z5
+	VBROADCASTSD (AX)(BX*1), Z5
 	VFMADD231PD  Z4, Z5, Z3
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat27
 
 done28:
@@ -1004,6 +1013,7 @@ under4Rows:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 184(AX)
 	PREFETCHT0 120(AX)
 	PREFETCHT0 56(AX)
@@ -1017,43 +1027,43 @@ under4Rows:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
 	VXORPD     Z3, Z3, Z3
 	VXORPD     Z4, Z4, Z4
 	VXORPD     Z5, Z5, Z5
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done33
 
 repeat32:
 	VMOVUPD      (CX), Z6
 	VMOVUPD      64(CX), Z7
 	VMOVUPD      128(CX), Z8
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Z9
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Z9
 	VFMADD231PD  Z6, Z9, Z0
 	VFMADD231PD  Z7, Z9, Z1
 	VFMADD231PD  Z8, Z9, Z2
-	VBROADCASTSD (BX)(DX*1), Z9
+	VBROADCASTSD (AX)(DX*1), Z9
 	VFMADD231PD  Z6, Z9, Z3
 	VFMADD231PD  Z7, Z9, Z4
 	VFMADD231PD  Z8, Z9, Z5
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat32
 
 done33:
@@ -1114,6 +1124,7 @@ narrower31:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 120(AX)
 	PREFETCHT0 56(AX)
 	PREFETCHT0 120(AX)(CX*1)
@@ -1125,38 +1136,38 @@ narrower31:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
 	VXORPD     Z3, Z3, Z3
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done38
 
 repeat37:
 	VMOVUPD      (CX), Z4
 	VMOVUPD      64(CX), Z5
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Z6
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Z6
 	VFMADD231PD  Z4, Z6, Z0
 	VFMADD231PD  Z5, Z6, Z1
-	VBROADCASTSD (BX)(DX*1), Z6
+	VBROADCASTSD (AX)(DX*1), Z6
 	VFMADD231PD  Z4, Z6, Z2
 	VFMADD231PD  Z5, Z6, Z3
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat37
 
 done38:
@@ -1211,6 +1222,7 @@ narrower36:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 56(AX)
 	PREFETCHT0 56(AX)(CX*1)
 	MOVQ       t+0(FP), AX
@@ -1220,33 +1232,33 @@ narrower36:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done43
 
 repeat42:
 	VMOVUPD      (CX), Z2
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Z3
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Z3
 	VFMADD231PD  Z2, Z3, Z0
-	VBROADCASTSD (BX)(DX*1), Z3
+	VBROADCASTSD (AX)(DX*1), Z3
 	VFMADD231PD  Z2, Z3, Z1
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat42
 
 done43:
@@ -1298,6 +1310,7 @@ under2Rows:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 184(AX)
 	PREFETCHT0 120(AX)
 	PREFETCHT0 56(AX)
@@ -1308,36 +1321,36 @@ under2Rows:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done48
 
 repeat47:
 	VMOVUPD      (CX), Z3
 	VMOVUPD      64(CX), Z4
 	VMOVUPD      128(CX), Z5
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Z6
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Z6
 	VFMADD231PD  Z3, Z6, Z0
 	VFMADD231PD  Z4, Z6, Z1
 	VFMADD231PD  Z5, Z6, Z2
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat47
 
 done48:
@@ -1387,6 +1400,7 @@ narrower46:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 120(AX)
 	PREFETCHT0 56(AX)
 	MOVQ       t+0(FP), AX
@@ -1396,33 +1410,33 @@ narrower46:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done53
 
 repeat52:
 	VMOVUPD      (CX), Z2
 	VMOVUPD      64(CX), Z3
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Z4
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Z4
 	VFMADD231PD  Z2, Z4, Z0
 	VFMADD231PD  Z3, Z4, Z1
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat52
 
 done53:
@@ -1469,6 +1483,7 @@ narrower51:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 56(AX)
 	MOVQ       t+0(FP), AX
 	MOVQ       (AX), AX
@@ -1477,30 +1492,30 @@ narrower51:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Z0, Z0, Z0
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done58
 
 repeat57:
 	VMOVUPD      (CX), Z1
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Z2
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Z2
 	VFMADD231PD  Z1, Z2, Z0
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x000000c0, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat57
 
 done58:
@@ -1543,7 +1558,7 @@ end:
 	RET
 
 // func multiplyTileAVX2(t *Tile)
-// Requires: AVX, AVX2, BMI2, FMA3, MMX+
+// Requires: AVX, AVX2, BMI2, CMOV, FMA3, MMX+
 TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-8
 	MOVQ       t+0(FP), AX
 	MOVQ       96(AX), AX
@@ -1558,6 +1573,7 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-8
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 88(AX)
 	PREFETCHT0 24(AX)
@@ -1574,16 +1590,16 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-8
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -1596,36 +1612,36 @@ TEXT ·multiplyTileAVX2(SB), NOSPLIT, $0-8
 	VXORPD     Y9, Y9, Y9
 	VXORPD     Y10, Y10, Y10
 	VXORPD     Y11, Y11, Y11
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done3
 
 repeat2:
 	VMOVUPD      (CX), Y12
 	VMOVUPD      32(CX), Y13
 	VMOVUPD      64(CX), Y14
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Y15
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Y15
 	VFMADD231PD  Y12, Y15, Y0
 	VFMADD231PD  Y13, Y15, Y1
 	VFMADD231PD  Y14, Y15, Y2
-	VBROADCASTSD (BX)(DX*1), Y15
+	VBROADCASTSD (AX)(DX*1), Y15
 	VFMADD231PD  Y12, Y15, Y3
 	VFMADD231PD  Y13, Y15, Y4
 	VFMADD231PD  Y14, Y15, Y5
-	VBROADCASTSD (BX)(DX*2), Y15
+	VBROADCASTSD (AX)(DX*2), Y15
 	VFMADD231PD  Y12, Y15, Y6
 	VFMADD231PD  Y13, Y15, Y7
 	VFMADD231PD  Y14, Y15, Y8
-	VBROADCASTSD (BX)(SI*1), Y15
+	VBROADCASTSD (AX)(BX*1), Y15
 	VFMADD231PD  Y12, Y15, Y9
 	VFMADD231PD  Y13, Y15, Y10
 	VFMADD231PD  Y14, Y15, Y11
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat2
 
 done3:
@@ -1711,6 +1727,7 @@ narrower1:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 56(AX)
 	PREFETCHT0 56(AX)(CX*1)
@@ -1723,16 +1740,16 @@ narrower1:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -1741,31 +1758,31 @@ narrower1:
 	VXORPD     Y5, Y5, Y5
 	VXORPD     Y6, Y6, Y6
 	VXORPD     Y7, Y7, Y7
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done8
 
 repeat7:
 	VMOVUPD      (CX), Y8
 	VMOVUPD      32(CX), Y9
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Y10
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Y10
 	VFMADD231PD  Y8, Y10, Y0
 	VFMADD231PD  Y9, Y10, Y1
-	VBROADCASTSD (BX)(DX*1), Y10
+	VBROADCASTSD (AX)(DX*1), Y10
 	VFMADD231PD  Y8, Y10, Y2
 	VFMADD231PD  Y9, Y10, Y3
-	VBROADCASTSD (BX)(DX*2), Y10
+	VBROADCASTSD (AX)(DX*2), Y10
 	VFMADD231PD  Y8, Y10, Y4
 	VFMADD231PD  Y9, Y10, Y5
-	VBROADCASTSD (BX)(SI*1), Y10
+	VBROADCASTSD (AX)(BX*1), Y10
 	VFMADD231PD  Y8, Y10, Y6
 	VFMADD231PD  Y9, Y10, Y7
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat7
 
 done8:
@@ -1839,6 +1856,7 @@ narrower6:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*4), AX
 	LEAQ       (CX)(CX*2), DX
 	PREFETCHT0 24(AX)
 	PREFETCHT0 24(AX)(CX*1)
@@ -1851,40 +1869,40 @@ narrower6:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
-	LEAQ       (DX)(DX*2), SI
+	LEAQ       (DX)(DX*2), BX
+	MOVQ       t+0(FP), SI
+	MOVQ       32(SI), SI
+	SHLQ       $0x03, SI
 	MOVQ       t+0(FP), DI
-	MOVQ       32(DI), DI
-	SHLQ       $0x03, DI
+	MOVQ       136(DI), DI
 	MOVQ       t+0(FP), R8
-	MOVQ       136(R8), R8
-	MOVQ       t+0(FP), R9
-	MOVQ       144(R9), R9
-	ADDQ       AX, R8
+	MOVQ       144(R8), R8
+	TESTQ      DI, DI
+	CMOVQEQ    CX, DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
 	VXORPD     Y3, Y3, Y3
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R9
+	MOVQ       112(R9), R9
+	TESTQ      R9, R9
 	JLE        done13
 
 repeat12:
 	VMOVUPD      (CX), Y4
-	PREFETCHT1   (R8)
-	VBROADCASTSD (BX), Y5
+	PREFETCHT1   (DI)
+	VBROADCASTSD (AX), Y5
 	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD (BX)(DX*1), Y5
+	VBROADCASTSD (AX)(DX*1), Y5
 	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD (BX)(DX*2), Y5
+	VBROADCASTSD (AX)(DX*2), Y5
 	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD (BX)(SI*1), Y5
+	VBROADCASTSD (AX)(BX*1), Y5
 	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         DI, BX
+	ADDQ         SI, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R9, R8
-	DECQ         AX
+	ADDQ         R8, DI
+	DECQ         R9
 	JNZ          repeat12
 
 done13:
@@ -1949,6 +1967,7 @@ under4Rows:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 88(AX)
 	PREFETCHT0 24(AX)
 	PREFETCHT0 88(AX)(CX*1)
@@ -1960,43 +1979,43 @@ under4Rows:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
 	VXORPD     Y3, Y3, Y3
 	VXORPD     Y4, Y4, Y4
 	VXORPD     Y5, Y5, Y5
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done18
 
 repeat17:
 	VMOVUPD      (CX), Y6
 	VMOVUPD      32(CX), Y7
 	VMOVUPD      64(CX), Y8
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Y9
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Y9
 	VFMADD231PD  Y6, Y9, Y0
 	VFMADD231PD  Y7, Y9, Y1
 	VFMADD231PD  Y8, Y9, Y2
-	VBROADCASTSD (BX)(DX*1), Y9
+	VBROADCASTSD (AX)(DX*1), Y9
 	VFMADD231PD  Y6, Y9, Y3
 	VFMADD231PD  Y7, Y9, Y4
 	VFMADD231PD  Y8, Y9, Y5
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat17
 
 done18:
@@ -2059,6 +2078,7 @@ narrower16:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 56(AX)
 	PREFETCHT0 56(AX)(CX*1)
 	MOVQ       t+0(FP), AX
@@ -2068,38 +2088,38 @@ narrower16:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
 	VXORPD     Y3, Y3, Y3
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done23
 
 repeat22:
 	VMOVUPD      (CX), Y4
 	VMOVUPD      32(CX), Y5
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Y6
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Y6
 	VFMADD231PD  Y4, Y6, Y0
 	VFMADD231PD  Y5, Y6, Y1
-	VBROADCASTSD (BX)(DX*1), Y6
+	VBROADCASTSD (AX)(DX*1), Y6
 	VFMADD231PD  Y4, Y6, Y2
 	VFMADD231PD  Y5, Y6, Y3
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat22
 
 done23:
@@ -2156,6 +2176,7 @@ narrower21:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*2), AX
 	PREFETCHT0 24(AX)
 	PREFETCHT0 24(AX)(CX*1)
 	MOVQ       t+0(FP), AX
@@ -2165,33 +2186,33 @@ narrower21:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, BX
+	MOVQ       t+0(FP), BX
+	MOVQ       32(BX), BX
+	SHLQ       $0x03, BX
 	MOVQ       t+0(FP), SI
-	MOVQ       32(SI), SI
-	SHLQ       $0x03, SI
+	MOVQ       136(SI), SI
 	MOVQ       t+0(FP), DI
-	MOVQ       136(DI), DI
-	MOVQ       t+0(FP), R8
-	MOVQ       144(R8), R8
-	ADDQ       AX, DI
+	MOVQ       144(DI), DI
+	TESTQ      SI, SI
+	CMOVQEQ    CX, SI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), R8
+	MOVQ       112(R8), R8
+	TESTQ      R8, R8
 	JLE        done28
 
 repeat27:
 	VMOVUPD      (CX), Y2
-	PREFETCHT1   (DI)
-	VBROADCASTSD (BX), Y3
+	PREFETCHT1   (SI)
+	VBROADCASTSD (AX), Y3
 	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD (BX)(DX*1), Y3
+	VBROADCASTSD (AX)(DX*1), Y3
 	VFMADD231PD  Y2, Y3, Y1
-	ADDQ         SI, BX
+	ADDQ         BX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         R8, DI
-	DECQ         AX
+	ADDQ         DI, SI
+	DECQ         R8
 	JNZ          repeat27
 
 done28:
@@ -2245,6 +2266,7 @@ under2Rows:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 88(AX)
 	PREFETCHT0 24(AX)
 	MOVQ       t+0(FP), AX
@@ -2254,36 +2276,36 @@ under2Rows:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done33
 
 repeat32:
 	VMOVUPD      (CX), Y3
 	VMOVUPD      32(CX), Y4
 	VMOVUPD      64(CX), Y5
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Y6
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Y6
 	VFMADD231PD  Y3, Y6, Y0
 	VFMADD231PD  Y4, Y6, Y1
 	VFMADD231PD  Y5, Y6, Y2
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat32
 
 done33:
@@ -2335,6 +2357,7 @@ narrower31:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 56(AX)
 	MOVQ       t+0(FP), AX
 	MOVQ       (AX), AX
@@ -2343,33 +2366,33 @@ narrower31:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done38
 
 repeat37:
 	VMOVUPD      (CX), Y2
 	VMOVUPD      32(CX), Y3
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Y4
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Y4
 	VFMADD231PD  Y2, Y4, Y0
 	VFMADD231PD  Y3, Y4, Y1
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat37
 
 done38:
@@ -2418,6 +2441,7 @@ narrower36:
 	MOVQ       t+0(FP), CX
 	MOVQ       88(CX), CX
 	SHLQ       $0x03, CX
+	LEAQ       (AX)(CX*1), AX
 	PREFETCHT0 24(AX)
 	MOVQ       t+0(FP), AX
 	MOVQ       (AX), AX
@@ -2426,30 +2450,30 @@ narrower36:
 	MOVQ       t+0(FP), DX
 	MOVQ       24(DX), DX
 	SHLQ       $0x03, DX
-	MOVQ       AX, DX
+	MOVQ       t+0(FP), DX
+	MOVQ       32(DX), DX
+	SHLQ       $0x03, DX
 	MOVQ       t+0(FP), BX
-	MOVQ       32(BX), BX
-	SHLQ       $0x03, BX
+	MOVQ       136(BX), BX
 	MOVQ       t+0(FP), SI
-	MOVQ       136(SI), SI
-	MOVQ       t+0(FP), DI
-	MOVQ       144(DI), DI
-	ADDQ       AX, SI
+	MOVQ       144(SI), SI
+	TESTQ      BX, BX
+	CMOVQEQ    CX, BX
 	VXORPD     Y0, Y0, Y0
-	MOVQ       t+0(FP), AX
-	MOVQ       112(AX), AX
-	TESTQ      AX, AX
+	MOVQ       t+0(FP), DI
+	MOVQ       112(DI), DI
+	TESTQ      DI, DI
 	JLE        done43
 
 repeat42:
 	VMOVUPD      (CX), Y1
-	PREFETCHT1   (SI)
-	VBROADCASTSD (DX), Y2
+	PREFETCHT1   (BX)
+	VBROADCASTSD (AX), Y2
 	VFMADD231PD  Y1, Y2, Y0
-	ADDQ         BX, DX
+	ADDQ         DX, AX
 	ADDQ         $0x00000060, CX
-	ADDQ         DI, SI
-	DECQ         AX
+	ADDQ         SI, BX
+	DECQ         DI
 	JNZ          repeat42
 
 done43:
@@ -2515,13 +2539,13 @@ repeat1:
 panel:
 	CMPQ       R8, $0x18
 	JL         edge
-	PREFETCHT0 (R10)(BX*4)
+	PREFETCHT0 (R10)(BX*8)
 	VMOVUPD    (R10), Z0
 	VMOVUPD    Z0, (R9)
-	PREFETCHT0 64(R10)(BX*4)
+	PREFETCHT0 64(R10)(BX*8)
 	VMOVUPD    64(R10), Z0
 	VMOVUPD    Z0, 64(R9)
-	PREFETCHT0 128(R10)(BX*4)
+	PREFETCHT0 128(R10)(BX*8)
 	VMOVUPD    128(R10), Z0
 	VMOVUPD    Z0, 128(R9)
 	ADDQ       $0x000000c0, R10
@@ -2585,13 +2609,13 @@ repeat1:
 panel:
 	CMPQ       R8, $0x0c
 	JL         edge
-	PREFETCHT0 (R10)(BX*4)
+	PREFETCHT0 (R10)(BX*8)
 	VMOVUPD    (R10), Y0
 	VMOVUPD    Y0, (R9)
-	PREFETCHT0 32(R10)(BX*4)
+	PREFETCHT0 32(R10)(BX*8)
 	VMOVUPD    32(R10), Y0
 	VMOVUPD    Y0, 32(R9)
-	PREFETCHT0 64(R10)(BX*4)
+	PREFETCHT0 64(R10)(BX*8)
 	VMOVUPD    64(R10), Y0
 	VMOVUPD    Y0, 64(R9)
 	ADDQ       $0x00000060, R10

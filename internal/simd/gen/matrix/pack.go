@@ -17,7 +17,7 @@ func packPanels(k *vec.Kernel) {
 		asm.CMPQ(left, operand.U8(width))
 		asm.JL(operand.LabelRef("edge"))
 		for j := 0; j < width; j += k.Width {
-			asm.PREFETCHT0(at(from.Base, j).Idx(stride, 4))
+			asm.PREFETCHT0(at(from.Base, j).Idx(stride, 8))
 			asm.VMOVUPD(load(k, at(from.Base, j)), at(to.Base, j))
 		}
 		skip(k, from.Base, width)

@@ -30,12 +30,11 @@ func multiplyTile(k *vec.Kernel) {
 	asm.Label("end")
 }
 
-func resultRows(k *vec.Kernel, rows int) rowSet {
-	return newRowSet(k, k.Array("t.C").Base, byteStep(k, "t.Stride"), rows)
-}
-
+// prefetchResult asks for the tile of C below this one, which the next strip will need.
 func prefetchResult(k *vec.Kernel, rows, vectors int) {
-	c := resultRows(k, rows)
+	below, stride := k.Array("t.C").Base, byteStep(k, "t.Stride")
+	nextGroup(k, below, stride, rows)
+	c := newRowSet(k, below, stride, rows)
 	for i := range rows {
 		for col := vectors*k.Width - 1; col >= 0; col -= 8 {
 			k.Asm.PREFETCHT0(c.at(i, col))
@@ -47,7 +46,8 @@ func sumTile(k *vec.Kernel, rows, vectors int) [][]vec.Value {
 	first, panel := k.Array("t.A").Base, k.Array("t.B").Base
 	a, depthStep := newRowSet(k, first, byteStep(k, "t.RowStep"), rows), byteStep(k, "t.DepthStep")
 	ahead, aheadStep := k.Int("t.Ahead"), k.Int("t.AheadStep")
-	k.Asm.ADDQ(first, ahead)
+	k.Asm.TESTQ(ahead, ahead)
+	k.Asm.CMOVQEQ(panel, ahead) // an address without a page would cost a walk of the page table
 	sums := make([][]vec.Value, rows)
 	for i := range sums {
 		for range vectors {
@@ -76,7 +76,7 @@ func sumTile(k *vec.Kernel, rows, vectors int) [][]vec.Value {
 // storeTile writes Alpha·sums + Beta·C. Masked stores are slow on AVX2, so a full tile avoids them.
 func storeTile(k *vec.Kernel, sums [][]vec.Value) {
 	asm, last := k.Asm, len(sums[0])-1
-	c, lanes := resultRows(k, len(sums)), k.Int("t.Cols")
+	c, lanes := newRowSet(k, k.Array("t.C").Base, byteStep(k, "t.Stride"), len(sums)), k.Int("t.Cols")
 	asm.SUBQ(operand.U8(last*k.Width), lanes)
 	edge := k.First(lanes)
 	each := func(from, to int, body func(sum vec.Value, address operand.Mem)) {
