@@ -12,7 +12,7 @@ type Scratch[T simd.Float] struct{ cells, apart, chirp []T }
 func (p *Real2[T]) NewScratch() *Scratch[T] {
 	lanes := simd.Lanes[T]()
 	return &Scratch[T]{
-		cells: Alloc[T](p.Stride() * 2 * lanes),
+		cells: Alloc[T](p.stride() * 2 * lanes),
 		apart: Alloc[T](4 * lanes * lanes),
 		chirp: Alloc[T](max(p.down.scratchLen(), p.across.scratchLen())),
 	}
@@ -24,8 +24,8 @@ func (p *Real2[T]) BandRows() int { return 2 * simd.Lanes[T]() }
 // Bands returns the number of bands.
 func (p *Real2[T]) Bands() int { return pieces(p.rows, p.BandRows()) }
 
-// Stride returns the distance between the rows of a band: an odd number of cache lines.
-func (p *Real2[T]) Stride() int { return (pieces(p.cols, simd.Lanes[T]()) | 1) * simd.Lanes[T]() }
+// stride returns the length of a row in whole cache lines, made odd to spread rows over the cache.
+func (p *Real2[T]) stride() int { return (pieces(p.cols, simd.Lanes[T]()) | 1) * simd.Lanes[T]() }
 
 // Blocks returns the number of blocks in a spectrum. Lane l of block b has column frequency b·Lanes + l.
 func (p *Real2[T]) Blocks() int { return pieces(p.cols/2+1, simd.Lanes[T]()) }
@@ -41,10 +41,11 @@ func (p *Real2[T]) Position(k int) int { return int(p.down.position[k]) }
 func (p *Real2[T]) blockLen() int { return p.Bands() * p.BandRows() * p.BandRows() }
 
 // ForwardBand transforms the rows of a band into their place in the spectrum. Rows beyond the image
-// share transforms with rows inside it, so they should be zero.
-func (p *Real2[T]) ForwardBand(spectrum []T, band int, rows []T, s *Scratch[T]) {
+// share transforms with rows inside it, so they should be zero. The stride between rows must
+// cover a row in whole cache lines.
+func (p *Real2[T]) ForwardBand(spectrum []T, band int, rows []T, stride int, s *Scratch[T]) {
 	lanes := simd.Lanes[T]()
-	bandToCells(s.cells, rows, p.Stride(), p.cols)
+	bandToCells(s.cells, rows, stride, p.cols)
 	p.across.forward(s.cells, s.chirp)
 	for block := range p.Blocks() {
 		pairs, tiles := p.tiles(spectrum, band, block)
@@ -57,7 +58,7 @@ func (p *Real2[T]) ForwardBand(spectrum []T, band int, rows []T, s *Scratch[T]) 
 }
 
 // InverseBand undoes ForwardBand, up to a factor of the number of columns.
-func (p *Real2[T]) InverseBand(rows, spectrum []T, band int, s *Scratch[T]) {
+func (p *Real2[T]) InverseBand(rows []T, stride int, spectrum []T, band int, s *Scratch[T]) {
 	lanes := simd.Lanes[T]()
 	for block := range p.Blocks() {
 		pairs, tiles := p.tiles(spectrum, band, block)
@@ -68,7 +69,7 @@ func (p *Real2[T]) InverseBand(rows, spectrum []T, band int, s *Scratch[T]) {
 		simd.ZipCells(s.apart, s.cells, pairs)
 	}
 	p.across.inverse(s.cells, s.chirp)
-	cellsToBand(rows, s.cells, p.Stride(), p.cols)
+	cellsToBand(rows, s.cells, stride, p.cols)
 }
 
 // tiles returns the frequencies of a block, as pairs of cells, and the cells where it meets a band.

@@ -13,6 +13,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -36,7 +37,7 @@ func NextFast(n int) int {
 
 // Alloc returns n zeros that start on a cache line.
 func Alloc[T simd.Float](n int) []T {
-	words := make([]float64, (n*int(unsafe.Sizeof(T(0)))+7)/8)
+	words := dense.Alloc((n*int(unsafe.Sizeof(T(0))) + 7) / 8)
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), n)
 }
 

@@ -44,7 +44,7 @@ func (p *Real2[T]) loop(count int, body func(item int, w *real2Worker[T])) func(
 		w := p.workers.Get()
 		defer p.workers.Put(w)
 		if w.band == nil {
-			w.Scratch, w.band = p.NewScratch(), Alloc[T](p.BandRows()*p.Stride())
+			w.Scratch, w.band = p.NewScratch(), Alloc[T](p.BandRows()*p.stride())
 		}
 		lo, hi := parallel.Span(count, p.shards, shard, 1)
 		for item := lo; item < hi; item++ {
@@ -57,17 +57,17 @@ func (p *Real2[T]) loadBand(band int, w *real2Worker[T]) {
 	first := band * p.BandRows()
 	height := min(p.BandRows(), p.rows-first)
 	for i := range height {
-		copy(w.band[i*p.Stride():], p.image[(first+i)*p.cols:][:p.cols])
+		copy(w.band[i*p.stride():], p.image[(first+i)*p.cols:][:p.cols])
 	}
-	clear(w.band[height*p.Stride():])
-	p.ForwardBand(p.spectrum, band, w.band, w.Scratch)
+	clear(w.band[height*p.stride():])
+	p.ForwardBand(p.spectrum, band, w.band, p.stride(), w.Scratch)
 }
 
 func (p *Real2[T]) storeBand(band int, w *real2Worker[T]) {
 	first := band * p.BandRows()
-	p.InverseBand(w.band, p.spectrum, band, w.Scratch)
+	p.InverseBand(w.band, p.stride(), p.spectrum, band, w.Scratch)
 	for i := range min(p.BandRows(), p.rows-first) {
-		copy(p.image[(first+i)*p.cols:][:p.cols], w.band[i*p.Stride():])
+		copy(p.image[(first+i)*p.cols:][:p.cols], w.band[i*p.stride():])
 	}
 }
 

@@ -1,0 +1,53 @@
+package tv
+
+import (
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+// chooseLambda returns the automatic weight, and the estimate of the noise behind it. The rules are
+// stated for a contrast of one, so scaling the pixels scales the result and changes nothing else.
+func (m *model) chooseLambda() (lambda, noise float64) {
+	contrast := m.contrast()
+	if m.task == deblurring {
+		noise = m.spectralNoise()
+		// The floor stands for the error in a measured kernel.
+		lambda = 0.6 * math.Pow(max(noise/contrast, 0.004), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
+	} else {
+		noise = m.localNoise()
+		lambda = 0.6 * math.Pow(max(noise/contrast, 0.001), -1.3)
+	}
+	if !m.separate {
+		lambda /= math.Sqrt(float64(m.channels))
+	}
+	return lambda / contrast, noise
+}
+
+// contrast returns five standard deviations of the known pixels, which is about one for a
+// well-exposed photo.
+func (m *model) contrast() float64 {
+	image := m.problem.Image
+	var variance float64
+	for c, r := range m.ranges {
+		var count, sum, squares float64
+		for pixel, v := range image.plane(c) {
+			if m.known(pixel) {
+				v = (v - r.centre()) / m.scale
+				count, sum, squares = count+1, sum+v, squares+v*v
+			}
+		}
+		variance += max(squares/count-sum*sum/(count*count), 0) / float64(m.channels)
+	}
+	return m.scale * max(5*math.Sqrt(variance), 0.01)
+}
+
+// median reorders values. That of none is zero.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
