@@ -59,7 +59,7 @@ func (c *chart) nameGroups(names []string, groups int, wide bool) {
 			ticks[i].Label = printable(names[i])
 		}
 		if style := &c.X.Tick.Label; style.Width(ticks[i].Label) > room/vg.Length(groups) {
-			style.Rotation, style.XAlign, style.YAlign = math.Pi/4, draw.XRight, draw.YCenter
+			style.Rotation, style.XAlign, style.YAlign = math.Pi/4, draw.XRight, draw.YTop
 		}
 	}
 	c.X.Tick.Marker = ticks

@@ -92,7 +92,7 @@ func (c *chart) svg(width vg.Length) ([]byte, error) {
 	var content bytes.Buffer
 	_, err := canvas.WriteTo(&content)
 	// Arial has the same widths, where the font that the text was measured in is not installed.
-	return bytes.ReplaceAll(content.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif")), err
+	return bytes.ReplaceAll(content.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
 // drawLegend returns the height that it took.
@@ -110,7 +110,7 @@ func (c *chart) drawLegend(area draw.Canvas) (height vg.Length) {
 		thumb := draw.Canvas{Canvas: area.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: y - 4}, Max: vg.Point{X: x + thumbWidth, Y: y + 4}}}
 		entry.thumb.Thumbnail(&thumb)
 		area.FillText(style, vg.Point{X: x + thumbWidth + space, Y: y}, entry.name)
-		x += width + 3*space
+		x += 1.1*width + 2*space // A browser may fall back on a wider font.
 	}
 	return height
 }

@@ -88,7 +88,7 @@ func convergence(history []spida.Record) []Figure {
 	tolerance.Reference = true
 	return []Figure{
 		Lines("The certificate at each measurement", Axes{X: "iteration", Y: "relative error", LogY: true}, append(parts, tolerance)...),
-		Lines("The objective and its bound; early values may be off the scale", Axes{X: "iteration", Y: "value", ZoomLate: true},
+		Lines("The objective and its bound, on the late values' scale", Axes{X: "iteration", Y: "value", ZoomLate: true},
 			series("objective", func(r spida.Record) float64 { return r.Objective }),
 			series("bound", func(r spida.Record) float64 { return r.Bound })),
 	}
