@@ -1,0 +1,93 @@
+package picture
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"image/jpeg"
+	"io"
+	"slices"
+
+	"golang.org/x/image/bmp"
+
+	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/safefile"
+)
+
+const (
+	jpegQuality = 95
+	// maxShortSide is the longest side that JPEG and GIF can state.
+	maxShortSide = 1<<16 - 1
+)
+
+// CheckName refuses a path whose extension names nothing that [Write] writes.
+func CheckName(path string) error {
+	if f := byExtension(path); (f == nil || f.encode == nil) && array.CheckOutput(path) != nil {
+		return fmt.Errorf("cannot write %s: the name must end in .png, .jpg, .tif, .bmp, .gif or .npy", path)
+	}
+	return nil
+}
+
+// CheckOutput reports why [Write] would refuse p, or else what of p the format would lose.
+func CheckOutput(path string, p *Picture) (losses []string, err error) {
+	if err := CheckName(path); err != nil {
+		return nil, err
+	}
+	f := byExtension(path)
+	switch {
+	case f == nil && p.Channels > 1 && !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)):
+		return nil, fmt.Errorf("cannot write %s: a table cannot hold %d channels; use .npy or .mat", path, p.Channels)
+	case f == nil:
+		f = &format{name: "an array", deep: true}
+	case p.Channels != 1 && p.Channels != 3:
+		return nil, fmt.Errorf("cannot write %s: %s cannot hold %d channels; use .npy", path, f.name, p.Channels)
+	case (f.name == "JPEG" || f.name == "GIF") && max(p.Rows, p.Cols) > maxShortSide:
+		return nil, fmt.Errorf("cannot write %s: %s cannot hold a side of over %d pixels; use .png", path, f.name, maxShortSide)
+	}
+	if p.Alpha != nil && !f.alpha {
+		losses = append(losses, fmt.Sprintf("%s: %s has no transparency; .png and .tif keep it", path, f.name))
+	}
+	if p.Deep && !f.deep {
+		losses = append(losses, fmt.Sprintf("%s: %s has 8 bits a sample; .png and .tif keep all 16", path, f.name))
+	}
+	return losses, nil
+}
+
+// Write writes p in the format that the extension of path names. An image file clips the values
+// to the range from 0 to 1, and an array takes them as they are.
+func Write(path string, p *Picture) error {
+	if _, err := CheckOutput(path, p); err != nil {
+		return err
+	}
+	if !IsFormat(path) {
+		return writeArray(path, p)
+	}
+	return safefile.Write(path, func(w io.Writer) error { return byExtension(path).encode(w, p) })
+}
+
+func (p *Picture) opaque() *Picture {
+	other := *p
+	other.Alpha = nil
+	return &other
+}
+
+func encodeBMP(w io.Writer, p *Picture) error { return bmp.Encode(w, p.opaque().Image()) }
+
+func encodeJPEG(w io.Writer, p *Picture) error {
+	var encoded bytes.Buffer
+	if err := jpeg.Encode(&encoded, p.opaque().Image(), &jpeg.Options{Quality: jpegQuality}); err != nil {
+		return err
+	}
+	// The profile goes after the two bytes that start the file, in numbered segments.
+	const partSize = 65000
+	head := slices.Clone(encoded.Next(2))
+	parts := slices.Collect(slices.Chunk(p.profile, partSize))
+	for i, part := range parts {
+		body := slices.Concat([]byte(profilePrefix), []byte{byte(i + 1), byte(len(parts))}, part)
+		head = binary.BigEndian.AppendUint16(append(head, 0xff, markerProfile), uint16(2+len(body)))
+		head = append(head, body...)
+	}
+	_, err := io.Copy(w, io.MultiReader(bytes.NewReader(head), &encoded))
+	return err
+}
