@@ -1,0 +1,60 @@
+// Package video reads and writes clips: folders of frames, animated GIFs, and whatever else the
+// ffmpeg program can. With a group, rank 0 alone touches files, and each rank keeps a share of
+// the pixels of every frame.
+package video
+
+import (
+	"math/big"
+
+	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/internal/group"
+)
+
+// defaultRate is the frames a second of a source that does not say.
+const defaultRate = 25
+
+// A Shape is all that a clip's frames have in common, and their number.
+type Shape struct {
+	// Channels is 1 if every frame is grey, and otherwise 3.
+	Rows, Cols, Channels, Frames int
+	// Deep says that the samples have more than 8 bits.
+	Deep bool
+	// Rate is the frames a second. Aspect is a pixel's width over its height, or nil for 1.
+	Rate, Aspect *big.Rat
+}
+
+// A Clip is a video as a matrix.
+type Clip struct {
+	Shape
+	// Matrix has a frame in each column, and a row for each channel of each of this rank's pixels.
+	// Pixels go row by row, with their channels together. Black is 0 and white is 1.
+	Matrix []float64
+	// Notes are things about the source that the user should know.
+	Notes []string
+
+	group group.Group
+}
+
+// share returns the range of pixels that this rank holds.
+func (c *Clip) share() (lo, hi int) { return group.Share(c.group, c.Rows*c.Cols) }
+
+// MatrixRows returns the number of rows of this rank's Matrix.
+func (c *Clip) MatrixRows() int {
+	lo, hi := c.share()
+	return (hi - lo) * c.Channels
+}
+
+// Frame gathers a column of a matrix that is shaped and shared as c.Matrix is. All ranks must call it.
+func (c *Clip) Frame(matrix []float64, index int) *picture.Picture {
+	frame := picture.New(c.Rows, c.Cols, c.Channels)
+	frame.Deep = c.Deep
+	lo, hi := c.share()
+	for channel := range c.Channels {
+		piece := frame.Plane(channel)[lo:hi]
+		for k := range piece {
+			piece[k] = matrix[(k*c.Channels+channel)*c.Frames+index]
+		}
+	}
+	group.Of(c.group).Sum(frame.Pixels)
+	return frame
+}
