@@ -1,0 +1,200 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/internal/format/video"
+	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/report"
+	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/model/rpca"
+)
+
+// clipThreshold is the default threshold of a clip's mask: 20 grey levels of 255, which is above
+// the noise of cameras and codecs.
+const clipThreshold = 0.08
+
+// clipFlags are the flags that mean nothing for a matrix.
+var clipFlags = []string{"frames", "start", "scale", "grey", "fps"}
+
+func (p *separation) addClipFlags(cmd *cobra.Command) {
+	set := cmd.Flags()
+	set.Var(positiveInt(&p.clip.Frames), "frames", "read at most this many frames")
+	set.Var(&checkedFlag{kind: "position", parse: p.parseStart}, "start", "skip this many frames, or a time such as 12s or 1m30s")
+	set.Var(floatFlag(&p.clip.Scale, "a number above 0, up to 1", func(v float64) bool { return v > 0 && v <= 1 }), "scale",
+		"shrink both sides of the frames by this factor, such as 0.25")
+	set.BoolVar(&p.clip.Grey, "grey", false, "drop the colour, for a third of the time and memory")
+	set.Var(&checkedFlag{kind: "rate", parse: p.parseRate}, "fps", "frames a second of the outputs (default: the source's, or 25)")
+}
+
+func (p *separation) parseStart(text string) error {
+	frames, framesErr := strconv.ParseUint(text, 10, 31)
+	elapsed, timeErr := time.ParseDuration(text)
+	if framesErr != nil && (timeErr != nil || elapsed < 0) {
+		return errors.New("want a number of frames, or a time such as 12s or 1m30s")
+	}
+	p.clip.Skip, p.clip.SkipTime = int(frames), elapsed
+	return nil
+}
+
+func (p *separation) parseRate(text string) error {
+	rate, ok := new(big.Rat).SetString(text)
+	if !ok || rate.Cmp(big.NewRat(1, 600)) < 0 || rate.Cmp(big.NewRat(1000, 1)) > 0 {
+		return errors.New("want a rate from 1/600 to 1000, such as 25 or 30000/1001")
+	}
+	p.clip.Rate = rate
+	return nil
+}
+
+func (p *separation) runClip(s *session, path string) (*outcome, error) {
+	if err := p.declareClips(s, path); err != nil {
+		return nil, err
+	}
+	options := p.clip
+	options.Group, options.Fits = s.group, func(shape video.Shape, rows int) error { return clipFits(s, path, shape, rows) }
+	clip, err := video.Read(s.ctx, path, options)
+	if err != nil {
+		return nil, err
+	}
+	whole := []int{clip.Rows * clip.Cols * clip.Channels, clip.Frames}
+	result, o, err := p.solve(s, clip.MatrixRows(), clip.Frames, clip.Matrix, whole)
+	if err != nil {
+		return nil, err
+	}
+	defer collectEagerly(len(clip.Matrix))()
+	o.Warnings = slices.Concat(clip.Notes, o.Warnings)
+	o.facts = append(o.facts, fact{"width", clip.Cols}, fact{"height", clip.Rows}, fact{"channels", clip.Channels})
+	if s.flags.report != "" { // Now, since the mask takes the place of H.
+		figures := append(showFrames(s.group, clip, result), spectrum(result))
+		o.figures = func() ([]report.Figure, error) { return figures, nil }
+	}
+	if p.mask != "" {
+		markForeground(clip.Matrix, result.Sparse, cmp.Or(p.threshold, clipThreshold))
+	}
+	return o, p.writeParts(result, clip.Matrix, func(part part) error {
+		if !isMatrixOutput(part.path) {
+			o.Warnings = append(o.Warnings, video.Losses(part.path, clip.Shape)...)
+			return writeFrames(s, clip, part)
+		}
+		matrix := &array.Array{Shape: []int{clip.MatrixRows(), clip.Frames}, Data: part.values}
+		if s.group != nil {
+			lo, _ := group.Share(s.group, clip.Rows*clip.Cols)
+			matrix.Split, matrix.Offset, matrix.WholeShape = array.ByRows, lo*clip.Channels, whole
+		}
+		return s.writeArray(part.path, part.name, matrix)
+	})
+}
+
+func isMatrixOutput(path string) bool { return array.CheckOutput(path) == nil }
+
+// declareClips is declare for outputs that may be folders, or need ffmpeg.
+func (p *separation) declareClips(s *session, input string) (err error) {
+	var inputs []string
+	if group.Of(s.group).Rank() == 0 {
+		inputs, err = video.Files(input), checkClipOutputs(input, p.outputs())
+	}
+	if err := group.Agree(s.group, err); err != nil {
+		return err
+	}
+	return s.declare(inputs, slices.DeleteFunc(p.outputs(), video.NamesFolder))
+}
+
+func checkClipOutputs(input string, outputs []string) error {
+	for i, output := range outputs {
+		switch {
+		case safefile.Same(input, output):
+			return fmt.Errorf("%s is the input, and spida never overwrites one; choose another name for the output", output)
+		case slices.ContainsFunc(outputs[:i], func(other string) bool { return safefile.Same(other, output) }):
+			return fmt.Errorf("%s is named for two outputs", output)
+		case picture.IsFormat(output) && slices.ContainsFunc(outputs, func(other string) bool { return safefile.Same(other, filepath.Dir(output)) }):
+			return fmt.Errorf("%s lies in a folder that frames are written to; put it elsewhere", output)
+		case isMatrixOutput(output):
+		default:
+			if err := video.CheckOutput(output); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func clipFits(s *session, path string, shape video.Shape, rows int) error {
+	advice := "use fewer frames (--frames, --start) or smaller ones (--scale 0.5 needs a quarter)"
+	if shape.Channels > 1 {
+		advice += ", or --grey, which needs a third"
+	}
+	what := fmt.Sprintf("%s: splitting %d frames of %d×%d pixels", path, shape.Frames, shape.Cols, shape.Rows)
+	return checkMemory(s, what, rows, shape.Frames, 0, advice)
+}
+
+func writeFrames(s *session, clip *video.Clip, part part) error {
+	shape := clip.Shape
+	if part.name == maskName {
+		shape.Channels = 1
+	}
+	return video.Write(part.path, shape, s.group, func(index int) *picture.Picture {
+		frame := clip.Frame(part.values, index)
+		switch part.name {
+		case sparseName:
+			return magnitudes(frame)
+		case maskName:
+			return anyChannel(frame)
+		}
+		return frame
+	})
+}
+
+func magnitudes(frame *picture.Picture) *picture.Picture {
+	for k, v := range frame.Pixels {
+		frame.Pixels[k] = math.Abs(v)
+	}
+	return frame
+}
+
+// anyChannel returns the 8-bit grey picture of each pixel's largest channel.
+func anyChannel(frame *picture.Picture) *picture.Picture {
+	largest := frame.Plane(0)
+	for c := 1; c < frame.Channels; c++ {
+		for k, v := range frame.Plane(c) {
+			largest[k] = max(largest[k], v)
+		}
+	}
+	return &picture.Picture{Rows: frame.Rows, Cols: frame.Cols, Channels: 1, Pixels: largest}
+}
+
+// showFrames shows the frame with the most foreground in each third of the clip. All ranks must call it.
+func showFrames(g group.Group, clip *video.Clip, result *rpca.Result) (figures []report.Figure) {
+	energy := make([]float64, clip.Frames)
+	for row := range slices.Chunk(result.Sparse, clip.Frames) {
+		for index, v := range row {
+			energy[index] += v * v
+		}
+	}
+	group.Of(g).Sum(energy)
+	const shown = 3
+	for third := range shown {
+		lo, hi := clip.Frames*third/shown, clip.Frames*(third+1)/shown
+		if lo == hi {
+			continue
+		}
+		index := lo + slices.Index(energy[lo:hi], slices.Max(energy[lo:hi]))
+		index = max(index, lo) // NaN is never found.
+		figures = append(figures, report.Pictures(fmt.Sprintf("Frame %d of %d", index+1, clip.Frames),
+			report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, index).Image()},
+			report.Picture{Label: "background", Image: clip.Frame(result.LowRank, index).Image()},
+			report.Picture{Label: "foreground", Image: magnitudes(clip.Frame(result.Sparse, index)).Image()}))
+	}
+	return figures
+}
