@@ -34,9 +34,9 @@ func main() {
 }
 
 // bestRate runs body on every thread, again and again, and returns the most work done in a second.
-func bestRate(workPerThread int, body func(thread int)) float64 {
+func bestRate(workPerThread int, patience time.Duration, body func(thread int)) float64 {
 	threads, best := runtime.GOMAXPROCS(0), time.Hour
-	for rounds, begin := 0, time.Now(); rounds < 5 || time.Since(begin) < 200*time.Millisecond; rounds++ {
+	for rounds, begin := 0, time.Now(); rounds < 5 || time.Since(begin) < patience; rounds++ {
 		start := time.Now()
 		parallel.For(threads, body)
 		best = min(best, time.Since(start))
@@ -56,7 +56,7 @@ func flops() float64 {
 			Rows: rows, Cols: cols, Depth: depth, Alpha: 1,
 		}
 	}
-	return bestRate(2*rows*cols*depth*repeats, func(thread int) {
+	return bestRate(2*rows*cols*depth*repeats, time.Second, func(thread int) {
 		for range repeats {
 			simd.MultiplyTile(&tiles[thread])
 		}
@@ -69,7 +69,7 @@ func bandwidth(bytes int) float64 {
 	share := max(bytes/8/threads&^63, 64)
 	data, passes := dense.View(threads, share, ones(threads*share)), 1+(1<<21)/share
 	rate := func(bytesPerElement int, pass func(x []float64)) float64 {
-		return bestRate(bytesPerElement*share*passes, func(thread int) {
+		return bestRate(bytesPerElement*share*passes, time.Second/5, func(thread int) {
 			for range passes {
 				pass(data.Row(thread))
 			}

@@ -12,8 +12,8 @@ import (
 const (
 	maxTileCols = 24
 	blockDepth  = 256
-	blockCols   = 11 * maxTileCols
-	blockRows   = 4 * maxTileCols // of a transposed A, which is packed too
+	blockFloats = 11 * maxTileCols * blockDepth // 540 kB of B; a shallow block is wider
+	blockRows   = 4 * maxTileCols               // of a transposed A, which is packed too
 )
 
 // panels are the columns of a matrix, in groups of the tile width that are each stored by rows.
@@ -25,12 +25,12 @@ type panels struct {
 // packed lends room for the panels of one block of B and one of A.
 var packed parallel.Pool[[2]buffer]
 
-// pack copies src, which has at most blockDepth rows and maxCols columns.
-func (b *buffer) pack(src operand, maxCols int) panels {
+// pack copies src. It takes room for the most elements that a block may have, so as to grow only once.
+func (b *buffer) pack(src operand, most int) panels {
 	lanes, width := simd.TileShape()
 	rows, cols := src.shape()
 	// The gap of one line keeps the panels from sharing cache sets.
-	p := panels{b.vector(maxCols * (blockDepth + 2)), roundUp(rows*width, lineFloats) + lineFloats}
+	p := panels{b.vector(most + most/lineFloats), roundUp(rows*width, lineFloats) + lineFloats}
 	if src.op == N {
 		simd.PackPanels(p.data, p.step, src.m.Data, src.m.Stride, rows, cols)
 		return p
@@ -70,14 +70,15 @@ func (p product) compute(top, bottom, left, right int) {
 		return
 	}
 	scratch := packed.Get()
-	depth, cols := evenPart(p.depth, blockDepth, lineFloats), evenPart(right-left, blockCols, maxTileCols)
+	depth := evenPart(p.depth, blockDepth, lineFloats)
+	cols := evenPart(right-left, blockFloats/depth/maxTileCols*maxTileCols, maxTileCols)
 	b := block{product: p, tile: simd.Tile{Alpha: p.alpha, Beta: p.beta, Stride: p.c.Stride}}
 	for b.front = 0; b.front < p.depth; b.front += depth {
 		b.back = min(b.front+depth, p.depth)
 		b.tile.Depth = b.back - b.front
 		for b.left = left; b.left < right; b.left += cols {
 			b.right = min(b.left+cols, right)
-			b.panels = scratch[0].pack(p.b.slice(b.front, b.back, b.left, b.right), blockCols)
+			b.panels = scratch[0].pack(p.b.slice(b.front, b.back, b.left, b.right), blockFloats)
 			b.aim(p.b.slice(b.back, min(b.back+depth, p.depth), b.left, b.right).m, bottom-top)
 			b.multiply(top, bottom, &scratch[1])
 		}
@@ -103,7 +104,7 @@ func (b *block) multiply(top, bottom int, scratch *buffer) {
 	}
 	for i := top; i < bottom; i += blockRows {
 		end := min(i+blockRows, bottom)
-		a := scratch.pack(b.a.slice(i, end, b.front, b.back).transposed(), blockRows)
+		a := scratch.pack(b.a.slice(i, end, b.front, b.back).transposed(), blockRows*blockDepth)
 		if end < bottom {
 			b.aim(b.a.slice(end, min(end+blockRows, bottom), b.front, b.back).m, end-i)
 		}

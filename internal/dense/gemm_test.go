@@ -17,13 +17,13 @@ func productShapes() [][3]int {
 	for n := 1; n <= 25; n++ {
 		shapes = append(shapes, [3]int{n, 26 - n, 1 + n%5})
 	}
-	return sized(shapes, [3]int{290, 301, 263}, [3]int{1003, 22, 200}, [3]int{200, 22, 4100}, [3]int{64, 61, 520}, [3]int{700, 9, 31})
+	return sized(shapes, [3]int{290, 301, 263}, [3]int{1003, 22, 200}, [3]int{200, 22, 4100}, [3]int{64, 61, 520}, [3]int{700, 9, 31}, [3]int{5, 600, 130})
 }
 
 func TestGemm(t *testing.T) {
 	simdtest.EachPath(t, func(t *testing.T) {
 		s := newSource(t)
-		for _, shape := range productShapes() {
+		for _, shape := range append(productShapes(), [3]int{2, 8500, 8}) {
 			for i := range 8 {
 				opA, opB, beta := Op(i&1 != 0), Op(i&2 != 0), float64(i/4)*0.5
 				a, b, c := s.operand(opA, shape[0], shape[2]), s.operand(opB, shape[2], shape[1]), s.matrix(shape[0], shape[1])
