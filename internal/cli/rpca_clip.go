@@ -174,7 +174,8 @@ func anyChannel(frame *picture.Picture) *picture.Picture {
 	return &picture.Picture{Rows: frame.Rows, Cols: frame.Cols, Channels: 1, Pixels: largest}
 }
 
-// showFrames shows the frame with the most foreground in each third of the clip. All ranks must call it.
+// showFrames shows the frame with the most foreground in each third of the clip, unless that third
+// is much quieter than another. All ranks must call it.
 func showFrames(g group.Group, clip *video.Clip, result *rpca.Result) (figures []report.Figure) {
 	energy := make([]float64, clip.Frames)
 	for row := range slices.Chunk(result.Sparse, clip.Frames) {
@@ -186,11 +187,10 @@ func showFrames(g group.Group, clip *video.Clip, result *rpca.Result) (figures [
 	const shown = 3
 	for third := range shown {
 		lo, hi := clip.Frames*third/shown, clip.Frames*(third+1)/shown
-		if lo == hi {
+		if lo == hi || !(slices.Max(energy[lo:hi]) >= slices.Max(energy)/10) {
 			continue
 		}
 		index := lo + slices.Index(energy[lo:hi], slices.Max(energy[lo:hi]))
-		index = max(index, lo) // NaN is never found.
 		figures = append(figures, report.Pictures(fmt.Sprintf("Frame %d of %d", index+1, clip.Frames),
 			report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, index).Image()},
 			report.Picture{Label: "background", Image: clip.Frame(result.LowRank, index).Image()},

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/model/tv"
+)
+
+func init() { register(newInpaint) }
+
+func newInpaint(a *app) *cobra.Command {
+	var mask string
+	r := &restoration{solve: tv.Inpaint, complete: func(s *session, problem *tv.Problem, o *outcome) error {
+		return s.findMissing(mask, problem, o)
+	}}
+	cmd := r.command(a, solving{
+		use:   "inpaint IMAGE --mask MASK",
+		short: "Fill in scratches, lettering and missing pixels",
+		long: `Fill in missing pixels: minimise TV(x) + lambda/2 ||x - b||^2, the second term over the known
+pixels only. MASK has the size of the image, and is black where a pixel is known. In an array, NaN
+marks a missing pixel too.`,
+		example: "  spida inpaint scratched.png --mask scratches.png -o mended.png",
+	})
+	cmd.Flags().StringVar(&mask, "mask", "", "an image or matrix `file` that is not zero where pixels are missing")
+	return cmd
+}
+
+// findMissing sets problem.Missing from the mask, which may be "", and from NaN in the image.
+func (s *session) findMissing(path string, problem *tv.Problem, o *outcome) (err error) {
+	image := problem.Image
+	missing := make([]bool, image.Rows*image.Cols)
+	if path != "" {
+		if missing, err = s.readMask(path, image, o); err != nil {
+			return err
+		}
+	}
+	for k, v := range image.Pixels {
+		if math.IsNaN(v) {
+			missing[k%len(missing)] = true
+		}
+	}
+	count := 0
+	for _, is := range missing {
+		if is {
+			count++
+		}
+	}
+	switch {
+	case count == 0 && path == "":
+		return usagef("--mask is needed, to say which pixels are missing")
+	case count == 0:
+		o.Warnings = append(o.Warnings, path+" is zero everywhere, so no pixel is missing")
+	case count == len(missing):
+		return errors.New("every pixel is marked as missing; a mask must be exactly black, or zero, where pixels are known")
+	}
+	problem.Missing, o.facts = missing, append(o.facts, fact{"missing_pixels", count})
+	return nil
+}
+
+func (s *session) readMask(path string, image tv.Image, o *outcome) ([]bool, error) {
+	if err := s.declare([]string{array.Path(path)}, nil); err != nil {
+		return nil, err
+	}
+	mask, err := picture.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	if mask.Rows != image.Rows || mask.Cols != image.Cols {
+		return nil, fmt.Errorf("the mask %s is %d×%d pixels, but the image is %d×%d", path, mask.Cols, mask.Rows, image.Cols, image.Rows)
+	}
+	o.Warnings = append(o.Warnings, mask.Notes...)
+	floor := 0.0
+	if mask.Lossy {
+		floor = slices.Max(mask.Pixels) / 2
+		o.Warnings = append(o.Warnings, path+" has lossy compression, so only pixels over half as bright as its brightest count as missing")
+	}
+	missing := make([]bool, mask.Rows*mask.Cols)
+	for k, v := range mask.Pixels {
+		if k %= len(missing); !(math.Abs(v) <= floor) && (mask.Alpha == nil || mask.Alpha[k] > 0) {
+			missing[k] = true
+		}
+	}
+	if !slices.Contains(missing, true) { // It may be a transparent layer with black strokes on it.
+		for k, opacity := range mask.Alpha {
+			missing[k] = opacity > 0
+		}
+	}
+	return missing, nil
+}
