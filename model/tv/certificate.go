@@ -31,7 +31,9 @@ type certifier struct {
 	blur, spectra []float64
 	perRow        []float64 // partial sums, which are added in order
 	noData        []float64 // a line of NaN
-	poisson       *poisson  // for deblurring without the box
+	// Deblurring without the box solves a Poisson equation.
+	poisson   func(Image)
+	potential Image
 }
 
 func newCertifier(m *model) *certifier {
@@ -40,7 +42,7 @@ func newCertifier(m *model) *certifier {
 	if m.task == deblurring {
 		c.blur, c.spectra = c.transfer(m.psf), c.newSpectra(m.channels)
 		if !m.constrained {
-			c.poisson = newPoisson(c.sweeper)
+			c.poisson, c.potential = newPoisson(c.sweeper), newImage(m.rows, m.cols, m.channels)
 		}
 	}
 	return c

@@ -174,3 +174,38 @@ func (s *sweeper[T]) filter(spectra, transfer []T, sign T) {
 
 // normal returns the factor that makes the inverse transform undo the forward one.
 func (s *sweeper[T]) normal() T { return T(1 / (float64(s.fftRows) * float64(s.fftCols))) }
+
+// newGain returns the function that multiplies the spectrum of a periodic image by real numbers, in
+// place. gain writes those of one cell.
+func newGain(s *sweeper[float64], gain func(gains []float64, block, cell int)) func(Image) {
+	var image Image
+	spectra := s.newSpectra(s.channels)
+	forward := s.analysis(spectra, func(row []float64, i int, _ *workbench[float64]) {
+		for c := range s.channels {
+			simd.Scale(lineOf(s.grid, row, c), s.normal(), image.row(c, i))
+		}
+	})
+	multiply := s.eachBlock(func(channel, block int, w *workbench[float64]) {
+		cells, gains := s.block(spectra, channel, block), w.lanes[0]
+		s.plan.ForwardBlock(cells, w.Scratch)
+		for cell := range s.fftRows {
+			gain(gains, block, cell)
+			re, im := cells[2*cell*len(gains):][:len(gains)], cells[(2*cell+1)*len(gains):][:len(gains)]
+			for l, g := range gains {
+				re[l], im[l] = g*re[l], g*im[l]
+			}
+		}
+		s.plan.InverseBlock(cells, w.Scratch)
+	})
+	back := s.synthesis(spectra, func(row []float64, i int, _ *workbench[float64]) {
+		for c := range s.channels {
+			copy(image.row(c, i), lineOf(s.grid, row, c))
+		}
+	})
+	return func(x Image) {
+		image = x
+		forward()
+		multiply()
+		back()
+	}
+}

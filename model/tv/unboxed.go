@@ -12,9 +12,9 @@ import (
 // Taking its mean off u lets y − D(DᵀD)⁺(Dᵀy + Kᵀu) meet that exactly. Both are then scaled by the
 // best factor that leaves y in the ball.
 func (c *certifier) unboxedBound(p point) float64 {
-	potential := c.poisson.image
+	potential := c.potential
 	linear, quadratic := c.balance(p, c.fitMeans(p), func(slope []float64, i, channel int) { copy(potential.row(channel, i), slope) })
-	c.poisson.solve()
+	c.poisson(potential)
 	c.eachRow(func(i int, w *bench64) {
 		here, below := w.rows[0], w.rows[1]
 		for channel := range c.channels {
@@ -48,60 +48,25 @@ func (c *certifier) fitMeans(p point) []float64 {
 	return means
 }
 
-// A poisson applies (DᵀD)⁺ to an image, in place: by the FFT if differences wrap round, and by the
-// cosine transform if they reflect.
-type poisson struct {
-	image Image
-	solve func()
-}
-
-func newPoisson(s *sweeper[float64]) *poisson {
-	p := &poisson{image: newImage(s.rows, s.cols, s.channels)}
-	if s.periodic {
-		p.solve = periodicPoisson(s, p.image)
-	} else {
-		p.solve = reflectingPoisson(p.image)
+// newPoisson returns the function that applies (DᵀD)⁺ to an image, in place: by the FFT if
+// differences wrap round, and by the cosine transform if they reflect.
+func newPoisson(s *sweeper[float64]) func(Image) {
+	if !s.periodic {
+		return reflectingPoisson(s.rows, s.cols)
 	}
-	return p
+	return newGain(s, func(gains []float64, block, cell int) {
+		for l, across := range s.across[block*len(gains):][:len(gains)] {
+			gains[l] = pseudoInverse(s.down[cell] + across)
+		}
+	})
 }
 
-func periodicPoisson(s *sweeper[float64], image Image) func() {
-	spectra, lanes := s.newSpectra(s.channels), simd.Lanes[float64]()
-	forward := s.analysis(spectra, func(row []float64, i int, _ *bench64) {
-		for c := range s.channels {
-			simd.Scale(lineOf(s.grid, row, c), s.normal(), image.row(c, i))
-		}
-	})
-	divide := s.eachBlock(func(channel, block int, w *bench64) {
-		cells := s.block(spectra, channel, block)
-		s.plan.ForwardBlock(cells, w.Scratch)
-		for k, down := range s.down {
-			for l, across := range s.across[block*lanes:][:lanes] {
-				factor := pseudoInverse(down + across)
-				cells[2*k*lanes+l] *= factor
-				cells[(2*k+1)*lanes+l] *= factor
-			}
-		}
-		s.plan.InverseBlock(cells, w.Scratch)
-	})
-	back := s.synthesis(spectra, func(row []float64, i int, _ *bench64) {
-		for c := range s.channels {
-			copy(image.row(c, i), lineOf(s.grid, row, c))
-		}
-	})
-	return func() {
-		forward()
-		divide()
-		back()
-	}
-}
-
-func reflectingPoisson(image Image) func() {
-	plan, across := fft.NewDCT2(image.Rows, image.Cols), make([]float64, image.Cols)
+func reflectingPoisson(rows, cols int) func(Image) {
+	plan, across := fft.NewDCT2(rows, cols), make([]float64, cols)
 	for j := range across {
-		across[j] = roughness(j, 2*image.Cols)
+		across[j] = roughness(j, 2*cols)
 	}
-	return func() {
+	return func(image Image) {
 		for c := range image.Channels {
 			plan.Forward(image.plane(c), image.plane(c))
 			parallel.For(image.Rows, func(i int) {
