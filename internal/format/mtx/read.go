@@ -36,7 +36,7 @@ func Read(f *input.File, share nd.Share) (*nd.Array, error) {
 	p := parser{lines: lines}
 	a, err := p.read(f.MaxSize(), share)
 	if err != nil {
-		err = fmt.Errorf("line %d: %w", lines.Number(), err)
+		err = fmt.Errorf("line %d: %w", max(1, lines.Number()), err)
 	}
 	return a, cmp.Or(lines.Err(), err)
 }

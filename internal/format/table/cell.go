@@ -64,8 +64,8 @@ func parse(cell []byte, mark byte) (re, im float64, ok bool) {
 	if len(cell) > 200 {
 		return 0, 0, false
 	}
-	if minus := []byte("−"); bytes.Contains(cell, minus) {
-		return parse(bytes.ReplaceAll(cell, minus, []byte("-")), mark)
+	if bytes.ContainsFunc(cell, func(r rune) bool { return toASCII(r) != r }) {
+		return parse(bytes.Map(toASCII, cell), mark)
 	}
 	if n > 0 && grouped[mark].Match(cell) {
 		return parse(bytes.Map(func(r rune) rune {
@@ -86,6 +86,17 @@ func parse(cell []byte, mark byte) (re, im float64, ok bool) {
 		return math.Inf(-1), 0, true
 	}
 	return parseComplex(cell, mark)
+}
+
+// toASCII replaces the typographic minus sign, and the full-width characters of East Asian keyboards.
+func toASCII(r rune) rune {
+	switch {
+	case r == '−':
+		return '-'
+	case r >= '＋' && r <= '９':
+		return r - '０' + '0'
+	}
+	return r
 }
 
 // parseComplex reads "1+2i" as MATLAB writes it, and "(1+2j)" or "2j" as Python does.

@@ -60,6 +60,13 @@ func (l *layout) findRoles(data []row) error {
 		width = max(width, l.header.width)
 	}
 	l.modelLine, l.roles = usual.line, make([]role, max(1, width))
+	l.wordy = make([]bool, len(l.roles))
+	for j := range l.wordy {
+		l.wordy[j] = data[0].kind(j) == word && tallyOf(data, j).count[numeric] == 0
+	}
+	if l.AllowMissing && l.header == nil && len(usual.cells) > width {
+		l.note("column %d is empty, and is left out", width+1)
+	}
 	if err := l.markSkipped(); err != nil {
 		return err
 	}

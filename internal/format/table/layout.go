@@ -18,6 +18,7 @@ type layout struct {
 	firstLine int    // of the data
 	modelLine int    // a line with the usual number of cells
 	roles     []role // of the file's columns; any further cells are empty
+	wordy     []bool // whether a column of the sample has words and no numbers
 	notes     []string
 	doubt     string
 }
@@ -101,7 +102,7 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 	size := 0
 	for len(sample) < mostRows && (size < enoughBytes || len(sample) < fewestRows) && (size < mostBytes || len(sample) < 2) && r.scan() {
 		if bytes.IndexByte(r.text, 0) >= 0 {
-			return nil, ErrBinary
+			return nil, fmt.Errorf("line %d has a NUL byte, so %w", r.line, ErrBinary)
 		}
 		sample, size = append(sample, row{text: slices.Clone(r.text), line: r.line}), size+len(r.text)
 	}

@@ -192,12 +192,14 @@ func (p *parser) advice(cell []byte, i, j int) string {
 		return fmt.Sprintf(" with a decimal %s; see --decimal", mark)
 	case classify(cell) == missing:
 		return ""
+	case p.wordy[j] && j > 0:
+		return "; to leave the column out, give " + p.flag("skip-columns", j+1)
+	case isSpoiltNumber(cell) && !p.wordy[j]:
+		return "; write it as in -1234.5, with nothing around it"
 	case i > 0 && i == p.rows-1 && j == 0:
 		return p.footerAdvice()
 	case j == 0 && len(p.roles) > 1:
 		return "; if the column names the rows, give " + p.flag("row-names", "yes")
-	case i == 0 && len(p.roles) > 1:
-		return "; to leave the column out, give " + p.flag("skip-columns", j+1)
 	}
 	return ""
 }
