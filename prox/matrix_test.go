@@ -70,6 +70,19 @@ func TestPSDCone(t *testing.T) {
 	}}.test(t)
 }
 
+func TestSingularValueFunctions(t *testing.T) {
+	for _, shape := range [][2]int{{3, 6}, {6, 3}} {
+		rows, cols := shape[0], shape[1]
+		sum := func(x []float64) float64 {
+			var svd mat.SVD
+			svd.Factorize(mat.NewDense(rows, cols, x), mat.SVDNone)
+			return floats.Sum(svd.Values(nil))
+		}
+		t.Run("Nuclear", specimen{f: prox.Nuclear(1, rows, cols), n: rows * cols, formula: sum}.test)
+		t.Run("NuclearBall", specimen{f: prox.NuclearBall(4, rows, cols), n: rows * cols, holds: func(x []float64) bool { return sum(x) <= 4+loose }}.test)
+	}
+}
+
 func TestCheckNamesTheFaultOfAMatrix(t *testing.T) {
 	square := func(entries ...float64) linop.Operator { return linop.Dense(2, 2, entries) }
 	for want, f := range map[string]prox.Function{
@@ -78,7 +91,7 @@ func TestCheckNamesTheFaultOfAMatrix(t *testing.T) {
 		"the affine set is empty":        prox.Affine(square(1, 1, 1, 1), []float64{0, 1}),
 		"A has 2 rows, but b has length": prox.LeastSquares(square(1, 1, 1, 1), nil),
 		"the operator is nil":            prox.LeastSquares(nil, nil),
-		"not a 2 by 2 matrix":            prox.PSDCone(2),
+		"the matrix is 2 × 2":            prox.PSDCone(2),
 	} {
 		if err := prox.Check(f, 2); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

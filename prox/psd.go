@@ -1,7 +1,6 @@
 package prox
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/spida-solver/spida/internal/dense"
@@ -13,12 +12,7 @@ import (
 // Its conjugate is the set of matrices whose symmetric part is negative semidefinite.
 func PSDCone(side int) Function {
 	c := &psdCone{side: side}
-	return &pair{primal: c, dual: (*psdPolar)(c), serial: true, check: func(n int) error {
-		if side < 1 || n%side != 0 || n/side != side {
-			return fmt.Errorf("a vector of length %d is not a %d by %d matrix", n, side, side)
-		}
-		return nil
-	}}
+	return &pair{primal: c, dual: (*psdPolar)(c), serial: true, check: func(n int) error { return checkShape(side, side, n) }}
 }
 
 type psdCone struct {
