@@ -1,0 +1,115 @@
+package program
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/expression"
+	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/problem"
+	"github.com/spida-solver/spida/internal/probe"
+)
+
+// solveText solves a problem file, whose data files are the given arrays.
+func solveText(t *testing.T, text string, files map[string]*array.Array, settings spida.Settings) *Result {
+	t.Helper()
+	file, err := problem.Parse("p.yaml", strings.NewReader("version: 1\n"+text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, err := expression.Build(file, func(path string, _ bool) (*array.Array, error) { return files[path], nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := Solve(t.Context(), model, settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestClosedForms(t *testing.T) {
+	const data = "data: {b: [3, -1, 0.5], C: [[2, 1], [1, 2]]}\n"
+	for _, c := range []struct {
+		variables, minimize, subjectTo string
+		objective                      float64
+		point                          []float64
+	}{
+		{"x: 3", "sum_squares(x - b) + 7", "", 7, []float64{3, -1, 0.5}},
+		{"x: 3", "0.5 * sum_squares(x - b) + l1(x)", "-2 <= x <= 1.5", 3.25, []float64{1.5, 0, 0}},
+		{"x: 3", "sum_squares(2 * x - 2 * b)", "simplex(x)", 21, []float64{1, 0, 0}},
+		{"x: 3", "sum_squares(x - b)", "x >= 0\n  - sum(x) == 1", 5.25, []float64{1, 0, 0}},
+		{"x: 3", "dot(b, x) + 100", "linf(x) <= 2", 91, []float64{-2, 2, -2}},
+		{"x: 3", "dot(b, x)", "x >= b\n  - -x >= -4", 4.25 + 1, []float64{3, 4, 0.5}},
+		{"x: 3", "entropy(x)", "sum(x) == 3", 0, []float64{1, 1, 1}},
+		{"x: 3, t: 1", "t", "l2(x - b) <= t\n  - x <= 0", math.Sqrt(9.25), nil},
+		{"t: 1", "l1(t - b)", "", 4, []float64{0.5}},
+		{"x: 3, y: 3", "l1(x) + 2 * l1(y / 1e6)", "x + y / 1e6 == b", 4.5, []float64{3, -1, 0.5}},
+		{"X: [2, 2]", "dot(C, X)", "psd(X)\n  - sum(diag(X)) == 1", 1, []float64{0.5, -0.5, -0.5, 0.5}},
+		{"X: [2, 2]", "0.5 * sum_squares(X - C) + 2 * nuclear(X)", "", 4.5, []float64{0.5, 0.5, 0.5, 0.5}},
+		{"z: {shape: 3, complex: true}", "l1(z)", "fft(z) == fft(b)", 4.5, []float64{3, 0, -1, 0, 0.5, 0}},
+		{"x: 2", "0", "C @ x == [4, 5]", 0, []float64{1, 2}},
+	} {
+		text := fmt.Sprintf("%svariables: {%s}\nminimize: %s\n", data, c.variables, c.minimize)
+		if c.subjectTo != "" {
+			text += "subject_to:\n  - " + c.subjectTo
+		}
+		r := solveText(t, text, nil, spida.Settings{Tol: 1e-9, MaxIter: 3000})
+		if r.Status != spida.Optimal || math.Abs(r.Objective-c.objective) > 1e-6 || r.Violation > 1e-6 ||
+			c.point != nil && !floats.EqualApprox(r.Values[0], c.point, 1e-4) {
+			t.Errorf("%s\n%v at %v, with objective %g", text, r.Status, r.Values, r.Objective)
+		}
+	}
+}
+
+func TestContradictionsAreNeverOptimal(t *testing.T) {
+	for _, constraints := range []string{"[x >= 1, x <= 0]", "[x >= 1, sum(x) == 1]", "[l2(x) <= 1, sum(x) == 10]", "[1e-6 * sum(x) == 0, 1e6 * sum(x) == 1e3]"} {
+		r := solveText(t, "variables: {x: 3}\nminimize: l1(x)\nsubject_to: "+constraints, nil, spida.Settings{MaxIter: 5000})
+		if r.Status == spida.Optimal || r.Violation == 0 || r.ViolatedLine != 4 {
+			t.Errorf("%s: %v, with violation %g on line %d", constraints, r.Status, r.Violation, r.ViolatedLine)
+		}
+	}
+}
+
+// unevenRegression returns a least squares problem whose columns' sizes span twelve decades.
+func unevenRegression() (a *mat.Dense, b []float64, files map[string]*array.Array) {
+	const rows, cols = 40, 7
+	a, b = mat.NewDense(rows, cols, probe.Vector(rows*cols, 1, 1)), probe.Vector(rows, 2, 1)
+	a.Apply(func(_, j int, v float64) float64 { return v * math.Pow(10, float64(2*j-6)) }, a)
+	return a, b, map[string]*array.Array{"A": {Shape: []int{rows, cols}, Data: a.RawMatrix().Data}, "b": {Shape: []int{rows}, Data: b}}
+}
+
+const regression = "data: {A: A, b: b}\nvariables: {x: columns(A)}\nminimize: sum_squares(A @ x - b)\n"
+
+func TestUnevenColumns(t *testing.T) {
+	a, b, files := unevenRegression()
+	var want mat.VecDense
+	if err := want.SolveVec(a, mat.NewVecDense(len(b), b)); err != nil {
+		t.Fatal(err)
+	}
+	r := solveText(t, regression, files, spida.Settings{Tol: 1e-9, MaxIter: 500})
+	for j, got := range r.Values[0] {
+		if r.Status != spida.Optimal || math.Abs(got/want.AtVec(j)-1) > 1e-6 {
+			t.Errorf("%v: x[%d] is %g, want %g", r.Status, j, got, want.AtVec(j))
+		}
+	}
+}
+
+func TestResumeEndsOnTheSameBits(t *testing.T) {
+	_, _, files := unevenRegression()
+	text, path := regression+"subject_to: x >= 0", filepath.Join(t.TempDir(), "state")
+	whole := solveText(t, text, files, spida.Settings{Tol: 1e-12})
+	solveText(t, text, files, spida.Settings{Tol: 1e-12, MaxIter: 13, Checkpoint: path})
+	resumed := solveText(t, text, files, spida.Settings{Tol: 1e-12, Resume: path})
+	if whole.Iterations <= 13 || resumed.Iterations != whole.Iterations || !slices.Equal(resumed.Values[0], whole.Values[0]) {
+		t.Errorf("%d iterations end at %v, and %d at %v", whole.Iterations, whole.Values, resumed.Iterations, resumed.Values)
+	}
+}
