@@ -1,0 +1,195 @@
+package l1
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+const (
+	// halpernAfter is the step from which plain basis pursuit uses reflected Halpern steps.
+	// Reflection is safe only where g is linear.
+	halpernAfter = 500
+	// wholeInterval is the steps between measurements that need no product of their own.
+	wholeInterval = 4
+	// weightRange bounds how far the primal weight moves from its start, which keeps the iterates
+	// of an infeasible problem finite.
+	weightRange = 1e14
+)
+
+// explicit is the state of the SPIDA step with a diagonal primal kernel,
+//
+//	ỹ = prox_σg(y + σAx),  x⁺ⱼ = soft(xⱼ − τⱼaⱼᵀỹ, τⱼ),  y⁺ = prox_σg(y + σAx⁺),
+//
+// where σ = ηω and τⱼ = η/(ω‖aⱼ‖²). The step size η adapts at each step, and the primal weight ω at
+// the end of each epoch. The solver's point is (x⁺, ỹ).
+type explicit struct {
+	from, anchor        point // where the next step starts, and where the epoch did
+	stepSize, weight    float64
+	firstWeight         float64
+	steps, epochSteps   int
+	firstMove, lastMove float64 // the fixed-point residuals of the epoch's first and last steps
+	interval, countdown int     // the steps between measurements, and until the next
+
+	nextY, message []float64
+}
+
+// explicitStep takes one step, with one sum over the ranks.
+func (s *solver) explicitStep() (measure bool) {
+	e := &s.explicit
+	dualStep := e.stepSize * e.weight
+	s.dualStep(s.y, e.from.y, e.from.r, dualStep)
+	s.set.adjoint(s.slopes, s.y)
+	s.shrink(e.stepSize / e.weight)
+
+	product, sums := e.message[:s.rows], e.message[s.rows:]
+	s.set.apply(product, s.x)
+	sums[0], sums[1], sums[2] = s.distanceSquared(s.x, e.from.x), s.distanceSquared(s.x, e.anchor.x), s.nonzeros(s.x)
+	s.group.Sum(e.message)
+	simd.Axpby(s.r, 1, product, -1, s.target)
+	s.dualStep(e.nextY, e.from.y, s.r, dualStep)
+	s.support = sums[2]
+	if s.set.whole {
+		s.sweeps(2 * s.set.size)
+	} else {
+		s.sweeps(s.set.size + s.support)
+	}
+
+	halpern := s.isEquality() && e.steps >= halpernAfter
+	if used := e.stepSize; s.adaptStep(sums[0], halpern) {
+		move := math.Sqrt(e.weight*sums[0]+simd.SquaredDistance(e.nextY, e.from.y)/e.weight) / used
+		s.advance(move, math.Sqrt(sums[1]), halpern)
+	}
+	e.countdown--
+	return e.countdown <= 0
+}
+
+// shrink takes the primal step.
+func (s *solver) shrink(step float64) {
+	from := s.explicit.from.x
+	if s.set.whole && s.width == 1 {
+		simd.AxpySoftThreshold(s.x, -step, s.slopes, from, step)
+		return
+	}
+	for i := 0; i < len(s.x); i += s.width {
+		tau := step * s.set.scale[i] * s.set.scale[i]
+		re, im := s.entry(from, i)
+		slopeRe, slopeIm := s.entry(s.slopes, i)
+		re, im = s.soft(re-tau*slopeRe, im-tau*slopeIm, tau)
+		s.setEntry(s.x, i, re, im)
+	}
+}
+
+// soft moves an entry towards zero by threshold, and no further than zero.
+func (p *problem) soft(re, im, threshold float64) (float64, float64) {
+	if p.width == 1 {
+		return re - clamp(re, -threshold, threshold), 0
+	}
+	size := p.modulus(re, im)
+	if size <= threshold {
+		return 0, 0
+	}
+	keep := (size - threshold) / size
+	return keep * re, keep * im
+}
+
+// adaptStep sets the next step size, and reports whether the step just taken, which moved x by
+// √moved, was short enough for the convergence proof to hold for it.
+func (s *solver) adaptStep(moved float64, halpern bool) (accept bool) {
+	e := &s.explicit
+	used, limit := e.stepSize, math.Inf(1)
+	if halpern { // The step must stay constant within an epoch, so it only shrinks, and seldom.
+		change := math.Sqrt(simd.SquaredDistance(s.r, e.from.r))
+		if used*change > math.Sqrt(moved) && change > 1e-13*norm(s.target) {
+			e.stepSize = 0.95 * math.Sqrt(moved) / change
+			return false
+		}
+		return true
+	}
+	var coupling, dual float64
+	for i, predicted := range s.y {
+		correction, prediction := e.nextY[i]-predicted, predicted-e.from.y[i]
+		coupling += correction * (s.r[i] - e.from.r[i])
+		dual += correction*correction + prediction*prediction
+	}
+	if coupling > 0 {
+		limit = (e.weight*moved + dual/e.weight) / (2 * coupling)
+	}
+	if moved > 0 || !s.explicitIsStill() {
+		e.stepSize = min(0.9*limit, 1.2*used)
+	}
+	return used <= limit
+}
+
+// explicitIsStill reports whether a step that left x alone should leave the step size alone too.
+// While x is zero, a longer step brings y to its bound sooner; later it would grow without end.
+func (s *solver) explicitIsStill() bool { return s.explicit.steps > halpernAfter }
+
+// advance accepts the step. The arguments are its fixed-point residual and how far x has come in
+// this epoch.
+func (s *solver) advance(move, primalDistance float64, halpern bool) {
+	e := &s.explicit
+	e.steps++
+	if e.epochSteps++; e.epochSteps == 1 {
+		e.firstMove, e.lastMove = move, math.Inf(1)
+	}
+	fell, stalled := move <= 0.2*e.firstMove, e.lastMove < move && move <= 0.8*e.firstMove
+	e.lastMove = move
+	switch {
+	case fell || stalled || float64(e.epochSteps) >= max(5, 0.36*float64(e.steps)) || e.steps == halpernAfter:
+		s.balance(primalDistance, math.Sqrt(simd.SquaredDistance(e.nextY, e.anchor.y)), 0.5, 10)
+		e.from.assign(s.x, s.r, e.nextY)
+		e.anchor.assign(s.x, s.r, e.nextY)
+		e.epochSteps = 0
+	case halpern:
+		pull := 1 / float64(e.epochSteps+1)
+		reflect(e.from.x, s.x, e.anchor.x, pull)
+		reflect(e.from.r, s.r, e.anchor.r, pull)
+		reflect(e.from.y, e.nextY, e.anchor.y, pull)
+	default:
+		e.from.assign(s.x, s.r, e.nextY)
+	}
+}
+
+// reflect sets z to (1 − pull)(2·next − z) + pull·anchor.
+func reflect(z, next, anchor []float64, pull float64) {
+	simd.Axpby(z, 2*(1-pull), next, pull-1, z)
+	simd.Axpy(z, pull, anchor)
+}
+
+// balance moves the primal weight towards the ratio of the distances that y and x have come:
+// by the given power of the factor between them, and by at most the factor limit.
+func (s *solver) balance(primal, dual, power, limit float64) {
+	e := &s.explicit
+	switch {
+	case primal > 0 && dual > 0:
+		e.weight *= clamp(math.Pow(dual/(primal*e.weight), power), 1/limit, limit)
+	case dual > 0:
+		e.weight *= 2
+	}
+	e.weight = clamp(e.weight, e.firstWeight/weightRange, e.firstWeight*weightRange)
+}
+
+// planExplicit sets the steps until the next measurement: few while each one finds many columns
+// missing, and then enough for the passes over A to be a small part of the work.
+func (s *solver) planExplicit(violated int) {
+	e := &s.explicit
+	switch {
+	case s.set.whole:
+		e.interval = wholeInterval
+	case float64(violated*s.width) > 0.25*s.support:
+		e.interval = max(int(2), e.interval/2)
+	default:
+		e.interval = min(2*e.interval, int(clamp(2*s.passWork/s.set.work, 8, 64)))
+	}
+	e.countdown = e.interval
+}
+
+// startExplicit begins an epoch at the current point.
+func (s *solver) startExplicit() {
+	e := &s.explicit
+	s.phase = steppingOnce
+	e.from.assign(s.x, s.r, s.y)
+	e.anchor.assign(s.x, s.r, s.y)
+	e.epochSteps, e.interval, e.countdown = 0, 2, 2
+}

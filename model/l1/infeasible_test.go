@@ -1,0 +1,72 @@
+package l1_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/model/l1"
+)
+
+func infeasibleCases(m int) []testCase {
+	tall := func() *design { return gaussian(3*m, m, 5) }
+	wide := func() *design { return gaussian(m, 4*m, 5) }
+	zero := wide().signal(3, 0)
+	return []testCase{
+		{"tall", tall().signal(5, 0).noisy(0.1), 0, 0},
+		{"tall, barely", tall().signal(5, 0).noisy(1e-6), 0, 0},
+		{"tall, small sigma", tall().signal(5, 0).noisy(0.1), 0.05, 0},
+		{"tall, scaled columns", tall().scaledColumns(3).signal(m, 0).noisy(0.1), 0, 0},
+		{"tall, scaled rows", tall().scaledRows(2).signal(5, 0).noisy(0.1), 0, 0},
+		{"tall, complex", tall().complex().signal(5, 0).noisy(0.1), 0, 0},
+		{"one rank short", wide().mixed(m-1, 0).signal(5, 0).noisy(0.1), 0, 0},
+		{"ill-conditioned", wide().mixed(m/2, 4).signal(5, 0).noisy(0.1), 0, 0},
+		{"empty rows", wide().thinned(0.25/float64(m)).signal(m, 0).noisy(0.1), 0, 0},
+		{"zero", zero.each(func(int, int, float64) float64 { return 0 }), 0, 0},
+	}
+}
+
+// wantInfeasible checks the ray, and that it proves no more than the true least residual.
+func (d *design) wantInfeasible(t *testing.T, p l1.Problem, result *l1.Result) {
+	t.Helper()
+	if result.Status != spida.Infeasible {
+		t.Fatalf("status %v after %d iterations", result.Status, result.Iterations)
+	}
+	a := d.reference().m
+	var overlap, inRange mat.VecDense
+	overlap.MulVec(a.T(), mat.NewVecDense(len(p.B), result.Ray))
+	if size := mat.Norm(&overlap, 2); size > 1e-11*mat.Norm(a, 2) || math.Abs(floats.Norm(result.Ray, 2)-1) > 1e-12 {
+		t.Errorf("‖Aᵀd‖ = %g and ‖d‖ = %g", size, floats.Norm(result.Ray, 2))
+	}
+	var svd mat.SVD
+	var u mat.Dense
+	svd.Factorize(a, mat.SVDFullU)
+	svd.UTo(&u)
+	inRange.MulVec(u.T(), mat.NewVecDense(len(p.B), p.B))
+	least := floats.Norm(inRange.RawVector().Data[svd.Rank(1e-13):], 2)
+	if proved := -floats.Dot(p.B, result.Ray); proved <= p.Sigma || proved > least*(1+1e-5) {
+		t.Errorf("the ray proves a residual of %g; sigma is %g, and the least residual %g", proved, p.Sigma, least)
+	}
+}
+
+func TestInfeasible(t *testing.T) {
+	for _, c := range infeasibleCases(sized(16, 60)) {
+		for _, as := range storages {
+			t.Run(c.name+"/"+string(as), func(t *testing.T) {
+				p := c.problem(as)
+				result := solve(t, p, spida.Settings{MaxIter: 1500})
+				t.Log(result.Iterations)
+				c.wantInfeasible(t, p, result)
+			})
+		}
+	}
+}
+
+func TestIllConditionedIsNotInfeasible(t *testing.T) {
+	c := testCase{design: gaussian(30, 30, 1).mixed(30, 5).signal(30, 0).noisy(0.01)}
+	p := c.problem(asDense)
+	c.wantOptimal(t, p, solve(t, p, spida.Settings{MaxIter: 2000, Tol: 1e-6}))
+}

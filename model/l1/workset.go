@@ -1,0 +1,188 @@
+package l1
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+const (
+	// sweepGrain is the least work that is worth a shard of its own.
+	sweepGrain = 1 << 15
+	// rowGrain is the shortest piece of a dense column that a shard takes.
+	rowGrain = 768
+)
+
+// A workset holds copies of the columns of A that x may use. The rest of x is zero, so a step reads
+// only these. Vectors "on the set" have one number for each column, in the order of admission.
+// The set only grows, so the solver cannot cycle. Each rank keeps the columns that it owns.
+type workset struct {
+	p *problem
+	// rowScale, if not nil, is a diagonal matrix that the copies have been multiplied by.
+	rowScale []float64
+	// whole says that the set is all of an operator, which it applies in place of holding copies.
+	whole bool
+
+	entries []int32 // which entries of x are in the set
+	place   []int32 // for each entry of x, its place in entries counted from 1, or else 0
+	columns []column
+	// scale is 1/‖a‖ for each column a, and the same for both of a complex pair.
+	scale []float64
+
+	// size and work are the number of columns and the work of reading them, over all ranks.
+	size, work float64
+	localWork  float64
+
+	all     []int32 // 0, 1, 2, …, one for each column
+	nonzero []int32
+	weights []float64
+}
+
+func newWorkset(p *problem, rowScale []float64) *workset {
+	return &workset{p: p, rowScale: rowScale, place: make([]int32, p.cols/p.width)}
+}
+
+// takeWhole makes the set stand for the whole operator.
+func (w *workset) takeWhole(work float64) {
+	w.whole, w.size, w.work = true, w.p.sum(float64(w.p.cols)), work
+	w.scale = make([]float64, w.p.cols)
+	for i := range w.scale {
+		w.scale[i] = 1
+	}
+}
+
+// len returns the length of this rank's vectors on the set.
+func (w *workset) len() int { return len(w.scale) }
+
+// columnWork returns the mean work of reading one column.
+func (w *workset) columnWork() float64 { return w.work / max(1, w.size) }
+
+// add copies in the columns of the given entries of x. All ranks must call it.
+func (w *workset) add(entries []int32) {
+	width, first := w.p.width, len(w.columns)
+	w.entries = append(w.entries, entries...)
+	w.columns = resized(w.columns, first+width*len(entries))
+	if len(entries) > 0 {
+		w.p.a.gather(w.columns[first:], entries, width)
+	}
+	for k, j := range entries {
+		w.place[j] = int32(first/width + k + 1)
+		var squares float64
+		for i := first + k*width; i < first+(k+1)*width; i++ {
+			c := &w.columns[i]
+			if w.rowScale != nil {
+				c.scaleRows(w.rowScale)
+			}
+			squares += simd.SumSquares(c.values)
+			w.localWork += c.work()
+			w.all = append(w.all, int32(i))
+		}
+		scale := math.Sqrt(float64(width) / squares)
+		if squares == 0 { // Only a warm start brings in a zero column, and any step suits it.
+			scale = 1
+		}
+		for range width {
+			w.scale = append(w.scale, scale)
+		}
+	}
+	w.nonzero, w.weights = resized(w.nonzero, w.len()), resized(w.weights, w.len())
+	w.size, w.work = w.p.sum2(float64(w.len()), w.localWork)
+}
+
+// expand writes a vector on the set into one with a place for every column.
+func (w *workset) expand(dst, x []float64) {
+	if w.whole {
+		copy(dst, x)
+		return
+	}
+	clear(dst)
+	width := w.p.width
+	for k, j := range w.entries[:len(x)/width] {
+		re, im := w.p.entry(x, k*width)
+		w.p.setEntry(dst, int(j)*width, re, im)
+	}
+}
+
+// restrict is the inverse of expand.
+func (w *workset) restrict(dst, full []float64) {
+	if w.whole {
+		copy(dst, full)
+		return
+	}
+	width := w.p.width
+	for k, j := range w.entries {
+		re, im := w.p.entry(full, int(j)*width)
+		w.p.setEntry(dst, k*width, re, im)
+	}
+}
+
+// adjoint sets dst, on the set, to Aᵀy.
+func (w *workset) adjoint(dst, y []float64) {
+	if w.whole {
+		w.p.a.ApplyAdjoint(dst, y)
+		return
+	}
+	w.dots(dst, w.all, y)
+}
+
+// apply sets dst to this rank's part of Ax, reading only the columns where x is not zero.
+func (w *workset) apply(dst, x []float64) {
+	if w.whole {
+		w.p.a.Apply(dst, x)
+		return
+	}
+	count := 0
+	for i, v := range x {
+		if v != 0 {
+			w.nonzero[count], w.weights[count] = int32(i), v
+			count++
+		}
+	}
+	w.combine(dst, w.nonzero[:count], w.weights[:count])
+}
+
+// A sweep is the arguments of a loop over some of the columns.
+type sweep struct {
+	columns  []column
+	list     []int32
+	dst, src []float64
+	shards   int
+}
+
+func (w *workset) shards(count int) int {
+	return parallel.Shards(int(float64(count)*w.columnWork()), sweepGrain)
+}
+
+// dots sets dst[k] to the inner product of column list[k] with v.
+func (w *workset) dots(dst []float64, list []int32, v []float64) {
+	shards := w.shards(len(list))
+	dotsTask.Run(shards, sweep{w.columns, list, dst, v, shards})
+}
+
+var dotsTask = parallel.NewTask(func(s *sweep, shard int) {
+	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
+	for k := lo; k < hi; k++ {
+		s.dst[k] = s.columns[s.list[k]].dot(s.src)
+	}
+})
+
+// combine sets dst to the sum of the columns list[k], each multiplied by weights[k].
+func (w *workset) combine(dst []float64, list []int32, weights []float64) {
+	clear(dst)
+	if w.p.sparse {
+		for k, i := range list {
+			w.columns[i].addTo(dst, weights[k])
+		}
+		return
+	}
+	shards := min(w.shards(len(list)), parallel.Shards(len(dst), rowGrain))
+	combineTask.Run(shards, sweep{w.columns, list, dst, weights, shards})
+}
+
+var combineTask = parallel.NewTask(func(s *sweep, shard int) {
+	lo, hi := parallel.Span(len(s.dst), s.shards, shard, 8)
+	for k, i := range s.list {
+		simd.Axpy(s.dst[lo:hi], s.src[k], s.columns[i].values[lo:hi])
+	}
+})
