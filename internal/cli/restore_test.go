@@ -58,8 +58,7 @@ func loadPicture(t *testing.T, path string) *picture.Picture {
 
 func wantPSNR(t *testing.T, path string, truth *picture.Picture, least float64) {
 	t.Helper()
-	distance := floats.Distance(loadPicture(t, path).Pixels, truth.Pixels, 2)
-	if psnr := 10 * math.Log10(float64(len(truth.Pixels))/(distance*distance)); !(psnr >= least) {
+	if psnr := loadPicture(t, path).PSNR(truth); !(psnr >= least) {
 		t.Errorf("%s has a PSNR of %.1f dB, want at least %g", path, psnr, least)
 	}
 }
@@ -188,13 +187,13 @@ func TestDeblurARealPhoto(t *testing.T) {
 	solveJSON(t, 0, "deblur", testenv.Data(t, "levin/im1_kernel1_blurred.png"), "--psf", testenv.Data(t, "levin/kernel1.txt"), "-o", output)
 	// The sharp photo is shifted against the blurred one.
 	const margin, reach = 20, 3
-	got, sharp, best := loadPicture(t, output), loadPicture(t, testenv.Data(t, "levin/im1_sharp.png")), math.Inf(1)
+	got, sharp, best := loadPicture(t, output), loadPicture(t, testenv.Data(t, "levin/im1_sharp.png")), 0.0
 	side := got.Rows - 2*margin
 	for shift := range (2*reach + 1) * (2*reach + 1) {
 		part := got.Crop(margin-reach+shift/(2*reach+1), margin-reach+shift%(2*reach+1), side, side)
-		best = min(best, floats.Distance(part.Pixels, sharp.Crop(margin, margin, side, side).Pixels, 2)/float64(side))
+		best = max(best, part.PSNR(sharp.Crop(margin, margin, side, side)))
 	}
-	if psnr := -20 * math.Log10(best); psnr < 29 {
-		t.Errorf("the PSNR is %.1f dB", psnr)
+	if best < 29 {
+		t.Errorf("the PSNR is %.1f dB", best)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 	"path/filepath"
 	"slices"
@@ -148,19 +147,12 @@ func writeFrames(s *session, clip *video.Clip, part part) error {
 		frame := clip.Frame(part.values, index)
 		switch part.name {
 		case sparseName:
-			return magnitudes(frame)
+			return frame.Abs()
 		case maskName:
 			return anyChannel(frame)
 		}
 		return frame
 	})
-}
-
-func magnitudes(frame *picture.Picture) *picture.Picture {
-	for k, v := range frame.Pixels {
-		frame.Pixels[k] = math.Abs(v)
-	}
-	return frame
 }
 
 // anyChannel returns the 8-bit grey picture of each pixel's largest channel.
@@ -194,7 +186,7 @@ func showFrames(g group.Group, clip *video.Clip, result *rpca.Result) (figures [
 		figures = append(figures, report.Pictures(fmt.Sprintf("Frame %d of %d", index+1, clip.Frames),
 			report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, index).Image()},
 			report.Picture{Label: "background", Image: clip.Frame(result.LowRank, index).Image()},
-			report.Picture{Label: "foreground", Image: magnitudes(clip.Frame(result.Sparse, index)).Image()}))
+			report.Picture{Label: "foreground", Image: clip.Frame(result.Sparse, index).Abs().Image()}))
 	}
 	return figures
 }

@@ -13,6 +13,8 @@ const (
 
 	typeShort, typeLong, typeBytes = 3, 4, 7
 
+	photometricGrey, photometricRGB = 1, 2
+
 	entrySize = 12
 )
 
@@ -89,6 +91,10 @@ func tiffMetadata(file []byte) metadata {
 	if entry := d.entry(tagProfile); entry != nil {
 		meta.profile = span(file, uint64(d.order.Uint32(entry[8:])), uint64(d.order.Uint32(entry[4:])))
 	}
+	// The decoder takes a fax's "white" runs for white, even where the file says that zero is black.
+	const fax3, fax4 = 3, 4
+	compression := d.number(tagCompression)
+	meta.inverted = (compression == fax3 || compression == fax4) && d.number(tagPhotometric) == photometricGrey
 	if d.number(tagPlanes) == 2 && d.number(tagSamples) > 1 {
 		meta.unsupported = "a separate plane for each colour"
 	}

@@ -20,6 +20,8 @@ type metadata struct {
 	// grey is set for grey with alpha, which decodes as colour.
 	grey               bool
 	lossy, studioRange bool
+	// inverted is set where the decoder swaps black and white.
+	inverted bool
 	// several is set if more pages or frames follow the first.
 	several bool
 	// unsupported names a feature that the decoder would misread, or not explain.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/simd"
 )
 
 // A Picture is an upright image.
@@ -60,6 +61,19 @@ func (p *Picture) Grey() *Picture {
 		}
 	}
 	return grey
+}
+
+// Abs replaces each sample by its magnitude, and returns p.
+func (p *Picture) Abs() *Picture {
+	for k, v := range p.Pixels {
+		p.Pixels[k] = math.Abs(v)
+	}
+	return p
+}
+
+// PSNR returns the peak signal-to-noise ratio, in decibels, against a picture of the same size.
+func (p *Picture) PSNR(truth *Picture) float64 {
+	return 10 * math.Log10(float64(len(p.Pixels))/simd.SquaredDistance(p.Pixels, truth.Pixels))
 }
 
 // Level rounds v, a sample from 0 to 1, to a whole number from 0 to top. NaN is black.

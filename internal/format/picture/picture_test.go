@@ -181,6 +181,12 @@ func TestWebPAgreesWithItsSource(t *testing.T) {
 	}
 }
 
+func TestFaxTIFFKeepsBlackAndWhite(t *testing.T) {
+	for _, name := range []string{"black-is-zero", "white-is-zero"} { // Both from libtiff, in Group 4.
+		wantPixels(t, must(Read("testdata/"+name+".tif"))(t), New(1, 3, 1).With([]float64{0, 1, 0}), 0)
+	}
+}
+
 func TestColourProfileIsCarriedOver(t *testing.T) {
 	p := smooth(4, 4)
 	p.profile = make([]byte, 70_001) // More than one JPEG segment holds.
@@ -241,6 +247,12 @@ func TestCheckOutput(t *testing.T) {
 func TestShrinkTakesMeansOfAreas(t *testing.T) {
 	p := &Picture{Rows: 2, Cols: 3, Channels: 1, Pixels: []float64{0, 3, 6, 6, 9, 12}}
 	wantPixels(t, p.Shrink(1, 2), &Picture{Rows: 1, Cols: 2, Channels: 1, Pixels: []float64{4, 8}}, 1e-14)
+}
+
+func TestPSNR(t *testing.T) {
+	if got := New(1, 2, 1).PSNR(New(1, 2, 1).With([]float64{0.1, -0.1})); math.Abs(got-20) > 1e-12 {
+		t.Errorf("an error of 0.1 gives %v dB, want 20", got)
+	}
 }
 
 func BenchmarkPhoto(b *testing.B) {

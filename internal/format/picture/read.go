@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"image/jpeg"
 	"image/png"
+	"io"
 
 	"golang.org/x/image/bmp"
 	"golang.org/x/image/tiff"
@@ -53,11 +54,25 @@ func readImage(file *input.File) (*Picture, error) {
 	case f == nil:
 		return nil, errors.New("not a PNG, JPEG, TIFF, BMP, GIF or WebP image")
 	}
-	data, err := input.ReadAll(file)
+	data, err := content(file)
 	if err != nil {
 		return nil, err
 	}
 	return f.read(data)
+}
+
+// content allocates once where the size is known: an uncompressed photo is tens of megabytes.
+func content(file *input.File) ([]byte, error) {
+	plain := file.Plain()
+	if plain == nil {
+		return input.ReadAll(file)
+	}
+	if err := limits.Check("the file", int(plain.Size())); err != nil {
+		return nil, err
+	}
+	data := make([]byte, plain.Size())
+	_, err := io.ReadFull(plain, data)
+	return data, err
 }
 
 func (f *format) read(data []byte) (*Picture, error) {
@@ -86,6 +101,9 @@ func (f *format) read(data []byte) (*Picture, error) {
 	p := newRaster(decoded, meta).picture(meta.orientation)
 	if p.Lossy = meta.lossy; describes(meta.profile, p.Channels) {
 		p.profile = bytes.Clone(meta.profile)
+	}
+	for k := 0; meta.inverted && k < len(p.Pixels); k++ {
+		p.Pixels[k] = 1 - p.Pixels[k]
 	}
 	if meta.several {
 		p.Notes = append(p.Notes, "only the first page or frame is used")

@@ -31,9 +31,8 @@ func encodeTIFF(w io.Writer, p *Picture) error {
 // the directory that points to them.
 func tiffHeader(p *Picture, l Layout) []byte {
 	const (
-		bitsAt, profileAt               = 8, 16
-		uncompressed, straightAlpha     = 1, 2
-		photometricGrey, photometricRGB = 1, 2
+		bitsAt, profileAt           = 8, 16
+		uncompressed, straightAlpha = 1, 2
 	)
 	type entry struct{ tag, kind, count, value int }
 	bits, photometric := entry{tagBits, typeShort, 1, 8 * l.sampleBytes()}, photometricGrey
