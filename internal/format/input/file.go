@@ -5,7 +5,6 @@ package input
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
@@ -14,15 +13,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-
 	"github.com/spida-solver/spida/internal/limits"
 )
 
-const (
-	bufferSize = 64 << 10
-	maxRead    = 1 << 20 // between two tests for a bomb
-)
+const bufferSize = 64 << 10
 
 // A File reads the content of a file, decompressed if need be, any number of times over.
 type File struct {
@@ -30,6 +24,8 @@ type File struct {
 	raw        *io.SectionReader
 	closer     io.Closer
 	compressed bool
+	judged     bool
+	fault      error
 }
 
 // Open opens a file or a pipe; a pipe's bytes are kept in memory. Its errors name the path, and
@@ -79,14 +75,32 @@ func FromBytes(data []byte) (*File, error) {
 
 // Rewind goes back to the start of the content.
 func (f *File) Rewind() error {
-	raw := bufio.NewReaderSize(io.NewSectionReader(f.raw, 0, f.raw.Size()), bufferSize)
-	content, err := Decompress(raw)
+	content, err := f.content()
 	if err != nil {
 		return err
 	}
-	f.compressed = content != io.Reader(raw)
+	var g *guard
+	if g, f.compressed = content.(*guard); f.compressed {
+		g.lookAhead = f.verdict
+	}
 	f.Reader = bufio.NewReaderSize(content, bufferSize)
 	return nil
+}
+
+func (f *File) content() (io.Reader, error) {
+	return Decompress(io.NewSectionReader(f.raw, 0, f.raw.Size()))
+}
+
+// verdict decompresses all of the file once, which finds a bomb much sooner than parsing it would.
+func (f *File) verdict() error {
+	if !f.judged {
+		var content io.Reader
+		if content, f.fault = f.content(); f.fault == nil {
+			_, f.fault = io.Copy(io.Discard, content)
+		}
+		f.judged = true
+	}
+	return f.fault
 }
 
 // Plain returns the content for random access, or nil if the file is compressed.
@@ -153,66 +167,4 @@ func ReadAll(r io.Reader) (data []byte, err error) {
 		return data, nil
 	}
 	return nil, err
-}
-
-// Decompress returns the content of r: decompressed if it starts as gzip or bzip2 do, and
-// otherwise as it is. Reading fails once the content has expanded beyond the stated limit.
-func Decompress(r io.Reader) (io.Reader, error) {
-	buffered := bufio.NewReaderSize(r, bufferSize)
-	head, err := buffered.Peek(10)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	g := &guard{packed: counter{r: buffered}}
-	switch magic := string(head); {
-	case strings.HasPrefix(magic, "\x1f\x8b"):
-		if g.content, err = gzip.NewReader(&g.packed); err != nil {
-			return nil, damaged(err)
-		}
-	case strings.HasPrefix(magic, "BZh") && (strings.HasSuffix(magic, "1AY&SY") || strings.HasSuffix(magic, "\x17rE8P\x90")):
-		g.content = bzip2.NewReader(&g.packed)
-	case strings.HasPrefix(magic, "\xfd7zXZ\x00"):
-		return nil, errors.New("xz compression is not supported; decompress the file with unxz")
-	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"):
-		return nil, errors.New("zstd compression is not supported; decompress the file with unzstd")
-	default:
-		return buffered, nil
-	}
-	return g, nil
-}
-
-// A guard stops a compression bomb.
-type guard struct {
-	packed   counter
-	content  io.Reader
-	expanded int64
-}
-
-func (g *guard) Read(p []byte) (int, error) {
-	if g.expanded > limits.FreeExpansion && g.expanded > limits.MaxExpansion*g.packed.n {
-		return 0, fmt.Errorf("it expands to over %d times its size, as a compression bomb does; if it is real data, decompress it first",
-			limits.MaxExpansion)
-	}
-	n, err := g.content.Read(p[:min(len(p), maxRead)])
-	g.expanded += int64(n)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = damaged(err)
-	}
-	return n, err
-}
-
-// damaged does not wrap err, lest a caller take io.ErrUnexpectedEOF for the end of the content.
-func damaged(err error) error {
-	return errors.New("the compressed data is damaged or cut short (" + err.Error() + ")")
-}
-
-type counter struct {
-	r io.Reader
-	n int64
-}
-
-func (c *counter) Read(p []byte) (int, error) {
-	n, err := c.r.Read(p)
-	c.n += int64(n)
-	return n, err
 }

@@ -57,7 +57,7 @@ func TestBombIsRefused(t *testing.T) {
 		t.Skip("expands 256 MiB")
 	}
 	f, _ := FromBytes(bytes.Repeat(gzipped(t, make([]byte, 1<<20)), 4000))
-	if n, err := io.Copy(io.Discard, f); err == nil || !strings.Contains(err.Error(), "bomb") || n > 260<<20 {
+	if n, err := io.Copy(io.Discard, f); err == nil || !strings.Contains(err.Error(), "bomb") || n > 20<<20 {
 		t.Errorf("read %d bytes, error %v", n, err)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/input"
@@ -15,7 +16,7 @@ func Read(f *input.File, share nd.Share) (*nd.Array, error) {
 	if plain := f.Plain(); plain != nil {
 		return read(plain, plain.Size(), share)
 	}
-	return read(&nd.Stream{Reader: f}, f.MaxSize(), share)
+	return read(&nd.Stream{Reader: f}, math.MaxInt64, share)
 }
 
 func read(r io.ReaderAt, fileSize int64, share nd.Share) (*nd.Array, error) {

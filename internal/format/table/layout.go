@@ -49,7 +49,7 @@ func (r *row) kind(j int) kind {
 
 func (r *row) split(delimiter byte) (err error) {
 	for s := split(r.text, delimiter); !s.done; {
-		if r.cells, err = limits.Grow("a row's cells", r.cells, 1, 48); err != nil {
+		if r.cells, err = limits.Grow("a row of the table", r.cells, 1, 48); err != nil {
 			return err
 		}
 		cell := s.next()
