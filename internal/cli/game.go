@@ -1,0 +1,137 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/report"
+	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/model/game"
+)
+
+func init() { register(newGame) }
+
+var gameKernels = map[string]bregman.Kernel{"euclidean": nil, "entropy": bregman.Entropy()}
+
+// A match is a run of the game command.
+type match struct{ kernel, output string }
+
+func newGame(a *app) *cobra.Command {
+	var m match
+	cmd := a.command(solving{
+		use:   "game PAYOFF",
+		short: "Find the value of a zero-sum game, and both players' optimal strategies",
+		long: `Find mixed strategies p and q that solve max over p, min over q, of p'Aq.
+
+PAYOFF is the matrix A of what the column player pays the row player, so the row player maximises.
+A table's header and row names name the moves. The gap, 1e-6 by default, is what the two players
+could still gain by other strategies, relative to the spread of the payoffs.`,
+		example: `  spida game payoff.csv
+  spida game payoff.npy --kernel entropy -o strategies.json`,
+		operands: []string{"PAYOFF"}, methods: []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD},
+		fixedSteps: true, run: m.run,
+	})
+	cmd.Flags().StringVarP(&m.output, "output", "o", "", "write the strategies to this `file`: .json, .npz or .mat")
+	choiceFlag(cmd, &m.kernel, "kernel", "how a step is measured", "euclidean", "entropy")
+	addTableFlags(cmd)
+	return cmd
+}
+
+func (m *match) writesJSON() bool {
+	return strings.EqualFold(filepath.Ext(m.output), ".json") || strings.HasPrefix(m.output, "/dev/")
+}
+
+func (m *match) run(s *session, args []string) (*outcome, error) {
+	if m.output != "" && !m.writesJSON() && array.CheckOutput(m.output, nil, nil) != nil {
+		return nil, fmt.Errorf("cannot write %s: the extension picks the format; use .json, .npz or .mat", m.output)
+	}
+	if err := s.declare([]string{array.Path(args[0])}, []string{m.output}); err != nil {
+		return nil, err
+	}
+	payoff, err := s.readMatrix(args[0], array.Options{})
+	if err != nil {
+		return nil, err
+	}
+	if payoff.Complex {
+		return nil, fmt.Errorf("%s: the payoffs are complex, and must be real", args[0])
+	}
+	result, err := game.Solve(s.ctx, game.Problem{Payoff: operatorOf(payoff), Kernel: gameKernels[m.kernel]}, s.settings)
+	if err != nil {
+		return nil, err
+	}
+	row, column := strategy{result.Row, payoff.RowNames}, strategy{result.Column, payoff.ColumnNames}
+	return &outcome{
+		Summary: result.Summary,
+		facts:   []fact{{"value", result.Value}, {"spread", result.Spread}, {"row", row}, {"column", column}},
+		figures: func() ([]report.Figure, error) {
+			return []report.Figure{row.figure("The row player's strategy"), column.figure("The column player's strategy")}, nil
+		},
+	}, m.write(result, row, column)
+}
+
+func (m *match) write(result *game.Result, row, column strategy) error {
+	if m.output == "" {
+		return nil
+	}
+	if !m.writesJSON() {
+		vector := func(values ...float64) *array.Array { return &array.Array{Shape: []int{len(values)}, Data: values} }
+		return array.WriteAll(m.output, []string{"row", "column", "value"},
+			[]*array.Array{vector(result.Row...), vector(result.Column...), vector(result.Value)})
+	}
+	return safefile.Write(m.output, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(struct {
+			Status      string   `json:"status"`
+			Value       float64  `json:"value"`
+			Row         strategy `json:"row"`
+			Column      strategy `json:"column"`
+			RowNames    []string `json:"row_names,omitempty"`
+			ColumnNames []string `json:"column_names,omitempty"`
+		}{result.Status.String(), result.Value, row, column, row.names, column.names})
+	})
+}
+
+// A strategy is its probabilities in JSON, and its first moves in use for people.
+type strategy struct {
+	probabilities []float64
+	names         []string
+}
+
+func (s strategy) MarshalJSON() ([]byte, error) { return json.Marshal(s.probabilities) }
+
+func (s strategy) String() string {
+	const mostShown, negligible = 6, 1e-9
+	var moves []string
+	for i, probability := range s.probabilities {
+		name := "#" + strconv.Itoa(i+1)
+		if s.names != nil { // Escaped, lest a name hold codes that steer the terminal.
+			name = cmp.Or(strings.Trim(strconv.QuoteToGraphic(s.names[i]), `"`), name)
+		}
+		if probability > negligible {
+			moves = append(moves, fmt.Sprintf("%s: %.4g", name, probability))
+		}
+	}
+	if len(moves) > mostShown {
+		return fmt.Sprintf("%s, and %d more moves", strings.Join(moves[:mostShown-1], ", "), len(moves)-mostShown+1)
+	}
+	return strings.Join(moves, ", ")
+}
+
+func (s strategy) figure(caption string) report.Figure {
+	const mostBars = 40
+	if len(s.probabilities) > mostBars {
+		return report.Stem(caption, s.probabilities)
+	}
+	return report.Bars(caption, "probability", s.names, report.Series{Y: s.probabilities})
+}
