@@ -46,16 +46,16 @@ func logisticProx(v, t float64) float64 {
 		sign, v = -1, max(-v-t, -t/2)
 	}
 	z := max(v, 0)
-	if t > 16 {
-		// The root with exp(−z)/2 in place of 1/(1 + exp z) is below, and less than log 2 away.
-		z = max(z, -exponentialProx(-v, math.Log(t/2)))
-	}
-	for range maxNewton {
+	for k := range maxNewton {
 		p := -logisticSlope(z)
 		change := (v - z + t*p) / (1 + t*p*(1-p))
-		z += change
-		if !(change > newtonClose) {
+		if z += change; !(change > newtonClose) {
 			break
+		}
+		if k == 0 && change > 0.9 && t*p > 16 {
+			// Steps would stay near 1 for long. With exp(−z)/2 in place of 1/(1 + exp z), the root is
+			// below the true one, and less than log 2 away.
+			z = max(z, -exponentialProx(-v, math.Log(t/2)))
 		}
 	}
 	return sign * z

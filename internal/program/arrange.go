@@ -29,8 +29,10 @@ func arrange(model *expression.Model) *blockMatrix {
 	}
 	for _, t := range coupled {
 		a.rows = appendBand(a.rows, prox.Conjugate(termFunction(t, 1)), t.Len)
+		row := a.rows[len(a.rows)-1]
+		row.constraint = t.Kind >= expression.Set
 		for _, p := range t.Parts {
-			b := &block{row: a.rows[len(a.rows)-1], column: a.columns[p.Variable], operator: p.Operator, factor: p.Factor}
+			b := &block{row: row, column: a.columns[p.Variable], operator: p.Operator, factor: p.Factor}
 			b.row.uneven, b.column.uneven = b.row.uneven || p.Uneven, b.column.uneven || p.Uneven
 			a.blocks = append(a.blocks, b)
 		}

@@ -26,8 +26,8 @@ const (
 func (a *blockMatrix) balance() {
 	a.balanceBlocks()
 	for round := range uint64(equilibrationRounds) {
-		columns := equilibrate(a.columns, a.ApplyAdjoint, extent(a.rows), 2*round)
-		rows := equilibrate(a.rows, a.Apply, extent(a.columns), 2*round+1)
+		columns := equilibrate(a.columns, linop.Adjoint(a), 2*round)
+		rows := equilibrate(a.rows, a, 2*round+1)
 		if !columns && !rows {
 			return
 		}
@@ -68,7 +68,7 @@ func (a *blockMatrix) balanceBlocks() {
 		each(column, centre)
 	}
 	// A power of two keeps a variable exactly within its bounds when it is scaled back.
-	each(column, func(b *band, _ []float64) { b.scale = math.Exp2(math.Round(math.Log2(b.scale))) })
+	each(column, func(b *band, _ []float64) { b.scale = powerOfTwo(b.scale) })
 	each(row, func(b *band, scaled []float64) { b.scale /= vector.Norm(scaled) })
 }
 
@@ -87,8 +87,12 @@ func (b *block) norm() float64 {
 	if bounded, ok := a.(linop.Bounded); ok && !b.row.uneven && bounded.NormBound() >= 0 {
 		return math.Abs(b.factor) * bounded.NormBound()
 	}
-	x, y := probe.Vector(b.column.len, 1, 1), make([]float64, b.row.len)
-	var norm float64
+	return math.Abs(b.factor) * roughNorm(a)
+}
+
+func roughNorm(a linop.Operator) (norm float64) {
+	rows, cols := a.Dims()
+	x, y := probe.Vector(cols, 1, 1), make([]float64, rows)
 	for range powerSteps {
 		a.Apply(y, x)
 		vector.Scale(y, 1/vector.Norm(y), y)
@@ -96,19 +100,19 @@ func (b *block) norm() float64 {
 		norm = vector.Norm(x)
 		vector.Scale(x, 1/norm, x)
 	}
-	return math.Abs(b.factor) * norm
+	return norm
 }
 
-// equilibrate evens out the lengths of the rows or the columns within each band that needs and
-// allows it, and reports whether any did. product has those bands as its result.
-func equilibrate(bands []*band, product func(dst, src []float64), n int, seed uint64) (changed bool) {
+// equilibrate evens out the lengths of the rows within each band that needs and
+// allows it, and reports whether any did. The bands are among the rows of a.
+func equilibrate(bands []*band, a linop.Operator, seed uint64) (changed bool) {
 	var lengths []float64
 	for _, b := range bands {
 		if !b.uneven || b.len == 1 || !isElementwise(b.function) {
 			continue
 		}
 		if lengths == nil {
-			lengths = estimateLengths(product, extent(bands), n, seed)
+			lengths = estimateLengths(a, seed)
 		}
 		mean, usual, widest := octaves(b.cut(lengths))
 		if !(usual > usualSpread || widest > widestSpread) {
@@ -119,18 +123,19 @@ func equilibrate(bands []*band, product func(dst, src []float64), n int, seed ui
 		}
 		for i, length := range b.cut(lengths) {
 			if length > 0 {
-				b.weights[i] *= math.Exp2(math.Round(mean - math.Log2(length)))
+				b.weights[i] *= powerOfTwo(math.Exp2(mean) / length)
 			}
 		}
 	}
 	return changed
 }
 
-// estimateLengths returns numbers in proportion to the lengths of the rows of an m by n product.
-func estimateLengths(product func(dst, src []float64), m, n int, seed uint64) []float64 {
+// estimateLengths returns numbers in proportion to the lengths of the rows of a.
+func estimateLengths(a linop.Operator, seed uint64) []float64 {
+	m, n := a.Dims()
 	lengths, image := make([]float64, m), make([]float64, m)
 	for k := range uint64(probes) {
-		product(image, probe.Vector(n, 100+seed*probes+k, 1))
+		a.Apply(image, probe.Vector(n, 100+seed*probes+k, 1))
 		simd.AddSquares(lengths, image)
 	}
 	simd.Roots(lengths)
@@ -153,3 +158,5 @@ func octaves(sizes []float64) (mean, usual, widest float64) {
 	}
 	return mean, vector.Norm(logs) / math.Sqrt(count), vector.AbsMax(logs)
 }
+
+func powerOfTwo(near float64) float64 { return math.Exp2(math.Round(math.Log2(near))) }

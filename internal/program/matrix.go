@@ -1,7 +1,6 @@
 package program
 
 import (
-	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
@@ -17,6 +16,8 @@ type band struct {
 	weights []float64
 	// uneven says that the entries may need weights.
 	uneven bool
+	// constraint marks the rows of a constraint.
+	constraint bool
 	// written is set once a product has put something in the band.
 	written bool
 }
@@ -34,12 +35,6 @@ func extent(bands []*band) int {
 }
 
 func (b *band) cut(z []float64) []float64 { return z[b.start : b.start+b.len : b.start+b.len] }
-
-func (b *band) unscale(z []float64) {
-	if vector.Scale(z, b.scale, z); b.weights != nil {
-		vector.Mul(z, z, b.weights)
-	}
-}
 
 // A block is factor·operator, where a band of rows meets one of columns.
 type block struct {
@@ -110,23 +105,37 @@ func finish(bands []*band, dst []float64) {
 	}
 }
 
-func (a *blockMatrix) problem(constant float64) spida.Problem {
-	f := join(a.columns)
-	if constant != 0 {
-		f = raised{f, constant}
+// scaledFunction returns the band's function in the solver's units.
+func (b *band) scaledFunction() prox.Function {
+	f := prox.ScaleArgument(b.function, b.scale)
+	if b.weights != nil {
+		return newWeighted(f, b.weights)
 	}
-	return spida.Problem{F: f, G: join(a.rows), A: a}
+	return f
 }
 
-// join returns the sum of the bands' functions, in the solver's units.
-func join(bands []*band) prox.Function {
-	blocks := make([]prox.Block, len(bands))
-	for i, b := range bands {
-		f := prox.ScaleArgument(b.function, b.scale)
-		if b.weights != nil {
-			f = newWeighted(f, b.weights)
+// A point is x and y in the user's units, band by band.
+type point struct{ columns, rows [][]float64 }
+
+func unscale(bands []*band, z []float64) (parts [][]float64) {
+	for _, b := range bands {
+		part := b.cut(z)
+		if vector.Scale(part, b.scale, part); b.weights != nil {
+			vector.Mul(part, part, b.weights)
 		}
-		blocks[i] = prox.Block{Function: f, Size: b.len}
+		parts = append(parts, part)
 	}
-	return prox.Separable(blocks...)
+	return parts
+}
+
+func scale(bands []*band, parts [][]float64) []float64 {
+	z := make([]float64, extent(bands))
+	for k, b := range bands {
+		part := b.cut(z)
+		vector.Scale(part, 1/b.scale, parts[k])
+		for i, weight := range b.weights {
+			part[i] /= weight
+		}
+	}
+	return z
 }

@@ -30,27 +30,17 @@ type Result struct {
 
 // Solve minimises the model. The settings' start and Observe refer to the scaled problem.
 func Solve(ctx context.Context, model *expression.Model, settings spida.Settings) (*Result, error) {
-	started := time.Now()
-	a := arrange(model)
-	a.balance()
-	problem := a.problem(model.Constant)
-	setUp := time.Since(started)
-	if settings.TimeLimit > 0 {
-		settings.TimeLimit = max(settings.TimeLimit-setUp, time.Nanosecond)
+	s := &solver{ctx: ctx, model: model, settings: settings, started: time.Now(), a: arrange(model)}
+	s.a.balance()
+	best, err := s.round(nil, 0)
+	if err == nil && len(s.a.columns)+len(s.a.rows) > 2 {
+		best, err = s.review(best)
 	}
-	solved, err := spida.Solve(ctx, problem, settings)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Summary: solved.Summary}
-	for _, column := range a.columns {
-		x := column.cut(solved.X)
-		column.unscale(x)
-		r.Values = append(r.Values, x)
-	}
-	r.assess(model)
-	r.Elapsed += setUp
-	return r, nil
+	best.Iterations, best.Elapsed, best.History, best.Warnings = s.iterations, s.elapsed(), s.history, s.warnings
+	return &best.Result, nil
 }
 
 // assess recomputes the objective and the constraints from the terms as the file states them.

@@ -70,6 +70,38 @@ func TestClosedForms(t *testing.T) {
 	}
 }
 
+// TestNoVariableHides states problems in which one part is lost in norms over all of them.
+// With the columns of B, the residual of the ones is (1, 1, −1)/3, and their best l1 fit is 1.
+func TestNoVariableHides(t *testing.T) {
+	const head = "data: {B: [[1, 0], [0, 1], [1, 1]], s: [2, 1]}\nvariables: {x: 2, y: 2}\nminimize: "
+	for formulas, want := range map[string]float64{
+		"1e-12 * sum_squares(B @ x - 1e6) + 1e3 * l1(B @ y - 1e-3)":                                           4.0 / 3,
+		"sum_squares(B @ x - 1) + 1e-6 * l1(y - 1e8) + 1e-7 * sum(y)":                                         20 + 1.0/3,
+		"sum_squares(B @ x - 1) + 1e-6 * l1(y - 1e8) + 1e-7 * sum(y)\nsubject_to: x <= y":                     20 + 1.0/3,
+		"1e-12 * sum_squares(x - 1e6 * s) + 1e6 * sum_squares(y - s / 1e3)\nsubject_to: x[0] == y[0] <= y[1]": 4.5,
+		"1e-12 * sum_squares(B @ x - 1e6) + 1e6 * sum_squares(y - s / 1e3)\nsubject_to: y[0] <= y[1]":         0.5 + 1.0/3,
+		"sum_squares(B @ x - 1) + sum_squares(B @ y - B[:, 0])":                                               1.0 / 3,
+	} {
+		if r := solveText(t, head+formulas, nil, spida.Settings{MaxIter: 5000}); r.Status != spida.Optimal || math.Abs(r.Objective/want-1) > 1e-5 {
+			t.Errorf("%s\n%v after %d iterations, with objective %.9g; want %.9g", formulas, r.Status, r.Iterations, r.Objective, want)
+		}
+	}
+}
+
+// TestFeaturesFarFromZero needs the intercept to centre the features: the data lie on a plane.
+func TestFeaturesFarFromZero(t *testing.T) {
+	features := probe.Vector(60*3, 1, 1)
+	floats.AddConst(1000, features)
+	files := map[string]*array.Array{"A": {Shape: []int{60, 3}, Data: features}}
+	for _, penalty := range []string{"0 * sum(x)", "l1(x) / 100"} {
+		text := "data: {A: A}\nvariables: {x: 3, c: 1}\nminimize: l1(A @ x + c - A @ [1, 0, -2] - 5) + 1 + " + penalty
+		r := solveText(t, text, files, spida.Settings{Tol: 1e-8, MaxIter: 1000})
+		if r.Status != spida.Optimal || !floats.EqualApprox(r.Values[0], []float64{1, 0, -2}, 1e-6) || math.Abs(r.Values[1][0]-5) > 1e-3 {
+			t.Errorf("%s: %v at %v", penalty, r.Status, r.Values)
+		}
+	}
+}
+
 func TestContradictionsAreNeverOptimal(t *testing.T) {
 	for _, constraints := range []string{"[x >= 1, x <= 0]", "[x >= 1, sum(x) == 1]", "[l2(x) <= 1, sum(x) == 10]", "[1e-6 * sum(x) == 0, 1e6 * sum(x) == 1e3]"} {
 		r := solveText(t, "variables: {x: 3}\nminimize: l1(x)\nsubject_to: "+constraints, nil, spida.Settings{MaxIter: 5000})

@@ -54,6 +54,8 @@ func (f *File) syntaxError(err error) error {
 		message += "; indent with spaces, not tabs"
 	case strings.HasPrefix(strings.TrimLeft(line, " -"), "["):
 		message += "; put a formula that starts with [ in quotes"
+	case strings.Contains(fault.Message, "expected ','"):
+		message += "; inside [ ] or { }, put a formula with brackets or commas in quotes"
 	}
 	return f.At(fault.Mark.Line, errors.New(message))
 }
