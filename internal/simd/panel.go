@@ -9,16 +9,22 @@ const (
 	PanelRows = 8
 	// PanelCols divides the number of its columns.
 	PanelCols = 16
+	// PanelFetch sets the pace at which a call fetches memory for later, which is about what one core
+	// can draw while it multiplies.
+	PanelFetch = 4
 )
 
 // panelProductGo sets c[i·cRow + j] = keep·c[i·cRow + j] + Σₖ a[i·aRow + k·aStep]·b[k·bRow + j] for
 // i < PanelRows, j < cols and k < depth. keep is 0 or 1, and depth is positive.
-func panelProductGo(c []float64, cRow int, a []float64, aRow, aStep int, b []float64, bRow, depth, cols, keep int) {
+// Meanwhile it may bring depth·cols/PanelFetch numbers from the start of soon and of later into the cache.
+func panelProductGo(c []float64, cRow int, a []float64, aRow, aStep int, b []float64, bRow, depth, cols, keep int, soon, later []float64) {
+	_, _ = soon, later
 	panel(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
 }
 
 // panelProduct32Go is [PanelProduct] in float32.
-func panelProduct32Go(c []float32, cRow int, a []float32, aRow, aStep int, b []float32, bRow, depth, cols, keep int) {
+func panelProduct32Go(c []float32, cRow int, a []float32, aRow, aStep int, b []float32, bRow, depth, cols, keep int, soon, later []float32) {
+	_, _ = soon, later
 	panel(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
 }
 

@@ -6,43 +6,44 @@ package simd
 
 // PanelProduct sets c[i·cRow + j] = keep·c[i·cRow + j] + Σₖ a[i·aRow + k·aStep]·b[k·bRow + j] for
 // i < PanelRows, j < cols and k < depth. keep is 0 or 1, and depth is positive.
-func PanelProduct(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int) {
+// Meanwhile it may bring depth·cols/PanelFetch numbers from the start of soon and of later into the cache.
+func PanelProduct(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int, soon []float64, later []float64) {
 	if !(depth > 0 && cols%PanelCols == 0 && len(c) >= (PanelRows-1)*cRow+cols) || !(len(a) > (PanelRows-1)*aRow+(depth-1)*aStep && len(b) >= (depth-1)*bRow+cols) {
 		panic(shortSlice)
 	}
 	switch active {
 	case avx512:
-		panelProductAVX512(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProductAVX512(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	case avx2:
-		panelProductAVX2(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProductAVX2(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	default:
-		panelProductGo(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProductGo(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	}
 }
 
 //go:noescape
-func panelProductAVX512(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int)
+func panelProductAVX512(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int, soon []float64, later []float64)
 
 //go:noescape
-func panelProductAVX2(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int)
+func panelProductAVX2(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int, soon []float64, later []float64)
 
 // PanelProduct32 is [PanelProduct] in float32.
-func PanelProduct32(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int) {
+func PanelProduct32(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int, soon []float32, later []float32) {
 	if !(depth > 0 && cols%PanelCols == 0 && len(c) >= (PanelRows-1)*cRow+cols) || !(len(a) > (PanelRows-1)*aRow+(depth-1)*aStep && len(b) >= (depth-1)*bRow+cols) {
 		panic(shortSlice)
 	}
 	switch active {
 	case avx512:
-		panelProduct32AVX512(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProduct32AVX512(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	case avx2:
-		panelProduct32AVX2(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProduct32AVX2(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	default:
-		panelProduct32Go(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+		panelProduct32Go(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 	}
 }
 
 //go:noescape
-func panelProduct32AVX512(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int)
+func panelProduct32AVX512(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int, soon []float32, later []float32)
 
 //go:noescape
-func panelProduct32AVX2(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int)
+func panelProduct32AVX2(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int, soon []float32, later []float32)

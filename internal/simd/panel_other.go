@@ -6,11 +6,12 @@ package simd
 
 // PanelProduct sets c[i·cRow + j] = keep·c[i·cRow + j] + Σₖ a[i·aRow + k·aStep]·b[k·bRow + j] for
 // i < PanelRows, j < cols and k < depth. keep is 0 or 1, and depth is positive.
-func PanelProduct(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int) {
-	panelProductGo(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+// Meanwhile it may bring depth·cols/PanelFetch numbers from the start of soon and of later into the cache.
+func PanelProduct(c []float64, cRow int, a []float64, aRow int, aStep int, b []float64, bRow int, depth int, cols int, keep int, soon []float64, later []float64) {
+	panelProductGo(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 }
 
 // PanelProduct32 is [PanelProduct] in float32.
-func PanelProduct32(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int) {
-	panelProduct32Go(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep)
+func PanelProduct32(c []float32, cRow int, a []float32, aRow int, aStep int, b []float32, bRow int, depth int, cols int, keep int, soon []float32, later []float32) {
+	panelProduct32Go(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, soon, later)
 }

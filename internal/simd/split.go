@@ -9,7 +9,7 @@ import "math"
 
 // splitStepGo moves the iterate m. With d = ratio·(m − x), and y = damping·(d + r) clipped to ±bound
 // or zero where h is missing, it sets m = x + d + relax·(y − d). It returns ‖r‖₁, ⟨clip(d), r⟩,
-// ‖y‖², ‖y − d‖², and the part of the last that comes from the entries that were not clipped.
+// ‖y‖², ‖y − d‖², and the part of the last that comes from the known entries that were not clipped.
 func splitStepGo(m, x, h []float64, ratio, damping, bound, relax float64) (absolute, aligned, dual, moved, free float64) {
 	return splitStep(m, x, h, ratio, damping, bound, relax)
 }
@@ -36,26 +36,40 @@ func splitStep[T float32 | float64](m, x, h []T, ratio, damping, bound, relax T)
 		sums[1] += float64(min(max(d, -bound), bound) * r)
 		sums[2] += float64(y * y)
 		sums[3] += float64(move * move)
-		if y == unclipped {
+		if y == unclipped && !math.IsNaN(float64(h[i])) {
 			sums[4] += float64(move * move)
 		}
 	}
 	return T(sums[0]), T(sums[1]), T(sums[2]), T(sums[3]), T(sums[4])
 }
 
-// splitDualGo replaces m by w = scale·(m − x), clipped to ±bound, or zero where h is missing.
-// It returns ⟨w, h⟩ and ‖w‖².
-func splitDualGo(m, x, h []float64, scale, bound float64) (value, squares float64) {
-	for i := range m {
+// splitDualGo clips w to ±bound, and sets it to zero where h is missing. It returns ⟨w, h⟩ and ‖w‖².
+func splitDualGo(w, h []float64, bound float64) (value, squares float64) {
+	for i := range w {
 		if math.IsNaN(h[i]) {
-			m[i] = 0
+			w[i] = 0
 			continue
 		}
-		m[i] = min(max(scale*(m[i]-x[i]), -bound), bound)
-		value += m[i] * h[i]
-		squares += m[i] * m[i]
+		w[i] = min(max(w[i], -bound), bound)
+		value += w[i] * h[i]
+		squares += w[i] * w[i]
 	}
 	return value, squares
+}
+
+// splitAlongGo returns ⟨c − w, v⟩ and its derivative in shift, where c is what [SplitDual] would make
+// of w + shift·v.
+func splitAlongGo(w, v, h []float64, shift, bound float64) (change, slope float64) {
+	for i := range w {
+		var c float64
+		if moved := w[i] + shift*v[i]; !math.IsNaN(h[i]) {
+			if c = min(max(moved, -bound), bound); c == moved {
+				slope += v[i] * v[i]
+			}
+		}
+		change += (c - w[i]) * v[i]
+	}
+	return change, slope
 }
 
 // splitResidualGo cuts r at ±level. It returns the sum of |r| − level over the entries that were

@@ -6,7 +6,7 @@ package simd
 
 // SplitStep moves the iterate m. With d = ratio·(m − x), and y = damping·(d + r) clipped to ±bound
 // or zero where h is missing, it sets m = x + d + relax·(y − d). It returns ‖r‖₁, ⟨clip(d), r⟩,
-// ‖y‖², ‖y − d‖², and the part of the last that comes from the entries that were not clipped.
+// ‖y‖², ‖y − d‖², and the part of the last that comes from the known entries that were not clipped.
 func SplitStep(m []float64, x []float64, h []float64, ratio float64, damping float64, bound float64, relax float64) (absolute float64, aligned float64, dual float64, moved float64, free float64) {
 	if len(h) < len(m) || len(x) < len(m) {
 		panic(shortSlice)
@@ -48,27 +48,48 @@ func splitStep32AVX512(m []float32, x []float32, h []float32, ratio float32, dam
 //go:noescape
 func splitStep32AVX2(m []float32, x []float32, h []float32, ratio float32, damping float32, bound float32, relax float32) (absolute float32, aligned float32, dual float32, moved float32, free float32)
 
-// SplitDual replaces m by w = scale·(m − x), clipped to ±bound, or zero where h is missing.
-// It returns ⟨w, h⟩ and ‖w‖².
-func SplitDual(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64) {
-	if len(h) < len(m) || len(x) < len(m) {
+// SplitDual clips w to ±bound, and sets it to zero where h is missing. It returns ⟨w, h⟩ and ‖w‖².
+func SplitDual(w []float64, h []float64, bound float64) (value float64, squares float64) {
+	if len(h) < len(w) {
 		panic(shortSlice)
 	}
 	switch active {
 	case avx512:
-		return splitDualAVX512(m, x, h, scale, bound)
+		return splitDualAVX512(w, h, bound)
 	case avx2:
-		return splitDualAVX2(m, x, h, scale, bound)
+		return splitDualAVX2(w, h, bound)
 	default:
-		return splitDualGo(m, x, h, scale, bound)
+		return splitDualGo(w, h, bound)
 	}
 }
 
 //go:noescape
-func splitDualAVX512(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64)
+func splitDualAVX512(w []float64, h []float64, bound float64) (value float64, squares float64)
 
 //go:noescape
-func splitDualAVX2(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64)
+func splitDualAVX2(w []float64, h []float64, bound float64) (value float64, squares float64)
+
+// SplitAlong returns ⟨c − w, v⟩ and its derivative in shift, where c is what [SplitDual] would make
+// of w + shift·v.
+func SplitAlong(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64) {
+	if len(h) < len(w) || len(v) < len(w) {
+		panic(shortSlice)
+	}
+	switch active {
+	case avx512:
+		return splitAlongAVX512(w, v, h, shift, bound)
+	case avx2:
+		return splitAlongAVX2(w, v, h, shift, bound)
+	default:
+		return splitAlongGo(w, v, h, shift, bound)
+	}
+}
+
+//go:noescape
+func splitAlongAVX512(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64)
+
+//go:noescape
+func splitAlongAVX2(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64)
 
 // SplitResidual cuts r at ±level. It returns the sum of |r| − level over the entries that were
 // cut, their number, and the sum of r² over the others.

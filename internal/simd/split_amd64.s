@@ -35,28 +35,28 @@ loop1:
 	VMOVUPD     (DX)(SI*8), Z11
 	VCMPPD      $0x00, Z11, Z11, K1
 	VSUBPD      Z10, Z11, Z11
-	VMOVAPD.Z   Z11, K1, Z11
-	VMOVUPD     (AX)(SI*8), Z12
-	VSUBPD      Z10, Z12, Z12
-	VMULPD      Z12, Z0, Z12
-	VPADDQ      Z11, Z11, Z13
-	VPSRLQ      $0x01, Z13, Z13
-	VADDPD      Z13, Z5, Z5
-	VMAXPD      Z12, Z4, Z13
-	VMINPD      Z13, Z3, Z13
-	VFMADD231PD Z11, Z13, Z6
-	VADDPD      Z11, Z12, Z11
+	VMOVAPD.Z   Z11, K1, Z12
+	VMOVUPD     (AX)(SI*8), Z13
+	VSUBPD      Z10, Z13, Z13
+	VMULPD      Z13, Z0, Z13
+	VPADDQ      Z12, Z12, Z14
+	VPSRLQ      $0x01, Z14, Z14
+	VADDPD      Z14, Z5, Z5
+	VMAXPD      Z13, Z4, Z14
+	VMINPD      Z14, Z3, Z14
+	VFMADD231PD Z12, Z14, Z6
+	VADDPD      Z11, Z13, Z11
 	VMULPD      Z11, Z1, Z11
-	VMOVAPD.Z   Z11, K1, Z11
-	VMAXPD      Z11, Z4, Z13
-	VMINPD      Z13, Z3, Z13
-	VSUBPD      Z12, Z13, Z14
-	VFMADD231PD Z14, Z2, Z12
-	VADDPD      Z12, Z10, Z10
+	VMAXPD      Z11, Z4, Z12
+	VMINPD      Z12, Z3, Z12
+	VMOVAPD.Z   Z12, K1, Z12
+	VSUBPD      Z13, Z12, Z14
+	VFMADD231PD Z14, Z2, Z13
+	VADDPD      Z13, Z10, Z10
 	VMOVUPD     Z10, (AX)(SI*8)
-	VFMADD231PD Z13, Z13, Z7
+	VFMADD231PD Z12, Z12, Z7
 	VFMADD231PD Z14, Z14, Z8
-	VCMPPD      $0x00, Z11, Z13, K1
+	VCMPPD      $0x00, Z11, Z12, K1
 	VMOVAPD.Z   Z14, K1, Z10
 	VFMADD231PD Z14, Z10, Z9
 	ADDQ        $0x00000008, SI
@@ -74,21 +74,21 @@ rest2:
 	VMOVUPD.Z   (DX)(SI*8), K1, Z11
 	VCMPPD      $0x00, Z11, Z11, K2
 	VSUBPD      Z10, Z11, Z11
-	VMOVAPD.Z   Z11, K2, Z11
-	VMOVUPD.Z   (AX)(SI*8), K1, Z12
-	VSUBPD      Z10, Z12, Z12
-	VMULPD      Z12, Z0, Z0
-	VPADDQ      Z11, Z11, Z12
-	VPSRLQ      $0x01, Z12, Z12
-	VADDPD      Z12, Z5, Z5
-	VMAXPD      Z0, Z4, Z12
-	VMINPD      Z12, Z3, Z12
-	VFMADD231PD Z11, Z12, Z6
+	VMOVAPD.Z   Z11, K2, Z12
+	VMOVUPD.Z   (AX)(SI*8), K1, Z13
+	VSUBPD      Z10, Z13, Z13
+	VMULPD      Z13, Z0, Z0
+	VPADDQ      Z12, Z12, Z13
+	VPSRLQ      $0x01, Z13, Z13
+	VADDPD      Z13, Z5, Z5
+	VMAXPD      Z0, Z4, Z13
+	VMINPD      Z13, Z3, Z13
+	VFMADD231PD Z12, Z13, Z6
 	VADDPD      Z11, Z0, Z11
 	VMULPD      Z11, Z1, Z1
-	VMOVAPD.Z   Z1, K2, Z1
 	VMAXPD      Z1, Z4, Z4
 	VMINPD      Z4, Z3, Z3
+	VMOVAPD.Z   Z3, K2, Z3
 	VSUBPD      Z0, Z3, Z4
 	VFMADD231PD Z4, Z2, Z0
 	VADDPD      Z0, Z10, Z0
@@ -166,33 +166,33 @@ loop1:
 	VMOVUPD      (DX)(SI*8), Y8
 	VCMPPD       $0x00, Y8, Y8, Y9
 	VSUBPD       Y7, Y8, Y8
-	VANDPD       Y8, Y9, Y8
-	VBROADCASTSD ratio+72(FP), Y10
-	VMOVUPD      (AX)(SI*8), Y11
-	VSUBPD       Y7, Y11, Y11
-	VMULPD       Y11, Y10, Y10
-	VPADDQ       Y8, Y8, Y11
-	VPSRLQ       $0x01, Y11, Y11
-	VADDPD       Y11, Y2, Y2
-	VMAXPD       Y10, Y1, Y11
-	VMINPD       Y11, Y0, Y11
-	VFMADD231PD  Y8, Y11, Y3
-	VBROADCASTSD damping+80(FP), Y11
-	VADDPD       Y8, Y10, Y8
-	VMULPD       Y8, Y11, Y8
-	VANDPD       Y8, Y9, Y8
-	VMAXPD       Y8, Y1, Y9
-	VMINPD       Y9, Y0, Y9
-	VSUBPD       Y10, Y9, Y11
+	VANDPD       Y8, Y9, Y10
+	VBROADCASTSD ratio+72(FP), Y11
+	VMOVUPD      (AX)(SI*8), Y12
+	VSUBPD       Y7, Y12, Y12
+	VMULPD       Y12, Y11, Y11
+	VPADDQ       Y10, Y10, Y12
+	VPSRLQ       $0x01, Y12, Y12
+	VADDPD       Y12, Y2, Y2
+	VMAXPD       Y11, Y1, Y12
+	VMINPD       Y12, Y0, Y12
+	VFMADD231PD  Y10, Y12, Y3
+	VBROADCASTSD damping+80(FP), Y10
+	VADDPD       Y8, Y11, Y8
+	VMULPD       Y8, Y10, Y8
+	VMAXPD       Y8, Y1, Y10
+	VMINPD       Y10, Y0, Y10
+	VANDPD       Y10, Y9, Y9
+	VSUBPD       Y11, Y9, Y10
 	VBROADCASTSD relax+96(FP), Y12
-	VFMADD231PD  Y11, Y12, Y10
-	VADDPD       Y10, Y7, Y7
+	VFMADD231PD  Y10, Y12, Y11
+	VADDPD       Y11, Y7, Y7
 	VMOVUPD      Y7, (AX)(SI*8)
 	VFMADD231PD  Y9, Y9, Y4
-	VFMADD231PD  Y11, Y11, Y5
+	VFMADD231PD  Y10, Y10, Y5
 	VCMPPD       $0x00, Y8, Y9, Y7
-	VANDPD       Y11, Y7, Y7
-	VFMADD231PD  Y11, Y7, Y6
+	VANDPD       Y10, Y7, Y7
+	VFMADD231PD  Y10, Y7, Y6
 	ADDQ         $0x00000004, SI
 	CMPQ         SI, DI
 	JLE          loop1
@@ -210,27 +210,27 @@ rest2:
 	VMASKMOVPD   (DX)(SI*8), Y7, Y9
 	VCMPPD       $0x00, Y9, Y9, Y10
 	VSUBPD       Y8, Y9, Y9
-	VANDPD       Y9, Y10, Y9
-	VBROADCASTSD ratio+72(FP), Y11
-	VMASKMOVPD   (AX)(SI*8), Y7, Y12
-	VSUBPD       Y8, Y12, Y12
-	VMULPD       Y12, Y11, Y11
-	VPADDQ       Y9, Y9, Y12
-	VPSRLQ       $0x01, Y12, Y12
-	VADDPD       Y12, Y2, Y2
-	VMAXPD       Y11, Y1, Y12
-	VMINPD       Y12, Y0, Y12
-	VFMADD231PD  Y9, Y12, Y3
-	VBROADCASTSD damping+80(FP), Y12
-	VADDPD       Y9, Y11, Y9
-	VMULPD       Y9, Y12, Y9
-	VANDPD       Y9, Y10, Y9
+	VANDPD       Y9, Y10, Y11
+	VBROADCASTSD ratio+72(FP), Y12
+	VMASKMOVPD   (AX)(SI*8), Y7, Y13
+	VSUBPD       Y8, Y13, Y13
+	VMULPD       Y13, Y12, Y12
+	VPADDQ       Y11, Y11, Y13
+	VPSRLQ       $0x01, Y13, Y13
+	VADDPD       Y13, Y2, Y2
+	VMAXPD       Y12, Y1, Y13
+	VMINPD       Y13, Y0, Y13
+	VFMADD231PD  Y11, Y13, Y3
+	VBROADCASTSD damping+80(FP), Y11
+	VADDPD       Y9, Y12, Y9
+	VMULPD       Y9, Y11, Y9
 	VMAXPD       Y9, Y1, Y1
 	VMINPD       Y1, Y0, Y0
-	VSUBPD       Y11, Y0, Y1
+	VANDPD       Y0, Y10, Y0
+	VSUBPD       Y12, Y0, Y1
 	VBROADCASTSD relax+96(FP), Y10
-	VFMADD231PD  Y1, Y10, Y11
-	VADDPD       Y11, Y8, Y8
+	VFMADD231PD  Y1, Y10, Y12
+	VADDPD       Y12, Y8, Y8
 	VMASKMOVPD   Y8, Y7, (AX)(SI*8)
 	VFMADD231PD  Y0, Y0, Y4
 	VFMADD231PD  Y1, Y1, Y5
@@ -298,28 +298,28 @@ loop1:
 	VMOVUPD     (DX)(SI*4), Z11
 	VCMPPS      $0x00, Z11, Z11, K1
 	VSUBPS      Z10, Z11, Z11
-	VMOVAPS.Z   Z11, K1, Z11
-	VMOVUPD     (AX)(SI*4), Z12
-	VSUBPS      Z10, Z12, Z12
-	VMULPS      Z12, Z0, Z12
-	VPADDD      Z11, Z11, Z13
-	VPSRLD      $0x01, Z13, Z13
-	VADDPS      Z13, Z5, Z5
-	VMAXPS      Z12, Z4, Z13
-	VMINPS      Z13, Z3, Z13
-	VFMADD231PS Z11, Z13, Z6
-	VADDPS      Z11, Z12, Z11
+	VMOVAPS.Z   Z11, K1, Z12
+	VMOVUPD     (AX)(SI*4), Z13
+	VSUBPS      Z10, Z13, Z13
+	VMULPS      Z13, Z0, Z13
+	VPADDD      Z12, Z12, Z14
+	VPSRLD      $0x01, Z14, Z14
+	VADDPS      Z14, Z5, Z5
+	VMAXPS      Z13, Z4, Z14
+	VMINPS      Z14, Z3, Z14
+	VFMADD231PS Z12, Z14, Z6
+	VADDPS      Z11, Z13, Z11
 	VMULPS      Z11, Z1, Z11
-	VMOVAPS.Z   Z11, K1, Z11
-	VMAXPS      Z11, Z4, Z13
-	VMINPS      Z13, Z3, Z13
-	VSUBPS      Z12, Z13, Z14
-	VFMADD231PS Z14, Z2, Z12
-	VADDPS      Z12, Z10, Z10
+	VMAXPS      Z11, Z4, Z12
+	VMINPS      Z12, Z3, Z12
+	VMOVAPS.Z   Z12, K1, Z12
+	VSUBPS      Z13, Z12, Z14
+	VFMADD231PS Z14, Z2, Z13
+	VADDPS      Z13, Z10, Z10
 	VMOVUPD     Z10, (AX)(SI*4)
-	VFMADD231PS Z13, Z13, Z7
+	VFMADD231PS Z12, Z12, Z7
 	VFMADD231PS Z14, Z14, Z8
-	VCMPPS      $0x00, Z11, Z13, K1
+	VCMPPS      $0x00, Z11, Z12, K1
 	VMOVAPS.Z   Z14, K1, Z10
 	VFMADD231PS Z14, Z10, Z9
 	ADDQ        $0x00000010, SI
@@ -337,21 +337,21 @@ rest2:
 	VMOVUPS.Z   (DX)(SI*4), K1, Z11
 	VCMPPS      $0x00, Z11, Z11, K2
 	VSUBPS      Z10, Z11, Z11
-	VMOVAPS.Z   Z11, K2, Z11
-	VMOVUPS.Z   (AX)(SI*4), K1, Z12
-	VSUBPS      Z10, Z12, Z12
-	VMULPS      Z12, Z0, Z0
-	VPADDD      Z11, Z11, Z12
-	VPSRLD      $0x01, Z12, Z12
-	VADDPS      Z12, Z5, Z5
-	VMAXPS      Z0, Z4, Z12
-	VMINPS      Z12, Z3, Z12
-	VFMADD231PS Z11, Z12, Z6
+	VMOVAPS.Z   Z11, K2, Z12
+	VMOVUPS.Z   (AX)(SI*4), K1, Z13
+	VSUBPS      Z10, Z13, Z13
+	VMULPS      Z13, Z0, Z0
+	VPADDD      Z12, Z12, Z13
+	VPSRLD      $0x01, Z13, Z13
+	VADDPS      Z13, Z5, Z5
+	VMAXPS      Z0, Z4, Z13
+	VMINPS      Z13, Z3, Z13
+	VFMADD231PS Z12, Z13, Z6
 	VADDPS      Z11, Z0, Z11
 	VMULPS      Z11, Z1, Z1
-	VMOVAPS.Z   Z1, K2, Z1
 	VMAXPS      Z1, Z4, Z4
 	VMINPS      Z4, Z3, Z3
+	VMOVAPS.Z   Z3, K2, Z3
 	VSUBPS      Z0, Z3, Z4
 	VFMADD231PS Z4, Z2, Z0
 	VADDPS      Z0, Z10, Z0
@@ -439,33 +439,33 @@ loop1:
 	VMOVUPD      (DX)(SI*4), Y8
 	VCMPPS       $0x00, Y8, Y8, Y9
 	VSUBPS       Y7, Y8, Y8
-	VANDPD       Y8, Y9, Y8
-	VBROADCASTSS ratio+72(FP), Y10
-	VMOVUPD      (AX)(SI*4), Y11
-	VSUBPS       Y7, Y11, Y11
-	VMULPS       Y11, Y10, Y10
-	VPADDD       Y8, Y8, Y11
-	VPSRLD       $0x01, Y11, Y11
-	VADDPS       Y11, Y2, Y2
-	VMAXPS       Y10, Y1, Y11
-	VMINPS       Y11, Y0, Y11
-	VFMADD231PS  Y8, Y11, Y3
-	VBROADCASTSS damping+76(FP), Y11
-	VADDPS       Y8, Y10, Y8
-	VMULPS       Y8, Y11, Y8
-	VANDPD       Y8, Y9, Y8
-	VMAXPS       Y8, Y1, Y9
-	VMINPS       Y9, Y0, Y9
-	VSUBPS       Y10, Y9, Y11
+	VANDPD       Y8, Y9, Y10
+	VBROADCASTSS ratio+72(FP), Y11
+	VMOVUPD      (AX)(SI*4), Y12
+	VSUBPS       Y7, Y12, Y12
+	VMULPS       Y12, Y11, Y11
+	VPADDD       Y10, Y10, Y12
+	VPSRLD       $0x01, Y12, Y12
+	VADDPS       Y12, Y2, Y2
+	VMAXPS       Y11, Y1, Y12
+	VMINPS       Y12, Y0, Y12
+	VFMADD231PS  Y10, Y12, Y3
+	VBROADCASTSS damping+76(FP), Y10
+	VADDPS       Y8, Y11, Y8
+	VMULPS       Y8, Y10, Y8
+	VMAXPS       Y8, Y1, Y10
+	VMINPS       Y10, Y0, Y10
+	VANDPD       Y10, Y9, Y9
+	VSUBPS       Y11, Y9, Y10
 	VBROADCASTSS relax+84(FP), Y12
-	VFMADD231PS  Y11, Y12, Y10
-	VADDPS       Y10, Y7, Y7
+	VFMADD231PS  Y10, Y12, Y11
+	VADDPS       Y11, Y7, Y7
 	VMOVUPD      Y7, (AX)(SI*4)
 	VFMADD231PS  Y9, Y9, Y4
-	VFMADD231PS  Y11, Y11, Y5
+	VFMADD231PS  Y10, Y10, Y5
 	VCMPPS       $0x00, Y8, Y9, Y7
-	VANDPD       Y11, Y7, Y7
-	VFMADD231PS  Y11, Y7, Y6
+	VANDPD       Y10, Y7, Y7
+	VFMADD231PS  Y10, Y7, Y6
 	ADDQ         $0x00000008, SI
 	CMPQ         SI, DI
 	JLE          loop1
@@ -483,27 +483,27 @@ rest2:
 	VMASKMOVPS   (DX)(SI*4), Y7, Y9
 	VCMPPS       $0x00, Y9, Y9, Y10
 	VSUBPS       Y8, Y9, Y9
-	VANDPD       Y9, Y10, Y9
-	VBROADCASTSS ratio+72(FP), Y11
-	VMASKMOVPS   (AX)(SI*4), Y7, Y12
-	VSUBPS       Y8, Y12, Y12
-	VMULPS       Y12, Y11, Y11
-	VPADDD       Y9, Y9, Y12
-	VPSRLD       $0x01, Y12, Y12
-	VADDPS       Y12, Y2, Y2
-	VMAXPS       Y11, Y1, Y12
-	VMINPS       Y12, Y0, Y12
-	VFMADD231PS  Y9, Y12, Y3
-	VBROADCASTSS damping+76(FP), Y12
-	VADDPS       Y9, Y11, Y9
-	VMULPS       Y9, Y12, Y9
-	VANDPD       Y9, Y10, Y9
+	VANDPD       Y9, Y10, Y11
+	VBROADCASTSS ratio+72(FP), Y12
+	VMASKMOVPS   (AX)(SI*4), Y7, Y13
+	VSUBPS       Y8, Y13, Y13
+	VMULPS       Y13, Y12, Y12
+	VPADDD       Y11, Y11, Y13
+	VPSRLD       $0x01, Y13, Y13
+	VADDPS       Y13, Y2, Y2
+	VMAXPS       Y12, Y1, Y13
+	VMINPS       Y13, Y0, Y13
+	VFMADD231PS  Y11, Y13, Y3
+	VBROADCASTSS damping+76(FP), Y11
+	VADDPS       Y9, Y12, Y9
+	VMULPS       Y9, Y11, Y9
 	VMAXPS       Y9, Y1, Y1
 	VMINPS       Y1, Y0, Y0
-	VSUBPS       Y11, Y0, Y1
+	VANDPD       Y0, Y10, Y0
+	VSUBPS       Y12, Y0, Y1
 	VBROADCASTSS relax+84(FP), Y10
-	VFMADD231PS  Y1, Y10, Y11
-	VADDPS       Y11, Y8, Y8
+	VFMADD231PS  Y1, Y10, Y12
+	VADDPS       Y12, Y8, Y8
 	VMASKMOVPS   Y8, Y7, (AX)(SI*4)
 	VFMADD231PS  Y0, Y0, Y4
 	VFMADD231PS  Y1, Y1, Y5
@@ -550,13 +550,227 @@ done3:
 	VZEROUPPER
 	RET
 
-// func splitDualAVX512(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64)
+// func splitDualAVX512(w []float64, h []float64, bound float64) (value float64, squares float64)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·splitDualAVX512(SB), NOSPLIT, $0-104
-	MOVQ         m_base+0(FP), AX
-	MOVQ         x_base+24(FP), CX
+TEXT ·splitDualAVX512(SB), NOSPLIT, $0-72
+	MOVQ         w_base+0(FP), AX
+	MOVQ         h_base+24(FP), CX
+	VBROADCASTSD bound+48(FP), Z0
+	MOVQ         $0x8000000000000000, DX
+	VMOVQ        DX, X1
+	VBROADCASTSD X1, Z1
+	VXORPD       Z1, Z0, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	MOVQ         w_len+8(FP), DX
+	XORQ         BX, BX
+	MOVQ         DX, SI
+	SUBQ         $0x00000010, SI
+	CMPQ         BX, SI
+	JG           rest2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Z6
+	VCMPPD      $0x00, Z6, Z6, K1
+	VMOVUPD     (AX)(BX*8), Z7
+	VMAXPD      Z7, Z1, Z7
+	VMINPD      Z7, Z0, Z7
+	VMOVAPD.Z   Z7, K1, Z7
+	VMOVUPD     Z7, (AX)(BX*8)
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z6, Z7, Z2
+	VFMADD231PD Z7, Z7, Z4
+	VMOVUPD     64(CX)(BX*8), Z6
+	VCMPPD      $0x00, Z6, Z6, K1
+	VMOVUPD     64(AX)(BX*8), Z7
+	VMAXPD      Z7, Z1, Z7
+	VMINPD      Z7, Z0, Z7
+	VMOVAPD.Z   Z7, K1, Z7
+	VMOVUPD     Z7, 64(AX)(BX*8)
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z6, Z7, Z3
+	VFMADD231PD Z7, Z7, Z5
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, SI
+	JLE         loop1
+
+rest2:
+	MOVQ DX, SI
+	SUBQ $0x00000008, SI
+	CMPQ BX, SI
+	JG   rest4
+
+loop3:
+	VMOVUPD     (CX)(BX*8), Z6
+	VCMPPD      $0x00, Z6, Z6, K1
+	VMOVUPD     (AX)(BX*8), Z7
+	VMAXPD      Z7, Z1, Z7
+	VMINPD      Z7, Z0, Z7
+	VMOVAPD.Z   Z7, K1, Z7
+	VMOVUPD     Z7, (AX)(BX*8)
+	VMOVAPD.Z   Z6, K1, Z6
+	VFMADD231PD Z6, Z7, Z2
+	VFMADD231PD Z7, Z7, Z4
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLE         loop3
+
+rest4:
+	MOVQ        DX, SI
+	SUBQ        BX, SI
+	JLE         done5
+	MOVQ        $-1, DX
+	BZHIQ       SI, DX, DX
+	KMOVW       DX, K1
+	VMOVUPD.Z   (CX)(BX*8), K1, Z6
+	VCMPPD      $0x00, Z6, Z6, K2
+	VMOVUPD.Z   (AX)(BX*8), K1, Z7
+	VMAXPD      Z7, Z1, Z1
+	VMINPD      Z1, Z0, Z0
+	VMOVAPD.Z   Z0, K2, Z0
+	VMOVUPD     Z0, K1, (AX)(BX*8)
+	VMOVAPD.Z   Z6, K2, Z1
+	VMOVAPD.Z   Z0, K1, Z6
+	VMOVAPD.Z   Z1, K1, Z1
+	VFMADD231PD Z1, Z6, Z2
+	VMOVAPD.Z   Z0, K1, Z0
+	VFMADD231PD Z0, Z0, Z4
+
+done5:
+	VADDPD     Z3, Z2, Z0
+	VSHUFF64X2 $0x4e, Z0, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VPERMPD    $0x4e, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VPERMILPS  $0x4e, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VMOVSD     X0, value+56(FP)
+	VADDPD     Z5, Z4, Z0
+	VSHUFF64X2 $0x4e, Z0, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VPERMPD    $0x4e, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VPERMILPS  $0x4e, Z0, Z1
+	VADDPD     Z1, Z0, Z0
+	VMOVSD     X0, squares+64(FP)
+	VZEROUPPER
+	RET
+
+// func splitDualAVX2(w []float64, h []float64, bound float64) (value float64, squares float64)
+// Requires: AVX, AVX2, BMI2, FMA3
+TEXT ·splitDualAVX2(SB), NOSPLIT, $0-72
+	MOVQ         w_base+0(FP), AX
+	MOVQ         h_base+24(FP), CX
+	VBROADCASTSD bound+48(FP), Y0
+	MOVQ         $0x8000000000000000, DX
+	VMOVQ        DX, X1
+	VBROADCASTSD X1, Y1
+	VXORPD       Y1, Y0, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         w_len+8(FP), DX
+	XORQ         BX, BX
+	MOVQ         DX, SI
+	SUBQ         $0x00000008, SI
+	CMPQ         BX, SI
+	JG           rest2
+
+loop1:
+	VMOVUPD     (CX)(BX*8), Y6
+	VCMPPD      $0x00, Y6, Y6, Y7
+	VMOVUPD     (AX)(BX*8), Y8
+	VMAXPD      Y8, Y1, Y8
+	VMINPD      Y8, Y0, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     Y8, (AX)(BX*8)
+	VANDPD      Y6, Y7, Y6
+	VFMADD231PD Y6, Y8, Y2
+	VFMADD231PD Y8, Y8, Y4
+	VMOVUPD     32(CX)(BX*8), Y6
+	VCMPPD      $0x00, Y6, Y6, Y7
+	VMOVUPD     32(AX)(BX*8), Y8
+	VMAXPD      Y8, Y1, Y8
+	VMINPD      Y8, Y0, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     Y8, 32(AX)(BX*8)
+	VANDPD      Y6, Y7, Y6
+	VFMADD231PD Y6, Y8, Y3
+	VFMADD231PD Y8, Y8, Y5
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLE         loop1
+
+rest2:
+	MOVQ DX, SI
+	SUBQ $0x00000004, SI
+	CMPQ BX, SI
+	JG   rest4
+
+loop3:
+	VMOVUPD     (CX)(BX*8), Y6
+	VCMPPD      $0x00, Y6, Y6, Y7
+	VMOVUPD     (AX)(BX*8), Y8
+	VMAXPD      Y8, Y1, Y8
+	VMINPD      Y8, Y0, Y8
+	VANDPD      Y8, Y7, Y8
+	VMOVUPD     Y8, (AX)(BX*8)
+	VANDPD      Y6, Y7, Y6
+	VFMADD231PD Y6, Y8, Y2
+	VFMADD231PD Y8, Y8, Y4
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JLE         loop3
+
+rest4:
+	MOVQ        DX, SI
+	SUBQ        BX, SI
+	JLE         done5
+	MOVQ        $-1, DX
+	IMUL3Q      $0x08, SI, SI
+	BZHIQ       SI, DX, DX
+	VMOVQ       DX, X6
+	VPMOVSXBQ   X6, Y6
+	VMASKMOVPD  (CX)(BX*8), Y6, Y7
+	VCMPPD      $0x00, Y7, Y7, Y8
+	VMASKMOVPD  (AX)(BX*8), Y6, Y9
+	VMAXPD      Y9, Y1, Y1
+	VMINPD      Y1, Y0, Y0
+	VANDPD      Y0, Y8, Y0
+	VMASKMOVPD  Y0, Y6, (AX)(BX*8)
+	VANDPD      Y7, Y8, Y1
+	VANDPD      Y0, Y6, Y7
+	VANDPD      Y1, Y6, Y1
+	VFMADD231PD Y1, Y7, Y2
+	VANDPD      Y0, Y6, Y0
+	VFMADD231PD Y0, Y0, Y4
+
+done5:
+	VADDPD    Y3, Y2, Y0
+	VPERMPD   $0x4e, Y0, Y1
+	VADDPD    Y1, Y0, Y0
+	VPERMILPS $0x4e, Y0, Y1
+	VADDPD    Y1, Y0, Y0
+	VMOVSD    X0, value+56(FP)
+	VADDPD    Y5, Y4, Y0
+	VPERMPD   $0x4e, Y0, Y1
+	VADDPD    Y1, Y0, Y0
+	VPERMILPS $0x4e, Y0, Y1
+	VADDPD    Y1, Y0, Y0
+	VMOVSD    X0, squares+64(FP)
+	VZEROUPPER
+	RET
+
+// func splitAlongAVX512(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·splitAlongAVX512(SB), NOSPLIT, $0-104
+	MOVQ         w_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
 	MOVQ         h_base+48(FP), DX
-	VBROADCASTSD scale+72(FP), Z0
+	VBROADCASTSD shift+72(FP), Z0
 	VBROADCASTSD bound+80(FP), Z1
 	MOVQ         $0x8000000000000000, BX
 	VMOVQ        BX, X2
@@ -564,7 +778,7 @@ TEXT ·splitDualAVX512(SB), NOSPLIT, $0-104
 	VXORPD       Z2, Z1, Z2
 	VXORPD       Z3, Z3, Z3
 	VXORPD       Z4, Z4, Z4
-	MOVQ         m_len+8(FP), BX
+	MOVQ         w_len+8(FP), BX
 	XORQ         SI, SI
 	MOVQ         BX, DI
 	SUBQ         $0x00000008, DI
@@ -572,19 +786,20 @@ TEXT ·splitDualAVX512(SB), NOSPLIT, $0-104
 	JG           rest2
 
 loop1:
-	VMOVUPD     (DX)(SI*8), Z5
-	VCMPPD      $0x00, Z5, Z5, K1
-	VMOVUPD     (AX)(SI*8), Z6
-	VMOVUPD     (CX)(SI*8), Z7
-	VSUBPD      Z7, Z6, Z6
-	VMULPD      Z6, Z0, Z6
-	VMAXPD      Z6, Z2, Z6
-	VMINPD      Z6, Z1, Z6
-	VMOVAPD.Z   Z6, K1, Z6
-	VMOVUPD     Z6, (AX)(SI*8)
-	VMOVAPD.Z   Z5, K1, Z5
-	VFMADD231PD Z5, Z6, Z3
-	VFMADD231PD Z6, Z6, Z4
+	VMOVUPD     (AX)(SI*8), Z5
+	VMOVUPD     (CX)(SI*8), Z6
+	VMOVUPD     (DX)(SI*8), Z7
+	VMOVAPD     Z5, Z8
+	VFMADD231PD Z6, Z0, Z8
+	VCMPPD      $0x00, Z7, Z7, K1
+	VMAXPD      Z8, Z2, Z7
+	VMINPD      Z7, Z1, Z7
+	VMOVAPD.Z   Z7, K1, Z7
+	VSUBPD      Z5, Z7, Z5
+	VFMADD231PD Z6, Z5, Z3
+	VCMPPD      $0x00, Z8, Z7, K1
+	VMOVAPD.Z   Z6, K1, Z5
+	VFMADD231PD Z6, Z5, Z4
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
 	JLE         loop1
@@ -596,19 +811,20 @@ rest2:
 	MOVQ        $-1, BX
 	BZHIQ       DI, BX, BX
 	KMOVW       BX, K1
-	VMOVUPD.Z   (DX)(SI*8), K1, Z5
-	VCMPPD      $0x00, Z5, Z5, K2
-	VMOVUPD.Z   (AX)(SI*8), K1, Z6
-	VMOVUPD.Z   (CX)(SI*8), K1, Z7
-	VSUBPD      Z7, Z6, Z6
-	VMULPD      Z6, Z0, Z0
-	VMAXPD      Z0, Z2, Z0
+	VMOVUPD.Z   (AX)(SI*8), K1, Z5
+	VMOVUPD.Z   (CX)(SI*8), K1, Z6
+	VMOVUPD.Z   (DX)(SI*8), K1, Z7
+	VMOVAPD     Z5, Z8
+	VFMADD231PD Z6, Z0, Z8
+	VCMPPD      $0x00, Z7, Z7, K1
+	VMAXPD      Z8, Z2, Z0
 	VMINPD      Z0, Z1, Z0
-	VMOVAPD.Z   Z0, K2, Z0
-	VMOVUPD     Z0, K1, (AX)(SI*8)
-	VMOVAPD.Z   Z5, K2, Z1
-	VFMADD231PD Z1, Z0, Z3
-	VFMADD231PD Z0, Z0, Z4
+	VMOVAPD.Z   Z0, K1, Z0
+	VSUBPD      Z5, Z0, Z1
+	VFMADD231PD Z6, Z1, Z3
+	VCMPPD      $0x00, Z8, Z0, K1
+	VMOVAPD.Z   Z6, K1, Z0
+	VFMADD231PD Z6, Z0, Z4
 
 done3:
 	VSHUFF64X2 $0x4e, Z3, Z3, Z0
@@ -617,24 +833,24 @@ done3:
 	VADDPD     Z1, Z0, Z0
 	VPERMILPS  $0x4e, Z0, Z1
 	VADDPD     Z1, Z0, Z0
-	VMOVSD     X0, value+88(FP)
+	VMOVSD     X0, change+88(FP)
 	VSHUFF64X2 $0x4e, Z4, Z4, Z0
 	VADDPD     Z0, Z4, Z0
 	VPERMPD    $0x4e, Z0, Z1
 	VADDPD     Z1, Z0, Z0
 	VPERMILPS  $0x4e, Z0, Z1
 	VADDPD     Z1, Z0, Z0
-	VMOVSD     X0, squares+96(FP)
+	VMOVSD     X0, slope+96(FP)
 	VZEROUPPER
 	RET
 
-// func splitDualAVX2(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64)
+// func splitAlongAVX2(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64)
 // Requires: AVX, AVX2, BMI2, FMA3
-TEXT ·splitDualAVX2(SB), NOSPLIT, $0-104
-	MOVQ         m_base+0(FP), AX
-	MOVQ         x_base+24(FP), CX
+TEXT ·splitAlongAVX2(SB), NOSPLIT, $0-104
+	MOVQ         w_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
 	MOVQ         h_base+48(FP), DX
-	VBROADCASTSD scale+72(FP), Y0
+	VBROADCASTSD shift+72(FP), Y0
 	VBROADCASTSD bound+80(FP), Y1
 	MOVQ         $0x8000000000000000, BX
 	VMOVQ        BX, X2
@@ -642,7 +858,7 @@ TEXT ·splitDualAVX2(SB), NOSPLIT, $0-104
 	VXORPD       Y2, Y1, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
-	MOVQ         m_len+8(FP), BX
+	MOVQ         w_len+8(FP), BX
 	XORQ         SI, SI
 	MOVQ         BX, DI
 	SUBQ         $0x00000004, DI
@@ -650,19 +866,20 @@ TEXT ·splitDualAVX2(SB), NOSPLIT, $0-104
 	JG           rest2
 
 loop1:
-	VMOVUPD     (DX)(SI*8), Y5
-	VCMPPD      $0x00, Y5, Y5, Y6
-	VMOVUPD     (AX)(SI*8), Y7
-	VMOVUPD     (CX)(SI*8), Y8
-	VSUBPD      Y8, Y7, Y7
-	VMULPD      Y7, Y0, Y7
-	VMAXPD      Y7, Y2, Y7
-	VMINPD      Y7, Y1, Y7
-	VANDPD      Y7, Y6, Y7
-	VMOVUPD     Y7, (AX)(SI*8)
-	VANDPD      Y5, Y6, Y5
-	VFMADD231PD Y5, Y7, Y3
-	VFMADD231PD Y7, Y7, Y4
+	VMOVUPD     (AX)(SI*8), Y5
+	VMOVUPD     (CX)(SI*8), Y6
+	VMOVUPD     (DX)(SI*8), Y7
+	VMOVAPD     Y5, Y8
+	VFMADD231PD Y6, Y0, Y8
+	VCMPPD      $0x00, Y7, Y7, Y7
+	VMAXPD      Y8, Y2, Y9
+	VMINPD      Y9, Y1, Y9
+	VANDPD      Y9, Y7, Y7
+	VSUBPD      Y5, Y7, Y5
+	VFMADD231PD Y6, Y5, Y3
+	VCMPPD      $0x00, Y8, Y7, Y5
+	VANDPD      Y6, Y5, Y5
+	VFMADD231PD Y6, Y5, Y4
 	ADDQ        $0x00000004, SI
 	CMPQ        SI, DI
 	JLE         loop1
@@ -676,31 +893,32 @@ rest2:
 	BZHIQ       DI, BX, BX
 	VMOVQ       BX, X5
 	VPMOVSXBQ   X5, Y5
-	VMASKMOVPD  (DX)(SI*8), Y5, Y6
-	VCMPPD      $0x00, Y6, Y6, Y7
-	VMASKMOVPD  (AX)(SI*8), Y5, Y8
-	VMASKMOVPD  (CX)(SI*8), Y5, Y9
-	VSUBPD      Y9, Y8, Y8
-	VMULPD      Y8, Y0, Y0
-	VMAXPD      Y0, Y2, Y0
-	VMINPD      Y0, Y1, Y0
-	VANDPD      Y0, Y7, Y0
-	VMASKMOVPD  Y0, Y5, (AX)(SI*8)
-	VANDPD      Y6, Y7, Y1
-	VFMADD231PD Y1, Y0, Y3
-	VFMADD231PD Y0, Y0, Y4
+	VMASKMOVPD  (AX)(SI*8), Y5, Y6
+	VMASKMOVPD  (CX)(SI*8), Y5, Y7
+	VMASKMOVPD  (DX)(SI*8), Y5, Y5
+	VMOVAPD     Y6, Y8
+	VFMADD231PD Y7, Y0, Y8
+	VCMPPD      $0x00, Y5, Y5, Y0
+	VMAXPD      Y8, Y2, Y2
+	VMINPD      Y2, Y1, Y1
+	VANDPD      Y1, Y0, Y0
+	VSUBPD      Y6, Y0, Y1
+	VFMADD231PD Y7, Y1, Y3
+	VCMPPD      $0x00, Y8, Y0, Y0
+	VANDPD      Y7, Y0, Y0
+	VFMADD231PD Y7, Y0, Y4
 
 done3:
 	VPERMPD   $0x4e, Y3, Y0
 	VADDPD    Y0, Y3, Y0
 	VPERMILPS $0x4e, Y0, Y1
 	VADDPD    Y1, Y0, Y0
-	VMOVSD    X0, value+88(FP)
+	VMOVSD    X0, change+88(FP)
 	VPERMPD   $0x4e, Y4, Y0
 	VADDPD    Y0, Y4, Y0
 	VPERMILPS $0x4e, Y0, Y1
 	VADDPD    Y1, Y0, Y0
-	VMOVSD    X0, squares+96(FP)
+	VMOVSD    X0, slope+96(FP)
 	VZEROUPPER
 	RET
 

@@ -6,7 +6,7 @@ package simd
 
 // SplitStep moves the iterate m. With d = ratio·(m − x), and y = damping·(d + r) clipped to ±bound
 // or zero where h is missing, it sets m = x + d + relax·(y − d). It returns ‖r‖₁, ⟨clip(d), r⟩,
-// ‖y‖², ‖y − d‖², and the part of the last that comes from the entries that were not clipped.
+// ‖y‖², ‖y − d‖², and the part of the last that comes from the known entries that were not clipped.
 func SplitStep(m []float64, x []float64, h []float64, ratio float64, damping float64, bound float64, relax float64) (absolute float64, aligned float64, dual float64, moved float64, free float64) {
 	return splitStepGo(m, x, h, ratio, damping, bound, relax)
 }
@@ -16,10 +16,15 @@ func SplitStep32(m []float32, x []float32, h []float32, ratio float32, damping f
 	return splitStep32Go(m, x, h, ratio, damping, bound, relax)
 }
 
-// SplitDual replaces m by w = scale·(m − x), clipped to ±bound, or zero where h is missing.
-// It returns ⟨w, h⟩ and ‖w‖².
-func SplitDual(m []float64, x []float64, h []float64, scale float64, bound float64) (value float64, squares float64) {
-	return splitDualGo(m, x, h, scale, bound)
+// SplitDual clips w to ±bound, and sets it to zero where h is missing. It returns ⟨w, h⟩ and ‖w‖².
+func SplitDual(w []float64, h []float64, bound float64) (value float64, squares float64) {
+	return splitDualGo(w, h, bound)
+}
+
+// SplitAlong returns ⟨c − w, v⟩ and its derivative in shift, where c is what [SplitDual] would make
+// of w + shift·v.
+func SplitAlong(w []float64, v []float64, h []float64, shift float64, bound float64) (change float64, slope float64) {
+	return splitAlongGo(w, v, h, shift, bound)
 }
 
 // SplitResidual cuts r at ±level. It returns the sum of |r| − level over the entries that were

@@ -25,9 +25,10 @@ func narrowed(x []float64) []float32 {
 func TestSplitKernelsAgreeWithTwins(t *testing.T) {
 	simdtest.AgreeWithTwin(t, 1e-12, func(n int, vector func(int) []float64) []float64 {
 		x, h := vector(n), withHoles(vector(n))
-		out := make([]float64, 13)
+		out := make([]float64, 15)
 		out[0], out[1], out[2], out[3], out[4] = simd.SplitStep(vector(n), x, h, 0.7, 0.9, 1.1, 1.4)
-		out[5], out[6] = simd.SplitDual(vector(n), x, h, 0.6, 0.8)
+		out[5], out[6] = simd.SplitDual(vector(n), h, 0.8)
+		out[13], out[14] = simd.SplitAlong(vector(n), x, h, 0.3, 0.8)
 		out[7], out[8], out[9] = simd.SplitResidual(x, h, 0.9)
 		out[10] = simd.SplitSparse(vector(n), x, h, 0.5, 0.2)
 		out[11], out[12] = simd.SplitSurvey(h)

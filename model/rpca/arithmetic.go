@@ -11,7 +11,7 @@ type float interface{ float32 | float64 }
 // An arithmetic is the kernels of one precision.
 type arithmetic[T float] struct {
 	rounding float64
-	panel    func(c []T, cRow int, a []T, aRow, aStep int, b []T, bRow, depth, cols, keep int)
+	panel    func(c []T, cRow int, a []T, aRow, aStep int, b []T, bRow, depth, cols, keep int, soon, later []T)
 	step     func(m, x, h []T, ratio, damping, bound, relax T) (absolute, aligned, dual, moved, free T)
 	narrow   func(dst []T, x []float64)
 	widen    func(dst []float64, x []T)
@@ -39,8 +39,26 @@ type operand[T float] struct {
 	row, step int
 }
 
-func byRows[T float](data []T, stride int) operand[T]     { return operand[T]{data, stride, 1} }
-func transposed[T float](data []T, stride int) operand[T] { return operand[T]{data, 1, stride} }
+func byRows[T float](data []T, stride int) operand[T] {
+	return operand[T]{data, stride, 1}
+}
+func transposed[T float](data []T, stride int) operand[T] {
+	return operand[T]{data, 1, stride}
+}
+
+// A lookahead is what is left to fetch of the next tile's H and M. Products take a little of it at a
+// time, so that memory is busy while they compute.
+type lookahead[T float] struct{ data, iterate []T }
+
+// take returns where to fetch the next n numbers from, or idle if there are none.
+func (l *lookahead[T]) take(n int, idle []T) (data, iterate []T) {
+	if l == nil || len(l.data) == 0 {
+		return idle, idle
+	}
+	data, iterate, n = l.data, l.iterate, min(n, len(l.data))
+	l.data, l.iterate = data[n:], iterate[n:]
+	return data, iterate
+}
 
 // The blocks of the right factor are small enough to stay in the second-level cache.
 const (
@@ -49,8 +67,8 @@ const (
 )
 
 // multiply sets c = a·b, or adds to c if keep is set. c is rows × cols, in the kernels' units.
-// c and b lie by rows.
-func (k *arithmetic[T]) multiply(c, a, b operand[T], rows, depth, cols int, keep bool) {
+// c and b lie by rows. ahead may be nil.
+func (k *arithmetic[T]) multiply(c, a, b operand[T], rows, depth, cols int, keep bool, ahead *lookahead[T]) {
 	if depth == 0 && !keep {
 		for i := range rows {
 			clear(c.data[i*c.row:][:cols])
@@ -66,9 +84,11 @@ func (k *arithmetic[T]) multiply(c, a, b operand[T], rows, depth, cols int, keep
 			if keep || from > 0 {
 				kept = 1
 			}
+			deep, wide := min(blockDepth, depth-from), min(width, cols-j)
 			for i := 0; i < rows; i += rowUnit {
+				soon, later := ahead.take(deep*wide/simd.PanelFetch, b.data)
 				k.panel(c.data[i*c.row+j:], c.row, a.data[i*a.row+from*a.step:], a.row, a.step,
-					b.data[from*b.row+j:], b.row, min(blockDepth, depth-from), min(width, cols-j), kept)
+					b.data[from*b.row+j:], b.row, deep, wide, kept, soon, later)
 			}
 		}
 	}

@@ -42,10 +42,10 @@ func layOutColumns[T float](dst []T, src dense.Matrix, rows, cols int) []T {
 
 // left sets dst to the left factor of the given rows of the image.
 func (f *factors[T]) left(dst, image []T, rows int) {
-	f.multiply(byRows(dst, f.leftWidth), byRows(image, f.imageWidth), byRows(f.mix, f.leftWidth), rows, f.imageWidth, f.leftWidth, false)
+	f.multiply(byRows(dst, f.leftWidth), byRows(image, f.imageWidth), byRows(f.mix, f.leftWidth), rows, f.imageWidth, f.leftWidth, false, nil)
 }
 
 // lowRank sets dst to the rows of X, with zeros in the padding, that have the given left factor.
-func (f *factors[T]) lowRank(dst, left []T, rows int) {
-	f.multiply(byRows(dst, f.stride), byRows(left, f.leftWidth), byRows(f.right, f.stride), rows, f.rank, f.stride, false)
+func (f *factors[T]) lowRank(dst, left []T, rows int, ahead *lookahead[T]) {
+	f.multiply(byRows(dst, f.stride), byRows(left, f.leftWidth), byRows(f.right, f.stride), rows, f.rank, f.stride, false, ahead)
 }

@@ -62,6 +62,7 @@ func newInput(p Problem, g group.Group) (*input, error) {
 	if in.allRows = rows; in.turned {
 		in.allRows = cols
 	}
+	in.Noise = min(in.Noise, 2*in.largest*math.Sqrt(in.known)) // Any level above ‖H‖ makes both parts zero.
 	if in.Lambda == 0 {
 		in.Lambda = 1 / math.Sqrt(in.known/(rows*cols)*max(rows, cols))
 	}

@@ -12,14 +12,14 @@ import (
 // A judge certifies a stepper's point, in float64 and on the user's own H, so that the certificate
 // holds however inexact the steps were.
 //
-// The primal point is X with the best Z that the constraint allows. The dual point is Y, clipped to
-// ±λ and divided by a bound on its spectral norm. Its value is ⟨Y, H⟩ − δ‖Y‖.
+// The primal point is X with the best Z that the constraint allows. The dual point is made from Y.
 type judge struct {
 	*stepper
 	exact   factors[float64]
 	ceiling svt.Ceiling
 	// tallies has a row of sums for each tile, and total is their sum over tiles and ranks.
 	tallies, total []float64
+	spare          []float64
 	scratch        parallel.Pool[tileScratch]
 
 	// cut is the magnitude up to which H − X counts as noise, so that Z is its soft threshold.
@@ -43,6 +43,7 @@ const (
 	tallySquares
 	tallyValue
 	tallyDual
+	tallyAlong // ⟨Wvvᵀ, H⟩, or NaN if Wvvᵀ is outside the box or meets a missing entry
 	tallyColumns
 )
 
@@ -75,11 +76,7 @@ func (j *judge) certify(expected float64) spida.Certificate {
 	for i := range j.exact.rank {
 		nuclear += j.singularValue(i)
 	}
-	value := j.total[tallyValue] - noise*math.Sqrt(j.total[tallyDual])
-	if value > j.bound {
-		margin := min(max(expected, j.tol), 1) / 25
-		j.bound = max(j.bound, value/j.ceiling.Above(gram, j.subspace.Basis(), margin))
-	}
+	j.bound = max(j.bound, j.dualValue(gram, min(max(expected, j.tol), 1)/25))
 	if noise > 0 {
 		j.fitCut(nuclear)
 	}
@@ -101,7 +98,7 @@ func (j *judge) evaluate(tile int, s *tileScratch) (tally []float64) {
 	first, rows := j.span(tile)
 	s.left, s.lowRank, s.data = grow(s.left, rows*j.exact.leftWidth), grow(s.lowRank, rows*j.stride), grow(s.data, rows*j.stride)
 	j.leftOf(s.left, tile, s)
-	j.exact.lowRank(s.lowRank, s.left, rows)
+	j.exact.lowRank(s.lowRank, s.left, rows, nil)
 	j.in.read(j.view(s.data), first)
 	tally = j.tallies[tile*len(j.total):][:len(j.total)]
 	tally[tallyExcess], tally[tallyCount], tally[tallySquares] = simd.SplitResidual(s.lowRank, s.data, j.cut)
@@ -121,7 +118,7 @@ func (j *judge) measureTile(dual []float64, tile int) {
 	defer j.scratch.Put(s)
 	tally := j.evaluate(tile, s)
 	j.sweeper.widenIterate(dual, tile)
-	tally[tallyValue], tally[tallyDual] = simd.SplitDual(dual, s.lowRank, s.data, 1/j.pace.threshold, j.in.Lambda)
+	j.dualTile(dual, s.lowRank, s.data, tally)
 	columns := tally[tallyColumns:]
 	clear(columns)
 	simd.Mul(s.left, s.left, s.left)

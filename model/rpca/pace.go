@@ -2,14 +2,27 @@ package rpca
 
 import "math"
 
-// relaxation lengthens each step. It is left out while the threshold is still falling fast.
-const relaxation = 1.4
+const (
+	// For the first steps, t follows mean|H − X|/λ, at which a typical residual takes Y across its
+	// box. That falls fast as X takes shape, but t changes by no more than warmUpChange a step.
+	warmUp, warmUpChange = 5, 8.0
+	// relaxation lengthens the steps after those.
+	relaxation = 1.4
+
+	// From then on, t moves when the logarithm of the balance leaves [lowBalance, highBalance],
+	// by gain times the excess, which counts up to mostExcess.
+	lowBalance, highBalance = -1.7, 0.7
+	gain, mostExcess        = 0.1, 3.0
+	// After settling steps, the gain falls as 1/steps². The changes then have a finite sum, and the
+	// method keeps the convergence that it has with any fixed t.
+	settling = 300
+)
 
 // pace chooses the threshold t of each step.
 //
-// The best t is near mean|H − X|/λ, where a typical residual takes Y across its box in one step.
-// When the steps stall on entries that Z leaves at zero, X is missing a small singular value that Y
-// is creeping towards, and t is cut further by boost.
+// A step changes Z on the entries where Y is clipped, at a speed in proportion to t, and changes Y
+// on the others, at a speed in proportion to 1/t. The balance is the ratio of the squares of the
+// two changes. If one far outweighs the other, that side is creeping, and t moves to speed it up.
 type pace struct {
 	lambda, noise, known float64
 
@@ -17,32 +30,30 @@ type pace struct {
 	double bool
 	// threshold is the t of the current M, and next is that of the next step.
 	threshold, next float64
-	boost           float64
-	// dualNorm is ‖Ỹ‖ and moved is ‖Ỹ − Y‖, at the last step.
-	dualNorm, moved float64
+	// dualNorm is ‖Ỹ‖ at the last step.
+	dualNorm float64
 }
 
 // start takes the norms of the scaled data.
 func (p *pace) start(in *input, absolute, norm float64) {
-	// No entry of Y can pass 1, so a larger λ has the same solution.
-	p.lambda, p.noise, p.known = min(max(in.Lambda, 1e-100), 1), in.Noise/in.unit, in.known
-	p.threshold, p.boost = 1, 1
-	if absolute > 0 {
+	// No entry of Y can pass 1, so every λ above 1 has the same solution.
+	p.lambda, p.noise, p.known = min(max(in.Lambda, 1e-100), 2), in.Noise/in.unit, in.known
+	if p.threshold = 1; absolute > 0 {
 		p.threshold = absolute / p.known / p.lambda
 	}
 	p.next, p.dualNorm = p.threshold, max(norm-p.noise, 0)/p.threshold
 }
 
 func (p *pace) addState(state map[string]any) {
-	state["steps"], state["double"], state["threshold"], state["next"] = &p.steps, &p.double, &p.threshold, &p.next
-	state["boost"], state["dualNorm"], state["moved"] = &p.boost, &p.dualNorm, &p.moved
+	state["steps"], state["double"], state["dualNorm"] = &p.steps, &p.double, &p.dualNorm
+	state["threshold"], state["next"] = &p.threshold, &p.next
 }
 
 // move returns the next move, and takes on its threshold.
 func (p *pace) move() work {
-	w := work{move: true, ratio: p.next / p.threshold, damping: 1, bound: p.lambda * p.next, relax: relaxation}
-	if p.steps == 0 || w.ratio < 0.6 {
-		w.relax = 1
+	w := work{move: true, ratio: p.next / p.threshold, damping: 1, bound: p.lambda * p.next, relax: 1}
+	if p.steps >= warmUp {
+		w.relax = relaxation
 	}
 	if p.noise > 0 {
 		// The term δ‖Y‖ shrinks Ỹ by this factor, in which ‖Ỹ‖ is taken from the step before.
@@ -56,7 +67,7 @@ func (p *pace) move() work {
 // estimateGap returns a figure that is roughly proportional to the gap of the point before the move.
 func (p *pace) estimateGap(seen [scalarSums]float64, nuclear float64) float64 {
 	if p.noise > 0 {
-		return ratio(math.Sqrt(seen[sumMoved]), math.Sqrt(seen[sumDual]))
+		return ratio(math.Sqrt(seen[sumMoved]), math.Sqrt(seen[sumDual])) / 10
 	}
 	penalty := p.lambda * seen[sumAbsolute]
 	return ratio(penalty-seen[sumAligned]/p.threshold, nuclear+penalty)
@@ -70,20 +81,19 @@ func ratio(a, b float64) float64 {
 	return a / b
 }
 
-// adapt sets the next threshold from the sums of a move and M's largest singular value.
-func (p *pace) adapt(seen [scalarSums]float64, largest, tol float64) {
-	moved, free := math.Sqrt(seen[sumMoved])/p.threshold, ratio(seen[sumFree], seen[sumMoved])
-	switch {
-	case free > 0.99 && moved > 0.9*p.moved:
-		p.boost *= 2
-	case free < 0.5:
-		p.boost = max(1, p.boost/2)
+// adapt sets the next threshold from a move and its sums. It goes no lower than floor.
+func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64) {
+	p.dualNorm = math.Sqrt(seen[sumDual]) / p.threshold
+	p.next = seen[sumAbsolute] / p.known / p.lambda
+	if p.steps > warmUp {
+		// On an entry that is not clipped, damping splits the change between Y and the noise.
+		dual := w.damping * w.damping * seen[sumFree]
+		primal := max(seen[sumMoved]-seen[sumFree], 0) + (1-w.damping)*(1-w.damping)*seen[sumFree]
+		const tiny = 1e-300
+		balance := math.Log((primal + tiny) / (dual + tiny))
+		excess := min(max(balance-min(max(balance, lowBalance), highBalance), -mostExcess), mostExcess)
+		age := max(float64(p.steps)/settling, 1)
+		p.next = p.threshold * math.Exp(gain*excess/(age*age))
 	}
-	p.dualNorm, p.moved = math.Sqrt(seen[sumDual])/p.threshold, moved
-
-	wanted := seen[sumAbsolute] / p.known / p.lambda / p.boost
-	wanted = max(wanted, double.rounding*largest/tol)
-	// The changes allowed have a finite product, so the threshold settles and the steps converge.
-	change := math.Pow(8, min(1, math.Pow(30/float64(p.steps), 2)))
-	p.next = min(max(wanted, p.threshold/change), p.threshold*change)
+	p.next = min(max(p.next, floor, p.threshold/warmUpChange), p.threshold*warmUpChange)
 }

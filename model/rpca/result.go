@@ -22,7 +22,7 @@ func (s *stepper) result(summary spida.Summary) *Result {
 		first, rows := s.span(tile)
 		x, z := grow(scratch.lowRank, rows*s.stride), grow(scratch.data, rows*s.stride)
 		scratch.lowRank, scratch.data = x, z
-		f.lowRank(x, kept.left[first*f.leftWidth:], rows)
+		f.lowRank(x, kept.left[first*f.leftWidth:], rows, nil)
 		s.in.read(s.view(z), first)
 		counts[tile] = simd.SplitSparse(z, x, z, kept.cut, s.tol*s.in.largest/s.in.unit)
 		s.in.write(r.LowRank, s.view(x), first)

@@ -7,7 +7,9 @@ const (
 	// history to draw, and the fewest.
 	longestWait, historyWait, shortestWait = 30, 4, 2
 	// firstFactor is about how much larger the gap is than its estimate.
-	firstFactor = 1.5
+	firstFactor = 1.9
+	// The wait doubles once the gap is expected to be within nearEnd times the tolerance.
+	nearEnd = 5
 )
 
 // A schedule asks for a measurement when the steps' own estimate of the gap says that it would end
@@ -38,8 +40,11 @@ func (s *schedule) expected() float64 { return s.factor * s.estimate }
 
 func (s *schedule) due(step int, estimate float64) bool {
 	s.estimate = estimate
-	waited := step - s.last
-	return waited >= s.wait || waited >= max(shortestWait, step/10) && s.expected() <= s.tol
+	waited, wait := step-s.last, s.wait
+	if s.expected() <= nearEnd*s.tol {
+		wait *= 2
+	}
+	return waited >= wait || waited >= max(shortestWait, step/10) && s.expected() <= s.tol
 }
 
 func (s *schedule) measured(step int, gap float64) {

@@ -106,9 +106,10 @@ func (s *stepper) Step() bool {
 		s.promote()
 	}
 	nuclear := s.nuclear()
-	seen := s.threshold(s.pace.move())
+	move := s.pace.move()
+	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
-	s.pace.adapt(seen, s.largest(), s.tol)
+	s.pace.adapt(move, seen, double.rounding*s.largest()/s.tol) // Under that, Y is lost in the rounding of X.
 	return s.schedule.due(s.pace.steps, estimate)
 }
 

@@ -44,6 +44,9 @@ type sums struct {
 	imageGram, products dense.Matrix
 }
 
+// fetchedBytes is the largest tile that is fetched ahead: a larger one would push out the one in use.
+const fetchedBytes = 160 << 10
+
 // A sweep is the sweeper of one precision.
 type sweep[T float] struct {
 	factors[T]
@@ -73,6 +76,7 @@ type share[T float] struct {
 type sweepScratch[T float] struct {
 	left, lowRank []T
 	image         []float64
+	ahead         lookahead[T]
 }
 
 // newSweep returns a sweep that is not in use: its arrays are empty, with room in the given buffers.
@@ -185,20 +189,26 @@ func (s *sweep[T]) shard(shard int) {
 	clear(share.scalars[:])
 	if s.work.multiply {
 		share.imageGram, share.products = grow(share.imageGram, s.width*s.width), grow(share.products, s.width*s.stride)
+	}
+	first, end := parallel.Span(s.tiles, len(s.shares), shard, 1)
+	if first == end {
 		clear(share.imageGram)
 		clear(share.products)
 	}
-	for tile, end := parallel.Span(s.tiles, len(s.shares), shard, 1); tile < end; tile++ {
-		s.tile(tile, share, scratch)
+	for tile := first; tile < end; tile++ {
+		s.tile(tile, tile == first, share, scratch)
 	}
 }
 
-// tile does the whole of a step's work on one tile.
-func (s *sweep[T]) tile(tile int, share *share[T], scratch *sweepScratch[T]) {
+// tile does the whole of a step's work on one tile. The opening one overwrites the share's matrices.
+func (s *sweep[T]) tile(tile int, opening bool, share *share[T], scratch *sweepScratch[T]) {
 	w, image := &s.work, s.slot(tile)
 	lo, hi := s.entries(tile)
 	data, iterate, rows := s.data[lo:hi], s.iterate[lo:hi], (hi-lo)/s.stride
-	strip := s.stripRows()
+	strip, ahead := s.stripRows(), &scratch.ahead
+	if next := min(hi-lo, len(s.data)-hi); next*sizeOf[T]() <= fetchedBytes {
+		*ahead = lookahead[T]{s.data[hi:][:next], s.iterate[hi:][:next]}
+	}
 	if w.move {
 		scratch.left, scratch.lowRank = grow(scratch.left, s.tileRows*s.leftWidth), grow(scratch.lowRank, strip*s.stride)
 		s.left(scratch.left, image, rows)
@@ -207,22 +217,22 @@ func (s *sweep[T]) tile(tile int, share *share[T], scratch *sweepScratch[T]) {
 		count := min(strip, rows-first)
 		m := iterate[first*s.stride:][:count*s.stride]
 		if w.move {
-			s.lowRank(scratch.lowRank, scratch.left[first*s.leftWidth:], count)
+			s.lowRank(scratch.lowRank, scratch.left[first*s.leftWidth:], count, ahead)
 			absolute, aligned, dual, moved, free := s.step(m, scratch.lowRank, data[first*s.stride:], T(w.ratio), T(w.damping), T(w.bound), T(w.relax))
 			for i, sum := range [scalarSums]T{absolute, aligned, dual, moved, free} {
 				share.scalars[i] += float64(sum)
 			}
 		}
 		if w.project {
-			s.multiply(byRows(image[first*s.width:], s.width), byRows(m, s.stride), byRows(s.basis, s.width), count, s.cols, s.width, false)
+			s.multiply(byRows(image[first*s.width:], s.width), byRows(m, s.stride), byRows(s.basis, s.width), count, s.cols, s.width, false, ahead)
 		}
 	}
 	if w.multiply {
-		s.multiply(byRows(share.products, s.stride), transposed(image, s.width), byRows(iterate, s.stride), s.width, rows, s.padded, true)
+		s.multiply(byRows(share.products, s.stride), transposed(image, s.width), byRows(iterate, s.stride), s.width, rows, s.padded, !opening, ahead)
 		scratch.image = grow(scratch.image, s.tileRows*s.width)
 		wide := scratch.image[:rows*s.width]
 		s.widen(wide, image)
-		double.multiply(byRows(share.imageGram, s.width), transposed(wide, s.width), byRows(wide, s.width), s.width, rows, s.width, true)
+		double.multiply(byRows(share.imageGram, s.width), transposed(wide, s.width), byRows(wide, s.width), s.width, rows, s.width, !opening, nil)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	panelRows = 8
+	panelRows, panelFetch = 8, 4
 	// widest is the most vectors across a block: its sums then fill three quarters of the registers.
 	widest = 3
 )
@@ -26,7 +26,8 @@ type panel struct {
 	*vec.Kernel
 	size                     int
 	aRow, aRow3, aStep, bRow reg.Register
-	column                   reg.Register // the first of the block
+	column                   reg.Register   // the first of the block
+	ahead                    []reg.Register // what to fetch next
 }
 
 func product(k *vec.Kernel, size int) {
@@ -35,6 +36,7 @@ func product(k *vec.Kernel, size int) {
 	p := panel{Kernel: k, size: size, aRow3: k.Asm.GP64(), column: k.Asm.GP64()}
 	p.aRow, p.aStep, p.bRow = p.bytes("aRow"), p.bytes("aStep"), p.bytes("bRow")
 	k.Asm.LEAQ(operand.Mem{Base: p.aRow}.Idx(p.aRow, 2), p.aRow3)
+	p.ahead = []reg.Register{k.Array("soon").Base, k.Array("later").Base}
 	k.Asm.XORQ(p.column, p.column)
 	rows := panelRows
 	if !k.Wide {
@@ -83,6 +85,10 @@ func (p panel) sums(first, rows, vectors int) [][]vec.Value {
 		}
 	}
 	p.Repeat(p.Int("depth"), func() {
+		for _, at := range p.ahead {
+			p.Asm.PREFETCHT1(operand.Mem{Base: at})
+			p.Asm.ADDQ(operand.U8(rows*vectors*p.Width*p.size/(panelRows*panelFetch)), at)
+		}
 		row := make([]vec.Value, vectors)
 		for j := range row {
 			row[j] = p.Whole().Load(b.Offset(j * p.Width))

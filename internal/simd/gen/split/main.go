@@ -8,6 +8,7 @@ func main() {
 	f.Kernel("SplitStep", step)
 	f.Kernel32("SplitStep32", step)
 	f.Kernel("SplitDual", dual)
+	f.Kernel("SplitAlong", along)
 	f.Kernel("SplitResidual", residual)
 	f.Kernel("SplitSparse", sparse)
 	f.Kernel("SplitSurvey", survey)
@@ -43,12 +44,13 @@ func step(k *vec.Kernel) {
 	k.Each(k.Len("m"), 1, func(at vec.Lanes) {
 		low, data := at.Load(x), at.Load(h)
 		seen := k.Equal(data, data)
-		r := k.Where(seen, k.Sub(data, low))
+		residual := k.Sub(data, low)
+		r := k.Where(seen, residual)
 		d := k.Mul(ratio(), k.Sub(at.Load(m), low))
 		k.AddTo(absolute, k.Abs(r))
 		k.MulAddTo(aligned, k.Clip(d, lower, upper), r)
-		unclipped := k.Where(seen, k.Mul(damping(), k.Add(d, r)))
-		y := k.Clip(unclipped, lower, upper)
+		unclipped := k.Mul(damping(), k.Add(d, residual)) // NaN where missing
+		y := k.Where(seen, k.Clip(unclipped, lower, upper))
 		move := k.Sub(y, d)
 		k.MulAddTo(d, relax(), move)
 		at.Store(m, k.Add(low, d))
@@ -60,17 +62,31 @@ func step(k *vec.Kernel) {
 }
 
 func dual(k *vec.Kernel) {
-	m, x, h, scale, upper := k.Array("m"), k.Array("x"), k.Array("h"), k.Float("scale"), k.Float("bound")
-	lower, value, squares := k.Neg(upper), k.Zero(), k.Zero()
-	k.Each(k.Len("m"), 1, func(at vec.Lanes) {
+	w, h, upper := k.Array("w"), k.Array("h"), k.Float("bound")
+	lower, value, squares := k.Neg(upper), k.NewSum(2), k.NewSum(2)
+	k.Each(k.Len("w"), 2, func(at vec.Lanes) {
 		data := at.Load(h)
 		seen := k.Equal(data, data)
-		w := k.Where(seen, k.Clip(k.Mul(scale, k.Sub(at.Load(m), at.Load(x))), lower, upper))
-		at.Store(m, w)
-		k.MulAddTo(value, w, k.Where(seen, data))
-		k.MulAddTo(squares, w, w)
+		clipped := k.Where(seen, k.Clip(at.Load(w), lower, upper))
+		at.Store(w, clipped)
+		value.AddProduct(at, clipped, k.Where(seen, data))
+		squares.AddSquare(at, clipped)
 	})
-	finish(k, value, squares)
+	k.Return(value.Total())
+	k.Return(squares.Total())
+}
+
+func along(k *vec.Kernel) {
+	w, v, h, shift, upper := k.Array("w"), k.Array("v"), k.Array("h"), k.Float("shift"), k.Float("bound")
+	lower, change, slope := k.Neg(upper), k.Zero(), k.Zero()
+	k.Each(k.Len("w"), 1, func(at vec.Lanes) {
+		old, direction, data := at.Load(w), at.Load(v), at.Load(h)
+		moved := k.MulAdd(shift, direction, old)
+		clipped := k.Where(k.Equal(data, data), k.Clip(moved, lower, upper))
+		k.MulAddTo(change, k.Sub(clipped, old), direction)
+		k.MulAddTo(slope, k.Where(k.Equal(clipped, moved), direction), direction)
+	})
+	finish(k, change, slope)
 }
 
 func residual(k *vec.Kernel) {
