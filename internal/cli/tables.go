@@ -32,7 +32,7 @@ var (
 	marks      = map[string]byte{"point": '.', ".": '.', "comma": ',', ",": ','}
 	delimiters = map[string]byte{
 		"comma": ',', ",": ',', "semicolon": ';', ";": ';', "tab": '\t', `\t`: '\t', "\t": '\t',
-		"space": table.Spaces, " ": table.Spaces, "pipe": '|', "|": '|',
+		"space": table.Spaces, " ": table.Spaces, "pipe": '|', "|": '|', "none": table.OneColumn,
 	}
 )
 

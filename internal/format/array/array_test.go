@@ -133,17 +133,17 @@ func TestNamesAreWrittenFromUnevenShares(t *testing.T) {
 		share := []*Array{
 			{Shape: []int{1}, Data: []float64{1.5}, RowNames: []string{"=cmd|x"}},
 			{Shape: []int{0}},
-			{Shape: []int{2}, Data: []float64{0, 1e-7}, RowNames: []string{`a "b"`, "é"}},
+			{Shape: []int{4}, Data: []float64{0, 1e-7, 2, 3}, RowNames: []string{`a "b"`, "é", "7", "007"}},
 		}[g.Rank()]
 		share.Split = ByRows
 		if err := Write(path, "x", share, g); err != nil {
 			t.Error(err)
 		}
 	})
-	if got, _ := os.ReadFile(path); string(got) != "\ufeff,x\n\"'=cmd|x\",1.5\n\"a \"\"b\"\"\",0\né,1e-07\n" {
+	if got, _ := os.ReadFile(path); string(got) != "\ufeff,x\n\"'=cmd|x\",1.5\n\"a \"\"b\"\"\",0\né,1e-07\n7,2\n'007,3\n" {
 		t.Errorf("wrote %q", got)
 	}
-	if a, err := Read(path, Options{}); err != nil || !slices.Equal(a.RowNames, []string{"'=cmd|x", `a "b"`, "é"}) {
+	if a, err := Read(path, Options{}); err != nil || !slices.Equal(a.RowNames, []string{"'=cmd|x", `a "b"`, "é", "7", "'007"}) {
 		t.Errorf("read %v, %v", a, err)
 	}
 }

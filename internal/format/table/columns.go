@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -78,7 +79,9 @@ func (l *layout) findRoles(data []row) error {
 		l.note("column 1 is empty, and is left out")
 	}
 	if l.roles[j] == values && l.holdsLabels(data, j) {
-		l.roles[j] = labels
+		if l.roles[j] = labels; l.RowNames == Auto && repeats(column(data, j)) {
+			l.note("%s is taken for the names of the rows, though they repeat, and is left out of the numbers", l.describe(j))
+		}
 	}
 	for j := width - 1; j > 0 && l.heading(j) != ""; j-- {
 		if l.roles[j] == skipped {
@@ -94,6 +97,11 @@ func (l *layout) findRoles(data []row) error {
 		return errors.New("the file has no column of numbers")
 	}
 	return nil
+}
+
+func repeats(cells [][]byte) bool {
+	slices.SortFunc(cells, bytes.Compare)
+	return len(slices.CompactFunc(cells, bytes.Equal)) < len(cells)
 }
 
 func (l *layout) markSkipped() error {

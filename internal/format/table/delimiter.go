@@ -12,7 +12,7 @@ import (
 // chooseDelimiter takes the delimiter that puts the most text into numbers. It looks at the later
 // half of the sample, which is past any title, and at the earlier half only to break a tie.
 func (l *layout) chooseDelimiter(sample []row) error {
-	l.delimiter = oneColumn
+	l.delimiter = OneColumn
 	var best [2]int
 	for _, delimiter := range []byte{'\t', ';', '|', ',', Spaces} {
 		var totals [2]int
@@ -28,7 +28,7 @@ func (l *layout) chooseDelimiter(sample []row) error {
 		}
 	}
 	if l.delimiter == ',' {
-		return l.weighDecimalCommas(sample)
+		return l.weighCommas(sample)
 	}
 	return nil
 }
@@ -58,33 +58,33 @@ func score(text []byte, delimiter byte) int {
 	return total
 }
 
-// onlyDecimal matches what two integers are not written as: "-0,5", "3,05" or "3,1415926535".
-var onlyDecimal = regexp.MustCompile(`^-0,|,0\d|,\d{10}`)
+// notTwoNumbers matches what two numbers are not written as: "-0,5", "3,05" or "3,1415926535".
+var notTwoNumbers = regexp.MustCompile(`^-0,|,0\d|,\d{10}`)
 
-// weighDecimalCommas decides whether rows such as "3,5" are two integers or one number.
-func (l *layout) weighDecimalCommas(sample []row) error {
+// weighCommas decides whether rows such as "3,5" or "1,234.5" are two numbers or one.
+func (l *layout) weighCommas(sample []row) error {
 	first := len(sample)
-	for first > 0 && isNumber(bytes.TrimSpace(sample[first-1].text), ',') {
+	for first > 0 && classify(bytes.TrimSpace(sample[first-1].text)) == numeric {
 		first--
 	}
 	data := sample[first:]
 	example := slices.IndexFunc(data, func(r row) bool { return bytes.IndexByte(r.text, ',') >= 0 })
-	if example < 0 || first > len(sample)/2 || l.Decimal == '.' {
+	if example < 0 || first > len(sample)/2 {
 		return nil
 	}
-	if first > 0 && bytes.IndexByte(sample[first-1].text, ',') >= 0 && l.Decimal == 0 {
+	if first > 0 && bytes.IndexByte(sample[first-1].text, ',') >= 0 && l.Decimal != ',' {
 		return nil // The header has two names.
 	}
-	likely := first > 0 || slices.ContainsFunc(data, func(r row) bool { return onlyDecimal.Match(r.text) })
+	likely := first > 0 || slices.ContainsFunc(data, func(r row) bool { return notTwoNumbers.Match(r.text) })
 	text := number.Quote(data[example].text)
 	switch {
 	case l.Decimal == ',' || (likely && l.Vector):
-		l.delimiter = oneColumn
+		l.delimiter = OneColumn
 	case likely:
-		return fmt.Errorf("line %d: %s may be one number with a decimal comma, or two numbers; give %s for one, or %s for two",
-			data[example].line, text, l.flag("decimal", "comma"), l.flag("delimiter", "comma"))
+		return fmt.Errorf("line %d: %s may be one number or two; give %s for one, or %s for two",
+			data[example].line, text, l.flag("delimiter", "none"), l.flag("delimiter", "comma"))
 	default:
-		l.doubt = fmt.Sprintf("if %s is one number with a decimal comma, give %s", text, l.flag("decimal", "comma"))
+		l.doubt = fmt.Sprintf("if %s is one number, give %s", text, l.flag("delimiter", "none"))
 	}
 	return nil
 }

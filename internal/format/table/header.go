@@ -143,14 +143,14 @@ func countsFrom(start int, cells [][]byte) bool {
 
 func counts(cells [][]byte) bool { return countsFrom(0, cells) || countsFrom(1, cells) }
 
-func areYears(cells [][]byte) bool {
-	previous := 1799
+// riseWithin reports whether the cells are integers from lo to hi, each above the one before.
+func riseWithin(lo, hi int, cells [][]byte) bool {
 	for _, cell := range cells {
-		year, ok := number.Count(cell)
-		if !ok || year <= previous || year > 2200 {
+		n, ok := number.Count(cell)
+		if !ok || n < lo || n > hi {
 			return false
 		}
-		previous = year
+		lo = n + 1
 	}
 	return true
 }
@@ -189,9 +189,11 @@ func (l *layout) questionFirstRow(data []row) error {
 	}
 	fractions := mostlyFractions(below, 0)
 	pandas := countsFrom(0, cells) && (len(cells) > 2 || (len(cells) == 2 && fractions))
-	numbered := len(cells) > 1 && (areYears(cells) || (countsFrom(1, cells) && fractions && len(below) >= 3))
+	years := len(cells) > 1 && riseWithin(1800, 2200, cells)
+	rising := len(cells) > 2 && riseWithin(0, math.MaxInt, cells[1:]) && (len(cells[0]) == 0 || riseWithin(0, math.MaxInt, cells))
+	numbered := (rising || (len(cells) == 2 && countsFrom(1, cells))) && fractions && len(below) >= 3
 	switch {
-	case pandas || numbered:
+	case pandas || years || numbered:
 		return fmt.Errorf("line %d, %s, may be a header that numbers the columns; %s", top.line, number.Quote(top.text), l.either("header"))
 	case counts(cells) && l.doubt == "":
 		l.doubt = fmt.Sprintf("if line %d, %s, is a header, give %s", top.line, number.Quote(top.text), l.flag("header", "yes"))

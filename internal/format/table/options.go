@@ -20,8 +20,12 @@ const (
 	No
 )
 
-// Spaces is the delimiter that stands for any run of spaces and tabs.
-const Spaces = ' '
+const (
+	// Spaces is the delimiter that stands for any run of spaces and tabs.
+	Spaces = ' '
+	// OneColumn is the delimiter of a table whose rows are not split.
+	OneColumn = '\n'
+)
 
 // Options state what the reader would otherwise work out.
 type Options struct {

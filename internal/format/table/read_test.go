@@ -99,6 +99,9 @@ var readable = []tableCase{
 	{name: "one column", text: "my value\n0\n1.5", want: "2×1 [0 1.5] columns my value"},
 	{name: "one column of decimal commas", text: "b\n1,5\n-2\n0,25", want: "3×1 [1.5 -2 0.25] columns b", request: vector},
 	{name: "the same with no header", text: "1,5\n-0,25", want: "2×1 [1.5 -0.25]", request: vector},
+	{name: "one column of thousands", text: "b\n1,234.5\n-2", want: "2×1 [1234.5 -2] columns b", request: vector},
+	{name: "one stated column", text: "1,234\n5,678", want: "2×1 [1234 5678]", request: with(Options{Delimiter: OneColumn, Decimal: '.'})},
+	{name: "categories first", text: "sex,a\nf,1\nf,2", want: "2×1 [1 2] columns a rows f|f notes 1"},
 	{name: "missing", text: "1,,NaN\nNA,2,3", want: "2×3 [1 NaN NaN NaN 2 3]", request: withMissing},
 	{name: "missing in one column", text: "1\n\"\"\n3", want: "3×1 [1 NaN 3]", request: withMissing},
 	{name: "stated header", text: "0,1\n1.5,-2\n3000,0.25", want: plain + " columns 0|1", request: with(Options{Header: Yes})},
@@ -148,8 +151,10 @@ var refused = []tableCase{
 	{name: "thousands or decimals", text: "a;b\n1,234;2\n5;6,789", want: `"1,234" may start the decimals or separate thousands; give --decimal t.csv=point`},
 	{name: "points between semicolons", text: "1.234;2", want: "--decimal t.csv=comma"},
 	{name: "mixed marks", text: "1.5;2\n3;4,5", want: "with a decimal point, which line 1 uses"},
-	{name: "one column or two", text: "3,05\n4,5", want: "--decimal t.csv=comma for one"},
+	{name: "one column or two", text: "3,05\n4,5", want: "--delimiter t.csv=none for one"},
 	{name: "pandas header", text: "0,1,2\n5,7,9", want: "--header t.csv=yes"},
+	{name: "wavelengths", text: "400,410,420\n" + strings.Repeat("0.5,0.2,0.1\n", 3), want: "--header t.csv=yes"},
+	{name: "the same over an index", text: ",400,410\n" + strings.Repeat("7,0.2,0.1\n", 3), want: "--header t.csv=yes", request: withMissing},
 	{name: "years", text: "land,2019,2020\nx,5,7\ny,1,2", want: "--header t.csv=yes"},
 	{name: "index", text: "0,1.5\n1,2.5\n2,3.5", want: "--row-names t.csv=yes"},
 	{name: "named index", text: "id,a\n17,1\n4,2", want: "--row-names t.csv=yes"},
@@ -170,7 +175,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 }
 
 func TestDoubts(t *testing.T) {
-	for text, want := range map[string]string{"0\n1.5\n2.5": "--header t.csv=yes", "7,5\n3,2": "--decimal t.csv=comma"} {
+	for text, want := range map[string]string{"0\n1.5\n2.5": "--header t.csv=yes", "7,5\n3,2": "--delimiter t.csv=none"} {
 		if a, err := readText(text, vector); err != nil || !strings.Contains(a.Doubt, want) {
 			t.Errorf("%q: %v, %v", text, a, err)
 		}

@@ -10,9 +10,6 @@ import (
 	"github.com/spida-solver/spida/internal/limits"
 )
 
-// oneColumn is the delimiter of a table whose rows are not split.
-const oneColumn = '\n'
-
 // records reads the rows of a table, without blank lines and comments. A row takes several lines
 // if a cell in quotes does.
 type records struct {

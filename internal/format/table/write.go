@@ -20,7 +20,7 @@ func Write(w io.Writer, s *nd.Source, delimiter byte) error {
 	return s.EachRows(func(piece []float64) error {
 		for row := range slices.Chunk(piece, max(1, cols*s.Width())) {
 			if s.RowNames != nil {
-				line = append(appendName(line, s.RowNames[i]), delimiter)
+				line = append(appendRowName(line, s.RowNames[i]), delimiter)
 			}
 			for entry := range slices.Chunk(row, s.Width()) {
 				line = append(appendEntry(line, entry), delimiter)
@@ -78,6 +78,14 @@ func appendEntry(b []byte, entry []float64) []byte {
 		b = append(b, '+')
 	}
 	return append(append(b, imag...), 'j')
+}
+
+// appendRowName leaves a row's number as it is, since a spreadsheet shows that unchanged.
+func appendRowName(b []byte, name string) []byte {
+	if n, err := strconv.ParseUint(name, 10, 32); err == nil && strconv.FormatUint(n, 10) == name {
+		return append(b, name...)
+	}
+	return appendName(b, name)
 }
 
 // appendName quotes a name that has any delimiter in it, since a spreadsheet may assume another.
