@@ -11,19 +11,25 @@ import (
 // stated for a contrast of one, so scaling the pixels scales the result and changes nothing else.
 func (m *model) chooseLambda() (lambda, noise float64) {
 	contrast := m.contrast()
-	if m.task == deblurring {
+	switch m.task {
+	case deblurring: // The floor stands for the error in a measured kernel.
 		noise = m.spectralNoise()
-		// The floor stands for the error in a measured kernel.
-		lambda = 0.6 * math.Pow(max(noise/contrast, 0.004), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
-	} else {
+		lambda = 0.65 * math.Pow(max(noise/contrast, 0.004), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
+	case denoising:
 		noise = m.localNoise()
-		lambda = 0.6 * math.Pow(max(noise/contrast, 0.001), -1.3)
+		lambda = denoisingLambda(noise / contrast)
+	case inpainting: // The known pixels of a clean photo should stay as they are, grain and all.
+		const grain = 0.01
+		noise = m.localNoise()
+		lambda = 1.5 * denoisingLambda(math.Sqrt(max(math.Pow(noise/contrast, 2)-grain*grain, 0)))
 	}
-	if !m.separate {
-		lambda /= math.Sqrt(float64(m.channels))
+	if !m.separate { // Coupled channels share their edges, which makes the same TV weaker.
+		lambda /= math.Pow(float64(m.channels), 0.25)
 	}
 	return lambda / contrast, noise
 }
+
+func denoisingLambda(noise float64) float64 { return 0.58 * math.Pow(max(noise, 0.002), -1.35) }
 
 // contrast returns five standard deviations of the known pixels, which is about one for a
 // well-exposed photo.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/limits"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -71,6 +72,9 @@ func newModel(task task, p Problem) (*model, error) {
 	}
 	m.grid = newGrid(rows, cols, p.Image.Channels, p.Boundary == Periodic, task == deblurring)
 	m.separate = p.Anisotropic
+	if err := m.checkMemory(); err != nil {
+		return nil, err
+	}
 	if err := m.findRanges(); err != nil {
 		return nil, err
 	}
@@ -104,6 +108,13 @@ func (p Problem) check(task task) error {
 	return nil
 }
 
+// checkMemory allows for the default method in float32, with its certificate and its result.
+func (m *model) checkMemory() error {
+	bytes := map[task]int{deblurring: 76, denoising: 36, inpainting: 56}[m.task] // for each value of the scene
+	what := fmt.Sprintf("%s an image of %d rows and %d columns", m.task, m.problem.Image.Rows, m.problem.Image.Cols)
+	return limits.Check(what, bytes, m.fftRows, m.rowLen())
+}
+
 // known reports whether a pixel of the observed image, counted by rows, has data.
 func (m *model) known(pixel int) bool { return m.problem.Missing == nil || !m.problem.Missing[pixel] }
 
@@ -121,9 +132,8 @@ func (m *model) findRanges() error {
 			}
 			r = interval{min(r.lo, v), max(r.hi, v)}
 		}
-		m.ranges, m.scale = append(m.ranges, r), max(m.scale, r.hi-r.lo)
+		m.ranges = append(m.ranges, r)
 	}
-	m.scale = max(cmp.Or(m.scale, 1), 1/largestValue)
 	return nil
 }
 
@@ -138,9 +148,13 @@ func (m *model) findLimits() {
 		if m.task == deblurring {
 			r = unbounded
 		}
-		limits := interval{box.clip(r.lo), box.clip(r.hi)}
-		m.limits, m.constrained = append(m.limits, limits), m.constrained || limits != r
+		clipped := interval{box.clip(r.lo), box.clip(r.hi)}
+		m.limits, m.constrained = append(m.limits, clipped), m.constrained || clipped != r
 	}
+	for _, r := range m.ranges {
+		m.scale = max(m.scale, r.hi-r.lo, math.Abs(box.clip(r.centre())-r.centre()))
+	}
+	m.scale = max(cmp.Or(m.scale, 1), 1/largestValue)
 }
 
 // hasMargin reports whether the data term sees the scene through a blur and a window.

@@ -11,7 +11,7 @@ import (
 // candidate returns row i of the x that is measured and kept. That of inpainting has taken the
 // proximal step of the data term, without which a large λ would magnify its small misfits.
 func (s *scheme[T]) candidate(buffer []T, i int) []T {
-	if s.model.task != inpainting {
+	if s.model.task != inpainting || s.steps.pixel == 0 {
 		return s.row(s.x, i)
 	}
 	step, inf := T(s.steps.pixel), T(math.Inf(1))

@@ -3,97 +3,148 @@ package tv
 import (
 	"cmp"
 	"math"
+	"math/bits"
 )
 
-var P = map[string]float64{"g0": .2, "g1": 80, "cap": 5, "s0": .2, "s2": .1, "rho": 1.6, "pol": 10, "c": 30, "cu": 1, "a0": 1, "a1": 1, "a2": 1, "T": 10, "d": 4, "shape": 0, "polk": 1e9, "s2i": 1, "every": 0, "share": 10}
+var P = map[string]float64{"cap": 3, "s0": 1, "c": 300, "polk": 16, "every": 0, "g1": 1, "dcap": 2.5}
 
-// A schedule decides the steps, and when to polish and to measure.
+// The constants in this file were tuned on photos. They decide how soon the gap closes, never
+// whether it is true.
+const (
+	// relaxation over-relaxes each step. From about 1.7 the iteration stalls.
+	relaxation = 1.6
+	// singleGap is the gap, and singleSteps the count, from which float32 is left behind.
+	singleGap, singleSteps = 3e-5, 1500
+	// largeImage is the number of values from which a run is slow enough to need early news.
+	largeImage = 1 << 21
+)
+
+// A schedule decides the steps, and when to polish and to measure. A run is a series of rounds: SPIDA
+// steps, then polishing steps, then a measurement, which costs about as much as five steps.
 type schedule struct {
 	model *model
 	tol   float64
 
-	taken, due     int     // SPIDA steps so far, and at the next measurement
-	polishing      int     // steps of the current round so far
-	polishedNow    bool    // whether the last step was one of those
-	slope, outside float64 // the last survey
-	gap            float64
+	taken, due int // SPIDA steps so far, and at the end of this round
+	polished   int // polishing steps so far in this round
+	relax      float64
+	gap        float64 // at the end of the last round
+	survey     survey
+}
+
+// A survey is what the steps are chosen from.
+type survey struct {
+	slope   float64 // the mean length of the differences of x
+	outside float64 // the share of x that is outside the box
+	push    float64 // the mean size of w there
 }
 
 func newSchedule(m *model, tol float64) schedule {
-	return schedule{model: m, tol: cmp.Or(tol, defaultTol), due: 20, gap: 1}
+	first := map[task]int{deblurring: 50, denoising: 20, inpainting: 40}[m.task]
+	if P["every"] > 0 {
+		first = 20
+	}
+	return schedule{model: m, tol: cmp.Or(tol, defaultTol), due: first, relax: relaxation, gap: math.Inf(1)}
 }
 
 func (s *schedule) state() map[string]any {
 	return map[string]any{
-		"taken": &s.taken, "due": &s.due, "polishing": &s.polishing, "polishedNow": &s.polishedNow,
-		"slope": &s.slope, "outside": &s.outside, "gap": &s.gap,
+		"taken": &s.taken, "due": &s.due, "polished": &s.polished, "relax": &s.relax, "gap": &s.gap,
+		"slope": &s.survey.slope, "outside": &s.survey.outside, "push": &s.survey.push,
 	}
 }
 
 func (s *schedule) needsDouble() bool {
-	return s.taken < s.due && (s.gap < 3e-5 || s.taken >= 2000)
+	return s.taken < s.due && (s.gap < singleGap || s.taken >= singleSteps)
 }
 
+// polishSteps returns their number in this round. Denoising needs none: its bound is ahead of its objective.
+func (s *schedule) polishSteps() int {
+	switch m := s.model; {
+	case m.task == denoising:
+		return 0
+	case m.task == deblurring && !m.constrained: // This bound pays for the worst pixel.
+		return 12 + s.due/int(P["polk"]/2)
+	}
+	return 8 + s.due/int(P["polk"])
+}
+
+func (s *schedule) roundOver() bool { return s.taken == s.due && s.polished == s.polishSteps() }
+
+func (s *schedule) large() bool { return s.model.rows*s.model.cols*s.model.channels >= largeImage }
+
+// advance takes the next step of the round, and reports whether to measure.
 func (s *schedule) advance(e engine) (measure bool) {
-	round := int(P["pol"]) + s.taken/int(P["polk"])
-	if s.model.task == denoising {
-		round = 0
+	if s.taken == s.due {
+		steps := s.steps()
+		if s.model.periodic { // u then takes up all the imbalance that the blur lets it reach.
+			steps.fit *= P["c"]
+		}
+		e.polish(steps, s.polished, s.polishSteps())
+		s.polished++
+		return s.roundOver()
 	}
-	if s.polishedNow = s.taken == s.due; s.polishedNow {
-		st := s.steps(0)
-		if s.model.periodic {
-			st.fit *= P["c"]
-		} else {
-			st.fit *= P["cu"]
-		}
-		e.polish(st, s.polishing, round)
-		s.polishing++
-	} else {
-		switch s.taken {
-		case 0, 4, 9, 19, 39, 79:
-			slope, outside := e.survey()
-			s.slope, s.outside = max(slope, s.slope/8, 1e-6), outside
-		}
-		s.taken++
-		T := int(P["T"])
-		phase := float64((s.taken-1)%T)/float64(T-1)*2 - 1
-		switch P["shape"] {
-		case 1:
-			phase = -phase
-		case 2:
-			phase = math.Copysign(1, phase)
-		}
-		e.step(s.steps(phase))
+	if s.taken%5 == 0 && bits.OnesCount(uint(s.taken/5)) <= 1 { // After 0, 5, 10, 20, 40, … steps.
+		next := e.survey()
+		next.slope = max(next.slope, s.survey.slope/4, 1e-9)
+		s.survey = next
 	}
-	return s.taken == s.due && s.polishing == round
+	s.taken++
+	e.step(s.steps())
+	return s.roundOver() || s.large() && s.taken%40 == 5 && s.due-s.taken > 10
 }
 
-func (s *schedule) steps(phase float64) steps {
-	m := s.model
-	lambda := m.lambda * m.scale
-	st := steps{fit: lambda, relax: P["rho"]}
-	st.field = 0.7 / s.slope * min(P["g0"]+float64(s.taken)/P["g1"], P["cap"])
-	if m.task == denoising {
-		st.field = P["d"] * math.Sqrt(lambda/s.slope) * min(P["g0"]+float64(s.taken)/P["g1"], P["cap"])
+// steps returns those for the present count. A dual step should be about the size of its dual over
+// that of its primal. Small steps close the bound and large ones flatten x, so they grow for a while.
+func (s *schedule) steps() steps {
+	m, count := s.model, float64(s.taken)
+	lambda, side := m.lambda*m.scale, float64(max(m.rows, m.cols))
+	next := steps{fit: lambda, relax: s.relax}
+	switch m.task {
+	case deblurring:
+		next.field = min(0.3+count/120/P["g1"], P["cap"]) * 0.7 / s.survey.slope
+	case denoising:
+		next.field = min(0.3+count/20, P["dcap"]) * 4 * math.Sqrt(lambda/s.survey.slope)
+	case inpainting:
+		next.field = min(0.5+count/40, P["cap"]) * 0.7 / s.survey.slope
 	}
-	defer0 := st.field
-	st.field *= math.Pow(P["a1"], phase)
-	if m.constrained {
-		st.pixel = st.field * min(3, P["s2"]+P["share"]*s.outside)
+	// Past λ·side², a larger step only holds back an x that is flat already.
+	next.field = min(next.field, lambda*side*side/4)
+	switch {
+	case m.task == inpainting:
+		next.fit, next.pixel = 0, min(next.field*max(1, s.survey.push), 4*lambda)
+	case m.constrained:
+		next.pixel = min(next.field*min(0.1+10*s.survey.outside, 3)*max(1, s.survey.push), 4*lambda)
 	}
 	if m.hasMargin() {
-		st.fit = P["s0"] * math.Sqrt(lambda*defer0) * math.Pow(P["a0"], phase)
+		next.fit = min(s.marginFactor()*math.Sqrt(lambda*max(next.field, next.pixel/3)), lambda)
 	}
-	if m.task == inpainting {
-		st.fit, st.pixel = 0, P["s2i"]*st.field*math.Pow(P["a2"], phase)
-	}
-	return st
+	return next
 }
 
+// marginFactor weighs s₀. A large one suits the observed pixels and slows the margin, which counts for
+// less in a large image, but decides the bound without the box.
+func (s *schedule) marginFactor() float64 {
+	m := s.model
+	if !m.constrained {
+		return 0.2 * P["s0"]
+	}
+	margin := 1 - float64(len(m.problem.Image.plane(0)))/float64(m.rows*m.cols)
+	return min(max(0.13/math.Sqrt(margin), 0.25), 0.8) * P["s0"]
+}
+
+// plan starts the next round, which is to end where the gap should meet the tolerance if it falls
+// as the square of the count. A round without progress halves the over-relaxation.
 func (s *schedule) plan(gap float64) {
-	s.gap, s.polishing = gap, 0
-	k := float64(s.taken)
-	s.due = int(min(max(k*math.Pow(gap/s.tol, 1/2.0)*1.05, 1.15*k, k+10), 3*k))
+	if !s.roundOver() {
+		return
+	}
+	if gap >= s.gap {
+		s.relax = (1 + s.relax) / 2
+	}
+	count := float64(s.taken)
+	s.due = int(min(max(1.05*count*math.Sqrt(gap/s.tol), 1.2*count, count+10), 2*count))
+	s.gap, s.polished = gap, 0
 	if P["every"] > 0 {
 		s.due = 2 * s.taken
 	}

@@ -1,6 +1,8 @@
 package tv
 
 import (
+	"math"
+
 	"github.com/spida-solver/spida/internal/fft"
 	"github.com/spida-solver/spida/internal/simd"
 )
@@ -166,25 +168,23 @@ func (s *scheme[T]) storeNormalised(image []T) func(row []T, i int, _ *workbench
 	}
 }
 
-// survey returns the mean length of the differences of x, and the share of it outside the box.
-// It reads a sample of the rows.
-func (s *scheme[T]) survey() (slope, outside float64) {
-	sampled := 0
-	for i := 0; i < s.rows; i += (s.rows/64 | 1) {
+// survey reads a sample of the rows.
+func (s *scheme[T]) survey() survey {
+	var slope, outside, push, pixels float64
+	for i := 0; i < s.rows; i += s.rows/64 | 1 {
 		sum, _ := fieldNorms(s.grid, s.zero, s.row(s.x, i), s.row(s.x, s.below(i)), 1)
-		slope, sampled = slope+float64(sum), sampled+s.cols
+		slope, pixels = slope+float64(sum), pixels+float64(s.cols)
 		for c := 0; c < s.channels && s.model.constrained; c++ {
-			lo, hi := T(s.box[c].lo), T(s.box[c].hi)
-			for _, v := range s.line(s.x, i, c) {
+			lo, hi, w := T(s.box[c].lo), T(s.box[c].hi), s.line(s.w, i, c)
+			for j, v := range s.line(s.x, i, c) {
 				if v <= lo || v >= hi {
-					outside++
+					outside, push = outside+1, push+math.Abs(float64(w[j]))
 				}
 			}
 		}
 	}
-	parts := 1
 	if s.separate {
-		parts = s.channels
+		slope /= float64(s.channels)
 	}
-	return slope / float64(sampled*parts), outside / float64(sampled*s.channels)
+	return survey{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1)}
 }

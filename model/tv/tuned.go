@@ -14,7 +14,7 @@ type engine interface {
 	point
 	step(steps steps)
 	polish(steps steps, k, count int)
-	survey() (slope, outside float64)
+	survey() survey
 	prepare(polished bool)
 	keep()
 	scene() Image
@@ -40,6 +40,9 @@ func solveTuned(ctx context.Context, m *model, start Image, settings spida.Setti
 			"choose one of " + paperMethods)
 	}
 	t := newTuned(m, start, settings.Tol)
+	if settings.X0 != nil { // The first steps lead away from a good start, since its duals are not known.
+		t.objective = t.certifier.objective(t.engine)
+	}
 	summary, err := spida.Run(ctx, spida.Job{
 		Stepper: t, Name: string(m.task), Tol: defaultTol, MaxIter: defaultMaxIter, Started: started,
 		Data: m.identity(), Resumed: t.resumed,
@@ -52,7 +55,7 @@ func solveTuned(ctx context.Context, m *model, start Image, settings spida.Setti
 
 func newTuned(m *model, start Image, tol float64) *tuned {
 	t := &tuned{model: m, certifier: newCertifier(m), schedule: newSchedule(m, tol), objective: math.Inf(1)}
-	if m.suitsSingle(start) {
+	if m.suitsSingle() {
 		s := newScheme(m, &t.single)
 		s.begin(start)
 		t.engine = s
@@ -65,16 +68,8 @@ func newTuned(m *model, start Image, tol float64) *tuned {
 }
 
 // suitsSingle reports whether the numbers of the scheme stay well within the range of float32.
-func (m *model) suitsSingle(start Image) bool {
-	const reach = 1e6
-	for c, r := range m.ranges {
-		for _, v := range []float64{m.limits[c].clip(r.centre()), start.row(c, 0)[0]} {
-			if math.Abs(v-r.centre()) > reach*m.scale {
-				return false
-			}
-		}
-	}
-	return m.lambda*m.scale > 1/reach && m.lambda*m.scale < reach*reach
+func (m *model) suitsSingle() bool {
+	return m.lambda*m.scale > 1e-2 && m.lambda*m.scale < 1e7
 }
 
 func (t *tuned) Step() bool {
@@ -85,12 +80,15 @@ func (t *tuned) Step() bool {
 }
 
 func (t *tuned) Measure() (spida.Certificate, spida.Status) {
-	t.engine.prepare(t.polishedNow)
+	t.engine.prepare(t.polished > 0)
 	t.measured = t.certifier.objective(t.engine)
 	if bound := t.certifier.bound(t.engine); bound > t.bound {
 		t.bound = bound
 	}
 	certificate := t.certifier.certificate(min(t.objective, t.measured), t.bound)
+	if math.IsNaN(certificate.Gap) {
+		return certificate, spida.Diverged
+	}
 	t.plan(certificate.Gap)
 	return certificate, 0
 }

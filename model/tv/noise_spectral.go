@@ -9,13 +9,9 @@ import (
 )
 
 const (
-	// noiseSamples is about how many values an estimate reads. Its error is then near one percent.
-	noiseSamples = 1 << 14
 	// noiseTile is the largest side of the tiles whose spectra are taken, and noiseTiles is the
 	// most of them along an axis.
 	noiseTile, noiseTiles = 256, 3
-	// normalMedian is the median magnitude of a standard normal number.
-	normalMedian = 0.6744897501960817
 )
 
 // spectralNoise estimates the noise of a blurred image from the median of its windowed spectrum, over
@@ -99,50 +95,3 @@ func tileStarts(length, tile int) []int {
 	return starts
 }
 
-// localNoise estimates the noise from the median response to a filter that a photo hardly passes: a
-// difference along both axes, of the highest order for which enough windows have all their pixels.
-func (m *model) localNoise() float64 {
-	differences := [][]float64{{1}, {1, -1}, {1, -2, 1}}
-	var responses []float64
-	for _, orders := range [][2]int{{2, 2}, {1, 1}, {0, 2}, {2, 0}} {
-		if found := m.responses(differences[orders[0]], differences[orders[1]]); len(found) > len(responses) {
-			responses = found
-		}
-		if len(responses) >= 200 {
-			break
-		}
-	}
-	return median(responses) / normalMedian
-}
-
-// responses returns magnitudes of a separable filter, scaled to norm one, on a sample of the windows
-// that are whole. It leaves out those that are flat, as where a highlight is clipped, unless most are.
-func (m *model) responses(down, across []float64) []float64 {
-	image := m.problem.Image
-	rows, cols := image.Rows-len(down)+1, image.Cols-len(across)+1
-	if rows < 1 || cols < 1 {
-		return nil
-	}
-	var found []float64
-	windows := image.Channels * rows * cols
-	samples := min(windows, noiseSamples)
-	for k := range samples {
-		// Each sample has a stretch of its own, and an irregular place in it that no pattern can follow.
-		_, jitter := math.Modf(float64(k) * math.Phi)
-		lo, hi := k*windows/samples, (k+1)*windows/samples
-		at := lo + int(jitter*float64(hi-lo))
-		plane, first := image.plane(at/(rows*cols)), at/cols%rows*image.Cols+at%cols
-		var sum, squares float64
-		whole := true
-		for i, a := range down {
-			for j, b := range across {
-				pixel := first + i*image.Cols + j
-				sum, squares, whole = sum+a*b*plane[pixel], squares+a*a*b*b, whole && m.known(pixel)
-			}
-		}
-		if whole {
-			found = append(found, math.Abs(sum)/math.Sqrt(squares))
-		}
-	}
-	return found
-}

@@ -1,0 +1,83 @@
+package tv
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// noiseSamples is how many windows an estimate reads, for an error of about two percent, and
+	// enoughWindows is how many it needs.
+	noiseSamples, enoughWindows = 1 << 13, 200
+	// normalMedian is the median magnitude of a standard normal number.
+	normalMedian = 0.6744897501960817
+)
+
+// A patch is what a small window of one channel shows. In white noise its two numbers are independent.
+type patch struct {
+	response float64 // the magnitude of a filter of norm one that a photo hardly passes
+	activity float64 // the rest of the window's variation
+}
+
+// localNoise estimates the noise from the median response in the calmer half of the windows. The
+// filter is a difference of the highest order for which enough windows have all their pixels.
+func (m *model) localNoise() float64 {
+	differences := [][]float64{{1}, {1, -1}, {1, -2, 1}}
+	var patches []patch
+	for _, orders := range [][2]int{{2, 2}, {1, 1}, {0, 2}, {2, 0}} {
+		if found := m.patches(differences[orders[0]], differences[orders[1]]); len(found) > len(patches) {
+			patches = found
+		}
+		if len(patches) >= enoughWindows {
+			break
+		}
+	}
+	// Flat windows are clipped highlights and shadows, unless the image is a drawing without noise.
+	all := len(patches)
+	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p == patch{} }); 3*len(patches) < all {
+		return 0
+	}
+	values := make([]float64, len(patches))
+	for i, p := range patches {
+		values[i] = p.activity
+	}
+	calm, responses := median(values), values[:0]
+	for _, p := range patches {
+		if p.activity <= calm {
+			responses = append(responses, p.response)
+		}
+	}
+	return median(responses) / normalMedian
+}
+
+// patches applies a separable filter to a sample of the windows, and leaves out those with holes.
+func (m *model) patches(down, across []float64) (found []patch) {
+	image := m.problem.Image
+	rows, cols := image.Rows-len(down)+1, image.Cols-len(across)+1
+	if rows < 1 || cols < 1 {
+		return nil
+	}
+	windows := image.Channels * rows * cols
+	samples := min(windows, noiseSamples)
+	for k := range samples {
+		// Each sample has a stretch of its own, and an irregular place in it that no pattern can follow.
+		_, jitter := math.Modf(float64(k) * math.Phi)
+		lo, hi := k*windows/samples, (k+1)*windows/samples
+		at := lo + int(jitter*float64(hi-lo))
+		plane, first := image.plane(at/(rows*cols)), at/cols%rows*image.Cols+at%cols
+		var response, norm, sum, squares float64
+		whole := true
+		for i, a := range down {
+			for j, b := range across {
+				pixel := first + i*image.Cols + j
+				v := plane[pixel] - plane[first]
+				response, norm, sum, squares, whole = response+a*b*v, norm+a*a*b*b, sum+v, squares+v*v, whole && m.known(pixel)
+			}
+		}
+		if whole {
+			response = math.Abs(response) / math.Sqrt(norm)
+			found = append(found, patch{response, squares - sum*sum/float64(len(down)*len(across)) - response*response})
+		}
+	}
+	return found
+}
