@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import Bench, Figure, Floor, Race, Row, Run, job, timed
+from harness import Bench, Figure, Floor, Race, Row, job, timed
 
 Array = NDArray[np.float64]
 
 # A peer gets at most this many iterations to reach the objective.
 MOST_ITERATIONS = 5000
+ERROR = "objective over the optimum"
 
 
 def photo(bench: Bench, name: str) -> Array:
@@ -65,19 +66,117 @@ def sporco(path: Path, size: int, weight: float, goal: float, threads: int) -> t
     def reached(solver: TVL2Deconv) -> bool:
         return deblurring_objective(solver.X[::-1, ::-1], b, kernel, weight) <= goal
 
-    iterations = solve(MaxMainIter=MOST_ITERATIONS, Callback=reached)[0]
+    iterations = solve(MaxMainIter=MOST_ITERATIONS, FastSolve=True, Callback=reached)[0]
     with timed():
         return solve(MaxMainIter=iterations, FastSolve=True)
 
 
 def chambolle(path: Path, weight: float, goal: float) -> tuple[int, Array]:
-    """Times runs of more and more iterations, and keeps the last one that is still short of the goal."""
-    import time
-
+    """Finds by bisection, off the clock, a run that is at most a sixteenth short of the goal, and times that."""
     from skimage.restoration import denoise_tv_chambolle
 
-    raise NotImplementedError
+    b = np.load(path)
+
+    def solve(iterations: int) -> Array:
+        return np.asarray(denoise_tv_chambolle(b, weight=1 / weight, eps=0, max_num_iter=iterations))
+
+    short, enough = 0, 100
+    while enough < MOST_ITERATIONS and denoising_objective(solve(enough), b, weight) > goal:
+        short, enough = enough, 2 * enough
+    while enough - short > enough / 16:
+        middle = (short + enough) // 2
+        short, enough = (short, middle) if denoising_objective(solve(middle), b, weight) <= goal else (middle, enough)
+    with timed():
+        return short, solve(short)
 
 
-def race(bench: Bench, case: str) -> Run:
-    raise NotImplementedError
+@job
+def deblurring(bench: Bench) -> Iterator[Row]:
+    """TV deblurring, 512×512, periodic and without the box. SPORCO stops on reaching spida's objective.
+
+    spida runs with its defaults, and its time includes the proof of its gap. SPORCO has pyFFTW, warm plans
+    and no statistics, and is told when to stop.
+    """
+    for name, size, sigma, weight in (("barbara512", 21, 0.002, 1000), ("flinstones512", 9, 0.01, 1500)):
+        sharp = photo(bench, name)
+        kernel = box(size, sharp.shape)
+        b = noisy(blurred(sharp, kernel), sigma)
+        path, out = bench.save("b.npy", b), bench.path("x.npy")
+        words = ("deblur", path, "--psf", f"box:{size}", "--lambda", weight, "--boundary", "periodic", "--no-box")
+        optimum = bench.spida(*words, "--tol", 1e-5, "--max-iter", 1000, repeats=1).value["objective"]
+        peer = None
+        for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
+            ours = bench.spida(*words, "-o", out, repeats=5, env=env)
+            objective = deblurring_objective(np.load(out), b, kernel, weight)
+            peer = peer or bench.peer(sporco, path, size, weight, objective, bench.threads)
+            theirs = deblurring_objective(peer.value[1], b, kernel, weight)
+            case = f"{name}, box {size}{label}: {ours.value['iterations']} iterations against {peer.value[0]}"
+            yield Race(case, ours, "SPORCO", peer, ERROR, objective / optimum - 1, theirs / optimum - 1, 1e-3, 30)
+
+
+@job
+def denoising(bench: Bench) -> Iterator[Row]:
+    """TV denoising, 512×512, to within 1e-4 of the optimum. spida proves that; scikit-image is stopped just short."""
+    b, weight = noisy(photo(bench, "barbara512"), 0.1), 10
+    path, out = bench.save("b.npy", b), bench.path("x.npy")
+    words = ("denoise", path, "--lambda", weight, "--no-box")
+    optimum = bench.spida(*words, "--tol", 2e-6, repeats=1).value["bound"]
+    peer = bench.peer(chambolle, path, weight, optimum * (1 + 1e-4))
+    theirs = denoising_objective(peer.value[1], b, weight) / optimum - 1
+    for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
+        ours = bench.spida(*words, "--tol", 1e-4, "-o", out, repeats=5, env=env)
+        error = denoising_objective(np.load(out), b, weight) / optimum - 1
+        case = f"barbara512, noise 0.1{label}: {ours.value['iterations']} iterations against {peer.value[0]}"
+        yield Race(case, ours, "scikit-image", peer, ERROR, error, theirs, 1e-4, 40)
+
+
+def shaken_photo(bench: Bench, rows: int, cols: int) -> Path:
+    """Writes a blurred, noisy colour PNG that is tiled from a small photo, so that all sizes are alike."""
+    from PIL import Image
+
+    tile = photo(bench, "chelsea_rgb")
+    tile = np.pad(tile, ((0, tile.shape[0]), (0, tile.shape[1]), (0, 0)), "symmetric")
+    kernel = box(9, tile.shape[:2])
+    tile = noisy(np.dstack([blurred(tile[..., c], kernel) for c in range(3)]), 0.01)
+    pixels = np.round(255 * tile.clip(0, 1)).astype(np.uint8)
+    tiled = np.tile(pixels, (rows // tile.shape[0] + 1, cols // tile.shape[1] + 1, 1))[:rows, :cols]
+    Image.fromarray(tiled).save(bench.path("photo.png"), compress_level=1)
+    return bench.path("photo.png")
+
+
+@job
+def deblurring_sizes(bench: Bench) -> Iterator[Row]:
+    """The whole command on colour photos of 0.25 to 12 megapixels, with no flag but --psf.
+
+    Growth is that of the time a pixel. The FFT is SciPy's, in float32, on the same threads and shapes.
+    """
+    ours, transforms = [], []
+    for rows, cols in ((432, 576), (1500, 2000), (3000, 4000)):
+        words = ("deblur", shaken_photo(bench, rows, cols), "--psf", "box:9", "-o", bench.path("sharp.png"))
+        run = bench.spida(*words, repeats=3 if rows < 1000 else 1)
+        assert run.value["status"] == "optimal"
+        ours.append(run.seconds / (rows * cols))
+        transforms.append(bench.peer(transform, rows, cols, bench.threads).seconds / (rows * cols))
+        case = f"{rows * cols / 1e6:.2g} megapixels"
+        yield Figure(f"{case}: time for {run.value['iterations']} iterations", run.seconds, "s")
+        yield Figure(f"{case}: peak memory", run.peak_bytes / 1e9, "GB", at_most=4)
+    yield Figure("growth of N log N", math.log(12e6) / math.log(0.25e6), "×")
+    yield Figure("growth of the FFT", transforms[-1] / transforms[0], "×")
+    yield Figure("growth of spida", ours[-1] / ours[0], "×", at_most=transforms[-1] / transforms[0])
+
+
+def transform(rows: int, cols: int, threads: int) -> None:
+    from scipy.fft import irfft2, rfft2
+
+    image = np.random.default_rng(0).random((3, rows, cols), dtype=np.float32)
+    for _ in range(5):
+        with timed():
+            irfft2(rfft2(image, workers=threads), workers=threads)
+
+
+@job
+def image_steps(bench: Bench) -> Iterator[Row]:
+    """A step of each image model on 12 megapixels in colour, against its floor."""
+    for name, step in bench.go_benchmark("./model/tv", "Step/large", duration="5x", count=1).items():
+        floor = bench.floor(bytes_moved=step["bytes-moved"], working_set=1 << 30)
+        yield Floor(name.rpartition("/")[2], step["seconds"], floor, "the float32 arrays of its three passes")

@@ -14,7 +14,7 @@ func (m *model) chooseLambda() (lambda, noise float64) {
 	switch m.task {
 	case deblurring: // The floor stands for the error in a measured kernel.
 		noise = m.spectralNoise()
-		lambda = 0.65 * math.Pow(max(noise/contrast, 0.004), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
+		lambda = 0.65 * math.Pow(max(noise/contrast, 0.005), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
 	case denoising:
 		noise = m.localNoise()
 		lambda = denoisingLambda(noise / contrast)

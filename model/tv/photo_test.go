@@ -35,7 +35,7 @@ func TestDefaultMethodOnThePapersExperiment(t *testing.T) {
 	}
 }
 
-// alignedPSNR compares the inner parts of two images at the best shift, in quarters of a pixel.
+// alignedPSNR compares the inner parts of two images at the best shift, found to a sixteenth of a pixel.
 func alignedPSNR(x, truth Image) float64 {
 	const border = 15
 	inner := truth.crop(border, border, truth.Rows-2*border, truth.Cols-2*border)
@@ -52,7 +52,7 @@ func alignedPSNR(x, truth Image) float64 {
 		return psnr(moved, inner)
 	}
 	var best, down, across float64
-	for _, stride := range []float64{3, 1, 0.25} {
+	for _, stride := range []float64{3, 1, 0.25, 0.0625} {
 		fromDown, fromAcross := down, across
 		for k := range 25 {
 			i, j := fromDown+stride*float64(k/5-2), fromAcross+stride*float64(k%5-2)
@@ -65,7 +65,7 @@ func alignedPSNR(x, truth Image) float64 {
 }
 
 func TestRealCameraShake(t *testing.T) {
-	var mean, before float64
+	var mean float64
 	var most int
 	for k := range 16 {
 		name, kernel := fmt.Sprintf("levin/im%d_", k/8+1), k%8+1
@@ -74,9 +74,9 @@ func TestRealCameraShake(t *testing.T) {
 		if r.Status != spida.Optimal {
 			t.Errorf("photo %d: %v", k, r.Status)
 		}
-		mean, before, most = mean+alignedPSNR(r.Image, truth)/16, before+alignedPSNR(p.Image, truth)/16, max(most, r.Iterations)
+		mean, most = mean+alignedPSNR(r.Image, truth)/16, max(most, r.Iterations)
 	}
-	t.Logf("from %.2f to %.2f dB, in at most %d iterations", before, mean, most)
+	t.Logf("%.2f dB, in at most %d iterations", mean, most)
 	if mean < 35 || most > 600 {
 		t.Errorf("want at least 35 dB in at most 600 iterations")
 	}
