@@ -1,0 +1,101 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+// With the doubly balanced kernel M = A·diag(τ)·Aᵀ and σ = 1, a step is stable whatever τ is. So the
+// balanced recipe runs short epochs, and after each it lengthens the steps of the columns that are
+// clear of their bounds, shortens those of the columns that are held at one, and factors M again.
+// The kernel tends to that of the optimal basis, in which a few steps finish the problem.
+
+// maxChange bounds the factor by which one restart changes a step, alone and with all the others.
+const maxChange = 10
+
+// A tactic is a choice of the recipe's parameters.
+type tactic struct {
+	// span is the factor by which a step may stray from the scaling's, and length that of an epoch.
+	span   float64
+	length int
+	// shift is the share of M's diagonal that is added to it, so that rounding cannot make the
+	// factored kernel smaller than M. It has no effect on the fixed point.
+	shift float64
+}
+
+// tactics are tried in turn when the recipe stalls. Each round doubles the epochs.
+var tactics = [...]tactic{{1e8, 10, 1e-12}, {1e11, 10, 1e-14}, {1e8, 40, 1e-12}, {1e4, 80, 1e-10}}
+
+func (e *engine) tactic() tactic {
+	t := tactics[e.stalls%len(tactics)]
+	t.length <<= min(e.stalls/len(tactics), 10)
+	return t
+}
+
+func (e *engine) startBalanced() {
+	e.scalePrimalSteps()
+	for i := range e.sigma {
+		e.sigma[i] = 1
+	}
+	e.recentre()
+	e.factor(e.tactic().shift)
+}
+
+func (e *engine) factor(shift float64) {
+	e.shift = shift
+	e.kernel.Compute(e.tau, shift)
+}
+
+// recentre moves y into the costs. The rounding of c + Aᵀy, which a long step would magnify into
+// noise in x, then happens once an epoch, and the next steps make up for it.
+func (e *engine) recentre() {
+	simd.Axpy(e.origin, 1, e.y)
+	clear(e.y)
+	e.byColumns.MulVec(e.cost, e.origin)
+	simd.Axpy(e.cost, 1, e.form.cost)
+}
+
+func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
+	if e.age < e.tactic().length {
+		e.step(blend)
+		return false
+	}
+	e.evaluate()
+	e.record()
+	e.accept()
+	e.reweigh()
+	e.recentre()
+	e.factor(e.tactic().shift)
+	copy(e.fresh, e.residual)
+	e.kernel.Solve(e.fresh)
+	copy(e.x, e.next)
+	e.anchor()
+	e.age = 0
+	return true
+}
+
+// reweigh fits τ to the epoch that has just ended. In the units x/√τ, let δ be the typical move of
+// a column over the epoch. A column's step grows by (room + δ)/(push + δ), where room is its
+// distance from its bounds, and push is how far the last step tried to take it past one.
+func (e *engine) reweigh() {
+	f := e.form
+	var primal, dual, primalSize, dualSize float64
+	for j, tau := range e.tau {
+		unit := e.units.columns[j]
+		primal, dual = primal+square(e.primalDrift[j])/tau, dual+square(e.product[j])*tau
+		primalSize, dualSize = primalSize+square(e.next[j]/unit), dualSize+square(unit)*(square(f.cost[j])+square(e.cost[j]))
+	}
+	move := math.Sqrt((primal + dual) / float64(len(e.tau)))
+	shift := 1 / balance(primal, dual, 0.75, maxChange)
+	centre, span := balance(dualSize, primalSize, 1, maxWeight), e.tactic().span
+	shortest, longest := centre/span, centre*span
+	for j, tau := range e.tau {
+		x, near := e.next[j], move*math.Sqrt(tau)
+		room := smaller(x-f.column.lower[j], f.column.upper[j]-x)
+		push := math.Abs(x - (e.x[j] - tau*(e.cost[j]+e.product[j])))
+		change := larger(1.0/maxChange, smaller(maxChange, (room+near)/(push+near)))
+		base := square(e.units.columns[j])
+		e.tau[j] = larger(base*shortest, smaller(base*longest, tau*change*shift))
+	}
+}

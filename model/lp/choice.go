@@ -1,0 +1,111 @@
+package lp
+
+import (
+	"errors"
+	"math"
+
+	"github.com/spida-solver/spida/internal/cholesky"
+	"github.com/spida-solver/spida/internal/limits"
+)
+
+// The choice of recipe counts work, in units of one matrix-free step's work on one nonzero, and
+// never reads the clock. A balanced run is taken to be typicalEpochs long. It is chosen at the
+// start if that costs less than firstAllowance matrix-free steps, which few problems end within.
+// Otherwise the matrix-free recipe runs, until it has cost about as much as the balanced one would.
+const (
+	typicalEpochs  = 20
+	firstAllowance = 4000
+	// The work of an epoch for each entry of the factor, and for each multiply-add of factoring.
+	entryWork = 15
+	flopWork  = 0.06
+	// maxEntries is the largest factor, 4 GB, that is chosen without being asked for.
+	maxEntries = 5e8
+)
+
+// allowance returns the largest factor with which a balanced run costs no more than the given
+// number of matrix-free steps on f.
+func allowance(f *form, steps int) cholesky.Cost {
+	m, n := f.shape()
+	perEpoch := float64(steps) * float64(1000+f.columns.Nonzeros()+m+n) / typicalEpochs
+	return cholesky.Cost{Entries: min(perEpoch/entryWork, maxEntries), Flops: perEpoch / flopWork}
+}
+
+var noLimit = cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)}
+
+// useBalanced builds the balanced recipe, unless its factor would exceed the budget or the memory.
+func (s *solver) useBalanced(budget cholesky.Cost) error {
+	budget.Entries = min(budget.Entries, limitEntries(s.reduced))
+	f := s.stepped().withSlacks()
+	plan := cholesky.Analyze(f.columns, budget)
+	if plan == nil {
+		return errors.New("the factor of the balanced method does not fit in memory; use the matrix-free one")
+	}
+	s.engine.build(f, s.units.withSlacks(s.reduced, f), plan)
+	s.balanced = true
+	return nil
+}
+
+// limitEntries returns how many entries of a factor the memory has room for, with their set-up.
+func limitEntries(f *form) float64 {
+	const bytesPerEntry, alwaysFits = 16, 1 << 20
+	if m, _ := f.shape(); m*m <= 2*alwaysFits {
+		return 2 * alwaysFits
+	}
+	return float64(limits.Available()) / bytesPerEntry
+}
+
+func (s *solver) useMatrixFree() {
+	s.engine.build(s.stepped(), s.units, nil)
+	s.balanced = false
+}
+
+// stepped returns the form to take steps on, which has no costs while a feasible point is sought.
+func (s *solver) stepped() *form {
+	f := *s.reduced
+	if s.hasPrimalRay {
+		f.cost = make([]float64, len(f.cost))
+	}
+	return &f
+}
+
+// chooseRecipe builds the recipe to start with.
+func (s *solver) chooseRecipe() error {
+	switch {
+	case s.method == Balanced:
+		return s.useBalanced(noLimit)
+	case s.method == MatrixFree || s.useBalanced(allowance(s.reduced, firstAllowance)) != nil:
+		s.useMatrixFree()
+	}
+	s.nextChoice = firstAllowance
+	return nil
+}
+
+// reconsider switches to the balanced recipe, from the point just measured, once the steps so far
+// have cost a third as much as it would. It looks each time that their number has doubled.
+func (s *solver) reconsider() {
+	if s.method == MatrixFree || s.steps < s.nextChoice {
+		return
+	}
+	s.nextChoice = 2 * s.steps
+	if s.useBalanced(allowance(s.reduced, 3*s.steps)) == nil {
+		s.startAt(s.x, s.y, s.engine.weight)
+	}
+}
+
+// patience is how many epochs the balanced recipe may take to halve its error.
+const patience = 30
+
+// watch changes the balanced recipe's tactic when it stalls. If it has also lost its way, it goes
+// back to the best point.
+func (s *solver) watch(err float64) {
+	if s.idle++; err < s.mark/2 {
+		s.mark, s.idle = err, 0
+	}
+	if s.idle < patience && finite(err) {
+		return
+	}
+	s.engine.stalls++
+	if s.mark, s.idle = math.Inf(1), 0; !(err < 1e3*s.keptError) {
+		s.startAt(s.keptX, s.keptY, 1)
+	}
+}

@@ -1,0 +1,118 @@
+package lp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/cholesky"
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+// An engine runs an iteration in epochs. Each begins at the last step's result, with steps fitted
+// to how the iterates moved. free.go and balanced.go hold the two recipes' rules.
+type engine struct {
+	*iteration
+	epochs
+	units   scaling
+	scratch [1]float64
+}
+
+// epochs is the part of an engine that a checkpoint holds.
+type epochs struct {
+	saved      vectors
+	steps, age int // since the start, and since the anchor
+	// dual is ỹ at the last check, and the drifts are the moves from the anchor up to there.
+	dual, dualDrift, primalDrift []float64
+
+	// The matrix-free recipe's: the distance ‖T(z) − z‖ at the anchor and at the last check.
+	first, last float64
+	reflection  float64
+	weight      float64 // by how much the steps have shifted from the primal to the dual
+
+	// The balanced recipe's: how many times it has stalled, and the shift of its present factor.
+	stalls int
+	shift  float64
+}
+
+// build sets up the iteration for f. With a plan it is the balanced one, and f has only equations.
+func (e *engine) build(f *form, units scaling, plan *cholesky.Plan) {
+	var kernel *cholesky.Factor
+	if plan != nil {
+		kernel = plan.NewFactor()
+	}
+	e.iteration, e.units = newIteration(f, &e.saved, kernel), units
+}
+
+// start begins afresh at (x, y), which it keeps. Slacks that x lacks follow from their rows.
+func (e *engine) start(x, y []float64, weight float64) {
+	f := e.form
+	m, n := f.shape()
+	rows, columns := func() []float64 { return make([]float64, m) }, func() []float64 { return make([]float64, n) }
+	given := len(x)
+	for j := range x {
+		x[j] = f.column.clip(j, x[j])
+	}
+	if x = append(x, make([]float64, n-given)...); given < n {
+		e.byRows.MulVec(e.fresh, x)
+		for j := given; j < n; j++ {
+			x[j] = f.column.clip(j, e.fresh[f.columns.Index[f.columns.Start[j]]])
+		}
+	}
+	e.epochs = epochs{
+		reflection: 1, weight: weight, stalls: e.stalls, dual: slices.Clone(y), dualDrift: rows(), primalDrift: columns(),
+		saved: vectors{
+			x: x, x0: columns(), next: slices.Clone(x), tau: columns(), cost: slices.Clone(f.cost),
+			y: y, y0: rows(), activity: rows(), activity0: rows(), trial: rows(), sigma: rows(), origin: rows(),
+		},
+	}
+	if e.kernel != nil {
+		e.startBalanced()
+	} else {
+		e.startFree()
+	}
+	e.activate(x)
+	e.anchor()
+}
+
+// scalePrimalSteps sets τ from the scaling and the weight.
+func (e *engine) scalePrimalSteps() {
+	for j, unit := range e.units.columns {
+		e.tau[j] = square(unit) / e.weight
+	}
+}
+
+// run takes one step, and reports whether it was a check, at which the point is worth measuring.
+func (e *engine) run() (checked bool) {
+	blend := halpern(e.age, e.reflection)
+	e.steps, e.age = e.steps+1, e.age+1
+	if e.kernel != nil {
+		return e.runBalanced(blend)
+	}
+	return e.runFree(blend)
+}
+
+// record notes the dual point and the drifts, after evaluate.
+func (e *engine) record() {
+	e.recordDual()
+	simd.Axpby(e.dualDrift, 1, e.trial, -1, e.y0)
+	simd.Axpby(e.primalDrift, 1, e.next, -1, e.x0)
+}
+
+func (e *engine) recordDual() { simd.Axpby(e.dual, 1, e.trial, 1, e.origin) }
+
+// balance returns by what factor to shift the steps from the primal to the dual, given how far
+// each moved, squared. With power 1, the two would have moved equally far.
+func balance(primal, dual, power, limit float64) float64 {
+	if ratio := dual / primal; ratio > 0 && finite(ratio) {
+		return min(max(math.Pow(ratio, power/2), 1/limit), limit)
+	}
+	return 1
+}
+
+// weightedDistance returns Σ (a − b)²/steps.
+func weightedDistance(a, b, steps []float64) (sum float64) {
+	for k, step := range steps {
+		sum += square(a[k]-b[k]) / step
+	}
+	return sum
+}

@@ -1,0 +1,280 @@
+package lp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/sparse"
+)
+
+const (
+	// maxPasses bounds the presolve, each pass of which reads the whole matrix.
+	maxPasses = 30
+	// rounding is the relative overlap of two bounds that the presolve puts down to rounding.
+	rounding = 1e-12
+)
+
+// A reduction is a presolved form, with what it takes to carry its solution back. It works in
+// passes over the columns, with one sum over the ranks for what it needs to know of the rows.
+type reduction struct {
+	original *form
+	// column and rows are the bounds so far, by original index. The rows' leave out the fixed columns.
+	column, rows box
+	// bulk is the size of the terms that went into a row's bounds, which sets their rounding error.
+	bulk                []float64
+	columnGone, rowGone []bool
+	fixed               []float64 // the value of each column that is gone
+	counts              []float64 // each row's entries in the columns that are left
+
+	singletons []singletonPass
+	duplicates []duplicate
+	// passesBeforeMerge is how many of singletons came before the duplicates were merged.
+	passesBeforeMerge int
+
+	// The presolve stops at a conflict, and keeps what looks like a ray for the solver to check.
+	dualRay, primalRay []float64
+
+	keptColumns, keptRows []int32
+}
+
+// A singletonPass is the rows that one pass turned into bounds, and those of them that tightened
+// a column of this rank.
+type singletonPass struct {
+	rows  []int32
+	local []singleton
+}
+
+type singleton struct {
+	row, column int32
+	entry       float64
+	sides
+}
+
+// sides says which bounds a dropped row tightened.
+type sides struct{ lower, upper bool }
+
+// holds reports whether the row gave the upper bound, if direction is positive, or else the lower.
+func (s sides) holds(direction float64) bool {
+	return direction > 0 && s.upper || direction < 0 && s.lower
+}
+
+// presolve drops empty, free, singleton and duplicate rows, and columns that are fixed or that
+// nothing keeps from their best bound, empty ones among them.
+func presolve(f *form) (*reduction, *form) {
+	m, n := f.shape()
+	r := &reduction{
+		original: f, column: f.column.clone(), rows: f.rows.clone(), bulk: make([]float64, m),
+		columnGone: make([]bool, n), rowGone: make([]bool, m), fixed: make([]float64, n),
+	}
+	for i := range m {
+		r.bulk[i] = f.rows.size(i)
+	}
+	sums, merged := make([]float64, 3*m+1), false
+	for pass := 0; pass < maxPasses && r.dualRay == nil; pass++ {
+		r.dropColumns(sums)
+		if dropped := r.dropRows(); dropped*500 > m || r.dualRay != nil {
+			continue
+		}
+		if merged {
+			break
+		}
+		if merged = true; r.mergeDuplicates()*500 <= m {
+			break
+		}
+	}
+	return r, r.reduced()
+}
+
+// dropColumns fixes what columns it can, and counts the others' entries in each row.
+func (r *reduction) dropColumns(sums []float64) {
+	f, m := r.original, len(r.rowGone)
+	clear(sums)
+	counts, shift, bulk, unbounded := sums[:m], sums[m:2*m], sums[2*m:3*m], -1
+	for j, gone := range r.columnGone {
+		if gone {
+			continue
+		}
+		rows, entries := f.columns.Row(j)
+		value, settled := r.settle(j)
+		if settled && finite(value) {
+			r.columnGone[j], r.fixed[j] = true, value
+			for k, i := range rows {
+				shift[i] += entries[k] * value
+				bulk[i] += math.Abs(entries[k] * value)
+			}
+			continue
+		}
+		if settled && f.cost[j] != 0 {
+			unbounded, sums[3*m] = j, 1
+		}
+		for _, i := range rows {
+			counts[i]++
+		}
+	}
+	f.group.Sum(sums)
+	for i := range m {
+		r.rows.lower[i], r.rows.upper[i], r.bulk[i] = r.rows.lower[i]-shift[i], r.rows.upper[i]-shift[i], r.bulk[i]+bulk[i]
+	}
+	if r.counts = counts; sums[3*m] > 0 && r.primalRay == nil {
+		if r.primalRay = make([]float64, len(r.fixed)); unbounded >= 0 {
+			r.primalRay[unbounded] = -math.Copysign(1, f.cost[unbounded])
+		}
+	}
+}
+
+// settle returns the value, perhaps infinite, that column j can take in some optimum whatever the
+// others do, if it finds one.
+func (r *reduction) settle(j int) (value float64, settled bool) {
+	lower, upper, cost := r.column.lower[j], r.column.upper[j], r.original.cost[j]
+	if lower == upper {
+		return lower, true
+	}
+	mayFall, mayRise := cost >= 0, cost <= 0
+	rows, entries := r.original.columns.Row(j)
+	for k, i := range rows {
+		if r.rowGone[i] {
+			continue
+		}
+		mayRise = mayRise && !finite(r.rows.toward(int(i), entries[k]))
+		mayFall = mayFall && !finite(r.rows.toward(int(i), -entries[k]))
+		if !mayRise && !mayFall {
+			return 0, false
+		}
+	}
+	switch {
+	case mayFall && mayRise:
+		return r.column.clip(j, 0), true
+	case mayFall:
+		return lower, true
+	}
+	return upper, true
+}
+
+// dropRows drops the free, the empty and the singleton rows, and returns how many.
+func (r *reduction) dropRows() (dropped int) {
+	var single []int32
+	for i, gone := range r.rowGone {
+		switch miss := -r.rows.clip(i, 0); {
+		case gone:
+		case r.counts[i] == 0 && math.Abs(miss) > rounding*r.bulk[i]:
+			r.conflict()[i] = math.Copysign(1, miss)
+			return dropped
+		case r.counts[i] == 0 || !finite(r.rows.lower[i]) && !finite(r.rows.upper[i]):
+			r.rowGone[i] = true
+			dropped++
+		case r.counts[i] == 1:
+			single = append(single, int32(i))
+		}
+	}
+	if len(single) > 0 {
+		dropped += r.dropSingletons(single)
+	}
+	return dropped
+}
+
+// conflict starts the dual ray.
+func (r *reduction) conflict() []float64 {
+	r.dualRay = make([]float64, len(r.rowGone))
+	return r.dualRay
+}
+
+// dropSingletons turns the given rows into bounds on their columns.
+func (r *reduction) dropSingletons(single []int32) (dropped int) {
+	var pass singletonPass
+	misses := make([]float64, len(single)) // ±1 where a row cannot be met
+	for j, gone := range r.columnGone {
+		if gone {
+			continue
+		}
+		rows, entries := r.original.columns.Row(j)
+		for k, i := range rows {
+			if r.counts[i] != 1 || r.rowGone[i] {
+				continue
+			}
+			tightened, miss := r.tighten(r.column, j, int(i), entries[k])
+			if miss != 0 {
+				at, _ := slices.BinarySearch(single, i)
+				misses[at] = miss
+			} else if tightened != (sides{}) {
+				pass.local = append(pass.local, singleton{i, int32(j), entries[k], tightened})
+			}
+		}
+	}
+	r.original.group.Sum(misses)
+	for at, i := range single {
+		if misses[at] != 0 {
+			r.conflict()[i] = misses[at]
+			continue
+		}
+		r.rowGone[i], pass.rows = true, append(pass.rows, i)
+	}
+	r.singletons = append(r.singletons, pass)
+	return len(pass.rows)
+}
+
+// tighten narrows the k-th interval of b, that of some v, to where factor·v meets row i's bounds.
+// If no room would be left it changes nothing, and miss is +1 or −1: the row is too high or too low.
+func (r *reduction) tighten(b box, k, i int, factor float64) (tightened sides, miss float64) {
+	lower, upper := r.rows.toward(i, -factor)/factor, r.rows.toward(i, factor)/factor
+	switch slack := rounding * r.bulk[i] / math.Abs(factor); {
+	case upper < b.lower[k]-slack:
+		return sides{}, math.Copysign(1, factor)
+	case lower > b.upper[k]+slack:
+		return sides{}, -math.Copysign(1, factor)
+	}
+	tightened = sides{lower > b.lower[k], upper < b.upper[k]}
+	b.lower[k], b.upper[k] = b.clip(k, lower), b.clip(k, upper)
+	return tightened, 0
+}
+
+// reduced returns the form that is left.
+func (r *reduction) reduced() *form {
+	f := r.original
+	r.keptColumns, r.keptRows = kept(r.columnGone), kept(r.rowGone)
+	g := &form{
+		group: f.group, columns: f.columns, cost: pick(f.cost, r.keptColumns),
+		column: box{pick(r.column.lower, r.keptColumns), pick(r.column.upper, r.keptColumns)},
+		rows:   box{pick(r.rows.lower, r.keptRows), pick(r.rows.upper, r.keptRows)},
+	}
+	r.column, r.rows, r.bulk, r.counts = box{}, box{}, nil, nil
+	if len(r.keptColumns) == len(r.columnGone) && len(r.keptRows) == len(r.rowGone) {
+		return g
+	}
+	renumbered := make([]int32, len(r.rowGone))
+	for to, i := range r.keptRows {
+		renumbered[i] = int32(to)
+	}
+	a := &sparse.CSR{
+		Rows: len(r.keptColumns), Cols: len(r.keptRows), Start: make([]int, len(r.keptColumns)+1),
+		Index: make([]int32, 0, f.columns.Nonzeros()), Values: make([]float64, 0, f.columns.Nonzeros()),
+	}
+	for to, j := range r.keptColumns {
+		rows, entries := f.columns.Row(int(j))
+		for k, i := range rows {
+			if !r.rowGone[i] {
+				a.Index, a.Values = append(a.Index, renumbered[i]), append(a.Values, entries[k])
+			}
+		}
+		a.Start[to+1] = len(a.Index)
+	}
+	g.columns = a
+	return g
+}
+
+func kept(gone []bool) []int32 {
+	indices := make([]int32, 0, len(gone))
+	for i, isGone := range gone {
+		if !isGone {
+			indices = append(indices, int32(i))
+		}
+	}
+	return indices
+}
+
+func pick(values []float64, indices []int32) []float64 {
+	picked := make([]float64, len(indices))
+	for to, i := range indices {
+		picked[to] = values[i]
+	}
+	return picked
+}

@@ -1,0 +1,225 @@
+package lp
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida"
+)
+
+// A solver is the spida.Stepper. It steps on the reduced form, and measures on the original one.
+type solver struct {
+	judge     *judge
+	reduction *reduction
+	reduced   *form
+	units     scaling
+	engine    engine
+	method    spida.Method
+	tol       float64
+
+	progress
+	// x and y are the point last measured, on the original form.
+	x, y     []float64
+	measured assessment
+	scratch  []float64 // a value for each row
+	rays     *rayFinder
+}
+
+// progress is the solver's own part of a checkpoint.
+type progress struct {
+	balanced bool
+	checked  bool // the last step was a check
+	// The steps so far, and those from which to measure, to look for rays and to choose again.
+	steps, nextMeasure, nextRays, nextChoice int
+	// rayError is the error when rays were last due. mark is the error to halve, since idle epochs.
+	rayError, mark float64
+	idle           int
+
+	keptX, keptY []float64
+	keptError    float64
+	// A primal ray leaves a feasible point to be found, or a dual ray.
+	primalRay, dualRay       []float64
+	hasPrimalRay, hasDualRay bool
+}
+
+func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
+	m, n := f.shape()
+	s := &solver{
+		judge: newJudge(f, p), method: settings.Method, tol: settings.Tol,
+		x: make([]float64, n), y: make([]float64, m), scratch: make([]float64, m),
+	}
+	s.keptX, s.keptY = make([]float64, n), make([]float64, m)
+	s.rayError, s.mark, s.keptError = math.Inf(1), math.Inf(1), math.Inf(1)
+	copy(s.keptX, settings.X0)
+	for j, value := range s.keptX {
+		s.keptX[j] = f.column.clip(j, value)
+	}
+	for i, dual := range settings.Y0 {
+		s.keptY[i] = -p.sense() * dual
+	}
+	s.reduction, s.reduced = presolve(f)
+	s.units = equilibrate(s.reduced)
+	if s.reduction.dualRay != nil { // It is all but sure to hold, so a factor would be wasted.
+		s.useMatrixFree()
+	} else if err := s.chooseRecipe(); err != nil {
+		return nil, err
+	}
+	s.startAt(s.keptX, s.keptY, 1)
+	return s, nil
+}
+
+// startAt starts the engine at a point of the original form.
+func (s *solver) startAt(x, y []float64, weight float64) {
+	x, y = s.reduction.reduce(x, y)
+	s.engine.start(x, y, weight)
+}
+
+// Step asks for a measurement at once, which settles what the presolve has. After that the balanced
+// recipe is measured every epoch, and the other one about as often as makes measuring cost the same
+// as stopping late.
+func (s *solver) Step() bool {
+	s.steps++
+	s.checked = s.engine.run()
+	return s.steps == 1 || s.checked && (s.balanced || s.steps >= s.nextMeasure)
+}
+
+func (s *solver) Measure() (spida.Certificate, spida.Status) {
+	s.nextMeasure = s.steps + int(math.Sqrt(12*float64(s.steps)))
+	s.assess()
+	a := &s.measured
+	seeking := s.hasPrimalRay
+	if seeking {
+		a.Error = a.infeasibility
+	}
+	switch {
+	case seeking && a.Error <= s.tol:
+		return s.verdict(spida.Unbounded)
+	case a.Error <= s.tol && s.steps > 1:
+		return a.Certificate, 0
+	}
+	if s.lookForRays(); s.hasDualRay {
+		return s.verdict(spida.Infeasible)
+	}
+	switch {
+	case !seeking && s.hasPrimalRay:
+		s.seekFeasiblePoint()
+	case s.balanced:
+		s.watch(a.Error)
+	default:
+		s.reconsider()
+	}
+	certificate := a.Certificate
+	if s.hasPrimalRay || math.IsNaN(a.Error) && s.balanced && finite(s.keptError) {
+		certificate.Error = math.Inf(1) // This is no optimum, and no reason to stop either.
+	}
+	return certificate, 0
+}
+
+// assess carries the current point back to the original form, and checks it there.
+func (s *solver) assess() {
+	if !s.checked {
+		s.engine.recordDual()
+	}
+	s.reduction.restorePrimal(s.x, s.engine.next)
+	allowed := s.scratch[:copy(s.scratch, s.engine.dual)]
+	s.reduced.rows.allowSigns(allowed)
+	clear(s.y)
+	expand(s.y, allowed, s.reduction.keptRows)
+	s.reduction.restoreDual(s.y, s.scratch, false)
+	s.judge.rows.allowSigns(s.y)
+	// Balanced epochs gain digits fast near the end, so each row and column can be held to more.
+	leeway := 1000.0
+	if s.balanced {
+		leeway = 1
+	}
+	s.measured = s.judge.assess(s.x, s.y, leeway)
+}
+
+// verdict ends a run that has no optimum, at a point without multipliers.
+func (s *solver) verdict(status spida.Status) (spida.Certificate, spida.Status) {
+	clear(s.y)
+	nan := math.NaN()
+	certificate := s.measured.Certificate
+	certificate.Bound, certificate.Gap, certificate.DualResidual, certificate.Error = nan, nan, nan, math.Inf(1)
+	if status == spida.Infeasible {
+		certificate.Objective = nan
+	}
+	return certificate, status
+}
+
+// lookForRays tries the presolve's rays at the first step, and later the iterates', as long as the
+// error is not falling.
+func (s *solver) lookForRays() {
+	if s.steps < s.nextRays {
+		return
+	}
+	stalled := !(s.measured.Error <= s.rayError/2)
+	s.rayError, s.nextRays = s.measured.Error, s.steps+s.steps/8
+	switch r := s.reduction; {
+	case s.steps == 1 && r.dualRay != nil:
+		s.dualRay, s.hasDualRay = s.rayFinder().provenDual(r.dualRay)
+	case s.steps == 1 && r.primalRay != nil:
+		s.primalRay, s.hasPrimalRay = s.rayFinder().provenPrimal(r.primalRay)
+	case s.steps > 1 && stalled:
+		finder := s.rayFinder()
+		if s.dualRay, s.hasDualRay = finder.findDual(s.engine.dualDrift, s.engine.dual); !s.hasDualRay && !s.hasPrimalRay {
+			s.primalRay, s.hasPrimalRay = finder.findPrimal(s.engine.primalDrift)
+		}
+	}
+}
+
+// seekFeasiblePoint starts again without the costs.
+func (s *solver) seekFeasiblePoint() {
+	f := *s.engine.form
+	f.cost = make([]float64, len(f.cost))
+	s.engine.form, s.engine.stalls = &f, 0
+	s.rayError, s.mark, s.idle = math.Inf(1), math.Inf(1), 0
+	s.startAt(make([]float64, len(s.x)), make([]float64, len(s.y)), 1)
+}
+
+func (s *solver) Keep() {
+	copy(s.keptX, s.x)
+	copy(s.keptY, s.y)
+	s.keptError = s.measured.Error
+}
+
+func (s *solver) State() map[string]any {
+	e, v := &s.engine, &s.engine.saved
+	return map[string]any{
+		"balanced": &s.balanced, "checked": &s.checked, "steps": &s.steps, "nextMeasure": &s.nextMeasure,
+		"nextRays": &s.nextRays, "nextChoice": &s.nextChoice, "rayError": &s.rayError, "mark": &s.mark, "idle": &s.idle,
+		"keptX": s.keptX, "keptY": s.keptY, "keptError": &s.keptError,
+		"primalRay": &s.primalRay, "dualRay": &s.dualRay, "hasPrimalRay": &s.hasPrimalRay, "hasDualRay": &s.hasDualRay,
+
+		"engineSteps": &e.steps, "age": &e.age, "first": &e.first, "last": &e.last, "reflection": &e.reflection,
+		"weight": &e.weight, "stalls": &e.stalls, "shift": &e.shift,
+		"dual": &e.dual, "dualDrift": &e.dualDrift, "primalDrift": &e.primalDrift,
+
+		"x": &v.x, "x0": &v.x0, "next": &v.next, "tau": &v.tau, "cost": &v.cost, "y": &v.y, "y0": &v.y0,
+		"activity": &v.activity, "activity0": &v.activity0, "trial": &v.trial, "sigma": &v.sigma, "origin": &v.origin,
+	}
+}
+
+// resumed rebuilds the recipe that a checkpoint was in.
+func (s *solver) resumed() error {
+	if !s.balanced {
+		s.useMatrixFree()
+	} else if err := s.useBalanced(noLimit); err != nil {
+		return err
+	}
+	e := &s.engine
+	m, n := e.form.shape()
+	if !haveLength(n, e.x, e.x0, e.next, e.tau, e.cost, e.primalDrift) ||
+		!haveLength(m, e.y, e.y0, e.activity, e.activity0, e.trial, e.sigma, e.origin, e.dual, e.dualDrift) {
+		return errors.New("its vectors do not fit the presolved problem")
+	}
+	if s.balanced {
+		e.factor(e.shift)
+	}
+	return nil
+}
+
+func haveLength(n int, vectors ...[]float64) bool {
+	return !slices.ContainsFunc(vectors, func(v []float64) bool { return len(v) != n })
+}
