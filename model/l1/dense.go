@@ -19,7 +19,6 @@ type denseMatrix struct {
 
 func (a *denseMatrix) gather(dst []column, entries []int32, width int) {
 	rows, _ := a.Dims()
-	allocateDense(dst, rows)
 	list := realColumns(entries, width)
 	if a.transposed {
 		for k, j := range list {
@@ -68,7 +67,6 @@ type complexMatrix struct {
 }
 
 func (a *complexMatrix) gather(dst []column, entries []int32, _ int) {
-	allocateDense(dst, 2*a.pairs.Rows)
 	overRows(a.pairs.Rows, len(dst), func(lo, hi int) {
 		for top := lo; top < hi; top += gatherRows {
 			for k, j := range entries {

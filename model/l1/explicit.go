@@ -80,19 +80,6 @@ func (s *solver) shrink(step float64) {
 	}
 }
 
-// soft moves an entry towards zero by threshold, and no further than zero.
-func (p *problem) soft(re, im, threshold float64) (float64, float64) {
-	if p.width == 1 {
-		return re - clamp(re, -threshold, threshold), 0
-	}
-	size := p.modulus(re, im)
-	if size <= threshold {
-		return 0, 0
-	}
-	keep := (size - threshold) / size
-	return keep * re, keep * im
-}
-
 // adaptStep sets the next step size, and reports whether the step just taken, which moved x by
 // √moved, was short enough for the convergence proof to hold for it.
 func (s *solver) adaptStep(moved float64, halpern bool) (accept bool) {

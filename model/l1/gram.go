@@ -141,8 +141,10 @@ func (s *solver) gramPanel(lo, hi int) {
 // copyPanel returns a matrix whose rows are the pieces [top, bottom) of the listed dense columns,
 // scaled to length 1. A column −1 is zero.
 func (s *solver) copyPanel(storage *[]float64, list []int32, top, bottom int) dense.Matrix {
-	*storage = resized(*storage, len(list)*(bottom-top))
-	panel := dense.View(len(list), bottom-top, *storage)
+	if size := len(list) * (bottom - top); size > len(*storage) {
+		*storage = dense.Alloc(size)
+	}
+	panel := dense.View(len(list), bottom-top, (*storage)[:len(list)*(bottom-top)])
 	for n, i := range list {
 		if i < 0 {
 			clear(panel.Row(n))

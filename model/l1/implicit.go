@@ -38,7 +38,7 @@ type implicit struct {
 
 // newtonIsDue reports whether the cheap steps have cost as much as Newton's method would.
 func (s *solver) newtonIsDue() bool {
-	if s.phase == steppingFully || s.spent < s.switchAfter || !s.kernelFits(s.support) {
+	if s.phase == steppingFully || s.descent.level > 1 || s.spent < s.switchAfter || !s.kernelFits(s.support) {
 		return false
 	}
 	// Any column that the last pass found missing may yet join the support.
@@ -61,13 +61,15 @@ func (s *solver) startImplicit() {
 	if s.set.whole {
 		s.copyColumns()
 	}
+	first := float64(firstImplicitStep)
 	if e := &s.explicit; s.phase == descending {
+		first = 60
 		e.weight = norm(s.y) / math.Sqrt(s.sum(s.distanceSquared(s.x, nil)))
 		if !finite(e.weight) || e.weight == 0 {
 			e.weight = e.firstWeight
 		}
 	}
-	s.phase, s.implicit.stepSize, s.implicit.newtonSteps = steppingFully, firstImplicitStep, 0
+	s.phase, s.implicit.stepSize, s.implicit.newtonSteps = steppingFully, first, 0
 }
 
 // copyColumns replaces the whole operator by a working set of the columns that x uses.

@@ -3,6 +3,7 @@ package l1
 import (
 	"math"
 
+	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -22,10 +23,11 @@ const (
 // solver's steps, until the residual is either small enough or orthogonal to every column.
 type raySearch struct {
 	over, found bool
-	// r is the residual, and once found the ray. The direction is in the scaled columns.
-	r, direction []float64
-	gradientSize float64 // squared
-	spent        float64
+	ray         []float64
+	// x is the least-squares point so far, and r its residual. The direction is in the scaled columns.
+	x, r, direction []float64
+	gradientSize    float64 // squared
+	spent           float64
 	// lastDistance is ‖Ax − b‖ after the previous implicit step.
 	lastDistance float64
 
@@ -48,7 +50,7 @@ func (s *solver) searchStep() bool {
 
 func (c *raySearch) step(p *problem) (found bool) {
 	if len(c.r) == 0 {
-		c.r, c.direction = make([]float64, p.rows), make([]float64, p.cols)
+		c.x, c.r, c.direction = make([]float64, p.cols), make([]float64, p.rows), make([]float64, p.cols)
 		simd.Scale(c.r, -1, p.b)
 	}
 	if c.over = norm(c.r)-p.sigma <= p.tol*p.normB; c.over {
@@ -69,6 +71,7 @@ func (c *raySearch) step(p *problem) (found bool) {
 	p.group.Sum(c.image)
 	length := simd.Dot(c.r, c.image) / simd.SumSquares(c.image)
 	if c.over = !finite(length); !c.over {
+		simd.Axpy(c.x, -length, c.gradient)
 		simd.Axpy(c.r, -length, c.image)
 	}
 	return false
@@ -91,11 +94,22 @@ func (c *raySearch) check(p *problem, d []float64) bool {
 	length, overlap := norm(d), p.largest(c.gradient)
 	margin := -simd.Dot(p.b, d)/length - p.sigma
 	if overlap <= rayTol*length && margin > max(p.tol, 100*rayTol)*p.normB {
-		c.r = resized(c.r, p.rows)
-		simd.Scale(c.r, 1/length, d)
+		c.ray = make([]float64, p.rows)
+		simd.Scale(c.ray, 1/length, d)
 		c.over, c.found = true, true
 	}
 	return c.found
+}
+
+// measureInfeasible keeps whichever has the smaller residual, of the solver's point and the
+// search's. It is given the first one's certificate, and returns that of the one kept.
+func (s *solver) measureInfeasible(c spida.Certificate) spida.Certificate {
+	s.keep()
+	if len(s.search.r) > 0 && norm(s.search.r) < norm(s.userR) {
+		copy(s.keptX, s.search.x)
+		c = s.certify(s.search.x, s.search.r, s.userY, s.reach)
+	}
+	return c
 }
 
 // tryNewtonRay tests the last move of y as a ray, if the residual has stopped falling. Three solves

@@ -29,8 +29,8 @@ func infeasibleCases(m int) []testCase {
 	}
 }
 
-// wantInfeasible checks the ray, and that it proves no more than the true least residual.
-func (d *design) wantInfeasible(t *testing.T, p l1.Problem, result *l1.Result) {
+// wantInfeasible checks the ray, and that it proves no more than the least residual, which it returns.
+func (d *design) wantInfeasible(t *testing.T, p l1.Problem, result *l1.Result) (least float64) {
 	t.Helper()
 	if result.Status != spida.Infeasible {
 		t.Fatalf("status %v after %d iterations", result.Status, result.Iterations)
@@ -46,10 +46,11 @@ func (d *design) wantInfeasible(t *testing.T, p l1.Problem, result *l1.Result) {
 	svd.Factorize(a, mat.SVDFullU)
 	svd.UTo(&u)
 	inRange.MulVec(u.T(), mat.NewVecDense(len(p.B), p.B))
-	least := floats.Norm(inRange.RawVector().Data[svd.Rank(1e-13):], 2)
+	least = floats.Norm(inRange.RawVector().Data[svd.Rank(1e-13):], 2)
 	if proved := -floats.Dot(p.B, result.Ray); proved <= p.Sigma || proved > least*(1+1e-5) {
 		t.Errorf("the ray proves a residual of %g; sigma is %g, and the least residual %g", proved, p.Sigma, least)
 	}
+	return least
 }
 
 func TestInfeasible(t *testing.T) {
@@ -58,8 +59,11 @@ func TestInfeasible(t *testing.T) {
 			t.Run(c.name+"/"+string(as), func(t *testing.T) {
 				p := c.problem(as)
 				result := solve(t, p, spida.Settings{MaxIter: 1500})
-				t.Log(result.Iterations)
-				c.wantInfeasible(t, p, result)
+				least := c.wantInfeasible(t, p, result)
+				r := make([]float64, len(p.B))
+				if c.reference().Apply(r, result.X); floats.Distance(r, p.B, 2) > 1.1*least {
+					t.Errorf("x has the residual %g, where the least is %g", floats.Distance(r, p.B, 2), least)
+				}
 			})
 		}
 	}

@@ -39,7 +39,8 @@ type Problem struct {
 // Y is always dual feasible, so Bound is a true lower bound on the optimum.
 type Result struct {
 	spida.Summary
-	// X is the solution. In a group it is this rank's share.
+	// X is the solution, or if there is none, the point found with the least residual.
+	// In a group it is this rank's share.
 	X []float64
 	// Y is the dual point. For basis pursuit, ‖AᵀY‖∞ ≤ 1 and Bound = −⟨B, Y⟩ − Sigma·‖Y‖.
 	// For the lasso, ‖AᵀY‖∞ ≤ Lambda and Bound = −⟨B, Y⟩ − ½‖Y‖².

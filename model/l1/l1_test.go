@@ -220,6 +220,8 @@ func TestBadInput(t *testing.T) {
 		{l1.Problem{A: linop.Dense(2, 2, []float64{1, 2, 3, math.Inf(1)}), B: b}, spida.Settings{}, "row 1, column 1"},
 		{l1.Problem{A: linop.ComplexDense(1, 1, []float64{1, math.NaN()}), B: b}, spida.Settings{}, "NaN"},
 		{l1.Problem{A: linop.Sparse(2, 2, []int{0, 1, 1}, []int32{2}, []float64{1}), B: b}, spida.Settings{}, "2"},
+		{l1.Problem{A: linop.Sparse(2, 2, []int{0, 0, 1}, []int32{1}, []float64{math.NaN()}), B: b}, spida.Settings{}, "NaN"},
+		{l1.Problem{A: linop.Sparse(2, 2, []int{0, 2, 1}, []int32{1}, []float64{1}), B: b}, spida.Settings{}, "row"},
 		{l1.Problem{A: linop.Dense(2, 2, nil), B: b}, spida.Settings{}, "cannot be made"},
 		{l1.Problem{A: linop.Dense(2, 0, nil), B: b}, spida.Settings{}, "at least one"},
 		{l1.Problem{A: wrongAdjoint, B: b}, spida.Settings{}, "adjoint test"},

@@ -15,6 +15,7 @@ import (
 type matrix interface {
 	linop.Operator
 	// gather sets dst to the columns of the listed entries of x, width columns for each.
+	// Dense columns have their room already.
 	gather(dst []column, entries []int32, width int)
 	// rowSquares sets dst to the squared lengths of the rows, or reports that it cannot.
 	rowSquares(dst []float64) bool
@@ -33,13 +34,18 @@ type layout struct {
 	complex bool
 }
 
-// newMatrix checks an operator and finds the best access to it. Dense entries are not checked here,
-// because the first product shows whether they are finite.
+// newMatrix checks an operator and finds the best access to it. A matrix's values are left for the
+// first product to check, which saves a pass.
 func newMatrix(a linop.Operator) (matrix, layout, error) {
 	if a == nil {
 		return nil, layout{}, linop.Check(a)
 	}
+	rows, cols := a.Dims()
 	switch raw := a.(type) {
+	case rawSparse:
+		if m := csrOf(raw, rows, cols); wellFormed(&m) {
+			return newSparseMatrix(a, m, nil), layout{sparse: true}, nil
+		}
 	case rawDense:
 		return &denseMatrix{Operator: a, m: denseOf(raw)}, layout{}, nil
 	case rawComplex:
@@ -49,11 +55,7 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 	if err := linop.Check(a); err != nil {
 		return nil, layout{}, err
 	}
-	rows, cols := a.Dims()
-	switch raw := a.(type) {
-	case rawSparse:
-		return newSparseMatrix(a, csrOf(raw, rows, cols), nil), layout{sparse: true}, nil
-	case rawComplexSparse:
+	if raw, ok := a.(rawComplexSparse); ok {
 		start, index, re, im := raw.RawComplexCSR()
 		if im == nil {
 			im = []float64{}
@@ -95,21 +97,11 @@ func csrOf(raw rawSparse, rows, cols int) sparse.CSR {
 	return sparse.CSR{Rows: rows, Cols: cols, Start: start, Index: index, Values: values}
 }
 
-// allocateDense gives each column room for the given number of rows.
-func allocateDense(columns []column, rows int) {
-	stride := (rows + 7) &^ 7
-	storage := dense.Alloc(len(columns) * stride)
-	for k := range columns {
-		columns[k] = column{values: storage[k*stride:][:rows]}
-	}
-}
-
 // An operatorMatrix is known only by its products.
 type operatorMatrix struct{ linop.Operator }
 
 func (a *operatorMatrix) gather(dst []column, entries []int32, width int) {
-	rows, cols := a.Dims()
-	allocateDense(dst, rows)
+	_, cols := a.Dims()
 	unit := make([]float64, cols)
 	for k := range dst {
 		j := int(entries[k/width])*width + k%width

@@ -71,7 +71,7 @@ func solveByMethod(ctx context.Context, p *problem, settings spida.Settings, sta
 	p.a.ApplyAdjoint(c.prices, result.Y)
 	simd.Scale(result.Y, 1/max(1, p.largest(c.prices)/p.userScale()), result.Y)
 	if result.Status == spida.Infeasible {
-		result.Ray = c.search.r
+		result.Ray = c.search.ray
 	}
 	return result, nil
 }

@@ -11,7 +11,7 @@ import (
 const (
 	// polishResidual is the relative residual from which polishing is tried. After a failure the
 	// residual must fall by the factor polishRetry.
-	polishResidual = 0.1
+	polishResidual = 0.25
 	polishRetry    = 5
 	polishRounds   = 12
 	// polishShare bounds the columns that polishing uses, as a share of the rows.

@@ -5,7 +5,7 @@ import "math"
 const (
 	// nearBound is how close to its bound a dual constraint must be for its column to be admitted
 	// along with the violated ones, which saves a later pass over A.
-	nearBound = 0.85
+	nearBound = 0.9
 	// A histogram of 64 bins an octave picks the largest candidates without sorting them.
 	binShift = 52 - 6
 	binCount = 2048
@@ -78,7 +78,7 @@ func (s *solver) admit(bound float64) (violated int, worst float64) {
 		return 0, 0
 	}
 	// The set may double the support. A sixty-fourth of A costs next to nothing beside a pass.
-	s.grow(s.pricer.choose(s.problem, s.prices, s.share(max(64, s.allCols/64, 1*s.support))))
+	s.grow(s.pricer.choose(s.problem, s.prices, s.share(max(64, s.allCols/64, 1.5*s.support))))
 	return violated, worst
 }
 

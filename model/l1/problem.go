@@ -156,61 +156,6 @@ func (p *problem) certify(x, r, y []float64, reach float64) spida.Certificate {
 	return c
 }
 
-// entry returns the real and the imaginary part of the entry of v that starts at i.
-func (p *problem) entry(v []float64, i int) (re, im float64) {
-	if p.width == 1 {
-		return v[i], 0
-	}
-	return v[i], v[i+1]
-}
-
-// setEntry is the inverse of entry.
-func (p *problem) setEntry(v []float64, i int, re, im float64) {
-	v[i] = re
-	if p.width == 2 {
-		v[i+1] = im
-	}
-}
-
-// modulus returns |re + i·im|.
-func (p *problem) modulus(re, im float64) float64 {
-	if p.width == 1 {
-		return math.Abs(re)
-	}
-	return math.Sqrt(re*re + im*im)
-}
-
-// magnitude returns the modulus of the entry of v that starts at i.
-func (p *problem) magnitude(v []float64, i int) float64 { return p.modulus(p.entry(v, i)) }
-
-// norm1 returns this rank's part of ‖x‖₁.
-func (p *problem) norm1(x []float64) float64 {
-	if p.width == 1 {
-		return simd.AbsSum(x)
-	}
-	var sum float64
-	for i := 0; i < len(x); i += 2 {
-		sum += p.magnitude(x, i)
-	}
-	return sum
-}
-
-// largest returns ‖v‖∞ over all ranks. A NaN counts as +Inf, which every MPI's maximum keeps.
-func (p *problem) largest(v []float64) float64 {
-	var top float64
-	if p.width == 1 {
-		top = simd.AbsMax(v)
-	} else {
-		for i := 0; i < len(v); i += 2 {
-			top = max(top, p.magnitude(v, i))
-		}
-	}
-	if math.IsNaN(top) {
-		top = math.Inf(1)
-	}
-	return p.maximum(top)
-}
-
 // sum returns the sum of v over the ranks.
 func (p *problem) sum(v float64) float64 {
 	v, _ = p.sum2(v, 0)

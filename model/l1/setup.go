@@ -33,7 +33,7 @@ func solveTuned(ctx context.Context, p *problem, settings spida.Settings, starte
 	}
 	result := &Result{Summary: summary, X: s.keptX, Y: s.keptY}
 	if summary.Status == spida.Infeasible {
-		result.Ray = s.search.r
+		result.Ray = s.search.ray
 	}
 	return result, nil
 }
@@ -88,10 +88,8 @@ func (s *solver) start(x0, y0 []float64, reach float64) {
 	if warm {
 		s.startFrom(x0)
 	}
-	descends := s.lambda > 0 && !s.set.whole && s.group.Size() == 1 && (s.width == 1 || s.complex)
-	if descends && !warm {
-		s.planDescent(s.admit(s.lambda))
-	} else if !s.set.whole && !descends {
+	descends := s.lambda > 0 && !s.opaque && s.group.Size() == 1 && (s.width == 1 || s.complex)
+	if !s.opaque && !descends {
 		s.admit(reach / 2)
 	}
 	s.residual(s.r, s.x)
@@ -116,8 +114,7 @@ func (s *solver) start(x0, y0 []float64, reach float64) {
 	e.firstWeight = e.weight
 	s.set.adjoint(s.slopes, s.y)
 	if s.startExplicit(); descends {
-		s.phase = descending
-		s.descent.goal = max(s.descent.goal, s.tol)
+		s.startDescent(warm)
 	}
 	s.unmeasured = warm
 }
@@ -184,7 +181,7 @@ func (s *solver) State() map[string]any {
 		"support": &s.support, "missing": &s.missing, "polishBelow": &s.polishBelow,
 		"spent": &s.spent, "spentAtPass": &s.spentAtPass, "switchAfter": &s.switchAfter,
 
-		"descent.goal": &s.descent.goal,
+		"descent.goal": &s.descent.goal, "descent.level": &s.descent.level,
 
 		"explicit.x": &e.from.x, "explicit.r": e.from.r, "explicit.y": e.from.y,
 		"explicit.anchorX": &e.anchor.x, "explicit.anchorR": e.anchor.r, "explicit.anchorY": e.anchor.y,
@@ -199,7 +196,8 @@ func (s *solver) State() map[string]any {
 
 		"kernel.byRows": &k.byRows, "kernel.product": &k.product, "kernel.places": &k.places, "kernel.included": &k.included,
 
-		"search.over": &c.over, "search.found": &c.found, "search.r": &c.r, "search.direction": &c.direction,
+		"search.over": &c.over, "search.found": &c.found, "search.ray": &c.ray,
+		"search.x": &c.x, "search.r": &c.r, "search.direction": &c.direction,
 		"search.gradientSize": &c.gradientSize, "search.spent": &c.spent, "search.lastDistance": &c.lastDistance,
 	}
 }

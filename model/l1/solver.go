@@ -94,7 +94,7 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	c := s.measurePoint()
 	switch {
 	case s.search.found:
-		return c, spida.Infeasible
+		return s.measureInfeasible(c), spida.Infeasible
 	case s.phase == resting || math.IsNaN(c.Error):
 		return c, 0
 	case s.polishIsDue(c):
@@ -156,16 +156,15 @@ func (s *solver) toUser(dst, y []float64) {
 // plan grows the working set, and chooses the phase and the time of the next measurement.
 func (s *solver) plan() {
 	var violated int
-	var worst float64
-	if !s.set.whole {
-		violated, worst = s.admit(1)
+	if s.phase == descending {
+		s.planDescent()
+	} else if !s.set.whole {
+		violated, _ = s.admit(1)
 	}
 	s.spentAtPass = s.spent
 	switch {
 	case s.newtonIsDue():
 		s.startImplicit()
-	case s.phase == descending:
-		s.planDescent(violated, worst)
 	case s.phase == steppingOnce:
 		s.planExplicit(violated)
 	}
@@ -173,6 +172,12 @@ func (s *solver) plan() {
 
 // Keep implements spida.Stepper.
 func (s *solver) Keep() {
+	if !s.search.found {
+		s.keep()
+	}
+}
+
+func (s *solver) keep() {
 	s.set.expand(s.keptX, s.x)
 	simd.Scale(s.keptY, s.userScale()/max(1, s.reach), s.userY)
 }
@@ -202,15 +207,4 @@ func (s *solver) distanceSquared(x, z []float64) float64 {
 		sum += d * d
 	}
 	return sum
-}
-
-// nonzeros returns how many real numbers belong to the entries of x that are not zero.
-func (p *problem) nonzeros(x []float64) float64 {
-	count := 0
-	for i := 0; i < len(x); i += p.width {
-		if re, im := p.entry(x, i); re != 0 || im != 0 {
-			count += p.width
-		}
-	}
-	return float64(count)
 }

@@ -2,15 +2,13 @@ package l1
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/spida-solver/spida/internal/parallel"
 	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/internal/sparse"
 	"github.com/spida-solver/spida/linop"
 )
-
-// maxSparseShards bounds the shards of a pass, each of which needs a vector of its own.
-const maxSparseShards = 16
 
 // A sparseMatrix is stored by rows. It is never transposed, which would cost more than most solves.
 type sparseMatrix struct {
@@ -20,7 +18,7 @@ type sparseMatrix struct {
 	imag []float64
 
 	shards   int
-	partials [][]float64 // of Aᵀy, for each shard; the first is the caller's
+	partials partials
 	// wanted marks the columns being gathered, and slot gives their places in the batch.
 	wanted []uint8
 	slot   []int32
@@ -29,9 +27,29 @@ type sparseMatrix struct {
 
 func newSparseMatrix(a linop.Operator, m sparse.CSR, imag []float64) *sparseMatrix {
 	s := &sparseMatrix{Operator: a, m: m, imag: imag}
-	s.shards = min(maxSparseShards, parallel.Shards(m.Nonzeros(), max(4*m.Cols, sweepGrain)))
-	s.partials, s.hits = make([][]float64, s.shards), make([][]int32, s.shards)
+	s.shards = min(maxScatterShards, parallel.Shards(m.Nonzeros(), max(4*m.Cols, sweepGrain)))
+	s.hits = make([][]int32, s.shards)
 	return s
+}
+
+// wellFormed is a quick test, on all threads, that the starts and the indices of m are in range.
+func wellFormed(m *sparse.CSR) bool {
+	if m.Cols > sparse.MaxDimension || m.Rows > sparse.MaxDimension || len(m.Start) != m.Rows+1 || m.Start[0] != 0 ||
+		m.Start[m.Rows] != len(m.Index) || len(m.Values) != len(m.Index) || !slices.IsSorted(m.Start) {
+		return false
+	}
+	var outside atomic.Bool
+	shards := parallel.Shards(len(m.Index), sweepGrain)
+	parallel.For(shards, func(shard int) {
+		lo, hi := parallel.Span(len(m.Index), shards, shard, 1)
+		cols := uint32(m.Cols)
+		for _, j := range m.Index[lo:hi] {
+			if uint32(j) >= cols {
+				outside.Store(true)
+			}
+		}
+	})
+	return !outside.Load()
 }
 
 // parts returns how many real numbers an entry of the matrix has.
@@ -49,19 +67,13 @@ type adjointPass struct {
 
 // ApplyAdjoint scatters the rows of each shard into a vector of its own, and adds those up.
 func (a *sparseMatrix) ApplyAdjoint(dst, y []float64) {
-	a.partials[0] = dst
-	for shard := 1; shard < a.shards; shard++ {
-		a.partials[shard] = resized(a.partials[shard], len(dst))
-	}
+	a.partials.begin(dst, a.shards)
 	adjointTask.Run(a.shards, adjointPass{a, y})
-	for _, partial := range a.partials[1:] {
-		simd.Axpy(dst, 1, partial)
-	}
+	a.partials.end()
 }
 
 var adjointTask = parallel.NewTask(func(pass *adjointPass, shard int) {
-	a, y, dst := pass.a, pass.y, pass.a.partials[shard]
-	clear(dst)
+	a, y, dst := pass.a, pass.y, pass.a.partials.cleared(shard)
 	lo, hi := a.m.Span(a.shards, shard)
 	for i := lo; i < hi; i++ {
 		index, values := a.m.Row(i)

@@ -3,16 +3,13 @@ package l1
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/parallel"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
-const (
-	// sweepGrain is the least work that is worth a shard of its own.
-	sweepGrain = 1 << 15
-	// rowGrain is the shortest piece of a dense column that a shard takes.
-	rowGrain = 768
-)
+// sweepGrain is the least work that is worth a shard of its own.
+const sweepGrain = 1 << 15
 
 // A workset holds copies of the columns of A that x may use. The rest of x is zero, so a step reads
 // only these. Vectors "on the set" have one number for each column, in the order of admission.
@@ -27,6 +24,7 @@ type workset struct {
 	entries []int32 // which entries of x are in the set
 	place   []int32 // for each entry of x, its place in entries counted from 1, or else 0
 	columns []column
+	room    []float64 // for more dense columns
 	// scale is 1/‖a‖ for each column a, and the same for both of a complex pair.
 	scale []float64
 
@@ -34,9 +32,10 @@ type workset struct {
 	size, work float64
 	localWork  float64
 
-	all     []int32 // 0, 1, 2, …, one for each column
-	nonzero []int32
-	weights []float64
+	all      []int32 // 0, 1, 2, …, one for each column
+	nonzero  []int32
+	weights  []float64
+	partials partials
 }
 
 func newWorkset(p *problem, rowScale []float64) *workset {
@@ -64,6 +63,7 @@ func (w *workset) add(entries []int32) {
 	w.entries = append(w.entries, entries...)
 	w.columns = resized(w.columns, first+width*len(entries))
 	if len(entries) > 0 {
+		w.allocate(w.columns[first:])
 		w.p.a.gather(w.columns[first:], entries, width)
 	}
 	for k, j := range entries {
@@ -88,6 +88,22 @@ func (w *workset) add(entries []int32) {
 	}
 	w.nonzero, w.weights = resized(w.nonzero, w.len()), resized(w.weights, w.len())
 	w.size, w.work = w.p.sum2(float64(w.len()), w.localWork)
+}
+
+// allocate gives dense columns their room. For a large matrix it comes in chunks that can have huge
+// pages: faulting in small ones would cost more than copying the columns.
+func (w *workset) allocate(columns []column) {
+	const chunk = 1 << 21
+	if w.p.sparse {
+		return
+	}
+	stride := (w.p.rows + 7) &^ 7
+	for k := range columns {
+		if len(w.room) < stride {
+			w.room = dense.Alloc(max((len(columns)-k)*stride, min(chunk, w.p.cols/4*stride)))
+		}
+		columns[k].values, w.room = w.room[:w.p.rows:w.p.rows], w.room[stride:]
+	}
 }
 
 // expand writes a vector on the set into one with a place for every column.
@@ -144,45 +160,44 @@ func (w *workset) apply(dst, x []float64) {
 
 // A sweep is the arguments of a loop over some of the columns.
 type sweep struct {
-	columns  []column
+	set      *workset
 	list     []int32
 	dst, src []float64
 	shards   int
 }
 
-func (w *workset) shards(count int) int {
-	return parallel.Shards(int(float64(count)*w.columnWork()), sweepGrain)
-}
-
 // dots sets dst[k] to the inner product of column list[k] with v.
 func (w *workset) dots(dst []float64, list []int32, v []float64) {
-	shards := w.shards(len(list))
-	dotsTask.Run(shards, sweep{w.columns, list, dst, v, shards})
+	shards := parallel.Shards(int(float64(len(list))*w.columnWork()), sweepGrain)
+	dotsTask.Run(shards, sweep{w, list, dst, v, shards})
 }
 
 var dotsTask = parallel.NewTask(func(s *sweep, shard int) {
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
 	for k := lo; k < hi; k++ {
-		s.dst[k] = s.columns[s.list[k]].dot(s.src)
+		s.dst[k] = s.set.columns[s.list[k]].dot(s.src)
 	}
 })
 
+// scatterShards returns the shards for a loop over count columns that needs partials, which must
+// cost little beside it.
+func (w *workset) scatterShards(count int) int {
+	work := int(float64(count) * w.columnWork())
+	return min(maxScatterShards, parallel.Shards(work, max(sweepGrain, 32*w.p.rows)))
+}
+
 // combine sets dst to the sum of the columns list[k], each multiplied by weights[k].
 func (w *workset) combine(dst []float64, list []int32, weights []float64) {
-	clear(dst)
-	if w.p.sparse {
-		for k, i := range list {
-			w.columns[i].addTo(dst, weights[k])
-		}
-		return
-	}
-	shards := min(w.shards(len(list)), parallel.Shards(len(dst), rowGrain))
-	combineTask.Run(shards, sweep{w.columns, list, dst, weights, shards})
+	shards := w.scatterShards(len(list))
+	w.partials.begin(dst, shards)
+	combineTask.Run(shards, sweep{w, list, dst, weights, shards})
+	w.partials.end()
 }
 
 var combineTask = parallel.NewTask(func(s *sweep, shard int) {
-	lo, hi := parallel.Span(len(s.dst), s.shards, shard, 8)
-	for k, i := range s.list {
-		simd.Axpy(s.dst[lo:hi], s.src[k], s.columns[i].values[lo:hi])
+	sum := s.set.partials.cleared(shard)
+	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
+	for k := lo; k < hi; k++ {
+		s.set.columns[s.list[k]].addTo(sum, s.src[k])
 	}
 })

@@ -1,0 +1,177 @@
+package l1
+
+import (
+	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/simd"
+)
+
+// faceSteps bounds the conjugate gradient steps between two sweeps.
+const faceSteps = 60
+
+// A face is the lasso with the support of x fixed, and |xⱼ| replaced by its second-order expansion.
+// For a real x that is a least-squares problem, exact until a sign changes. Preconditioned conjugate
+// gradients solve it, each step in one read of the support's columns, on all threads.
+type face struct {
+	set    *workset
+	active []int32
+	lambda float64
+
+	// These are on the support. unit is xⱼ/|xⱼ|, and bend is the curvature of λ|xⱼ| across it.
+	unit, bend, move, descent, direction []float64
+	// r is the residual at x + move, pull is A·descent, and image is A·direction.
+	r, pull, image []float64
+
+	shards int
+	sums   [maxScatterShards]struct{ size, violation float64 }
+}
+
+// descendFace minimises on the face of x, until the violation is within goal or too many signs have
+// changed. It moves x there, with zeros for changed signs, if that lowers the objective.
+func (s *solver) descendFace(goal float64) {
+	f := &s.descent.face
+	f.begin(s)
+	var lastSize float64
+	for range faceSteps {
+		size, violation := f.gradient()
+		s.sweeps(s.support)
+		if violation <= goal*f.lambda {
+			break
+		}
+		var momentum float64
+		if lastSize > 0 {
+			momentum = size / lastSize
+		}
+		simd.Axpby(f.direction, 1, f.descent, momentum, f.direction)
+		simd.Axpby(f.image, 1, f.pull, momentum, f.image)
+		lastSize = size
+		length := size / f.curvature()
+		if !finite(length) {
+			break
+		}
+		simd.Axpy(f.move, length, f.direction)
+		simd.Axpy(f.r, length, f.image)
+		if f.overshoot(s.x) > length*size { // Undoing it would cost more than this step has gained.
+			break
+		}
+	}
+	if f.project(s.x, s.r) < 0 {
+		copy(s.r, f.r)
+		for n, i := range f.active {
+			s.x[i] += f.move[n]
+		}
+	}
+}
+
+func (f *face) begin(s *solver) {
+	f.set, f.lambda, f.active = s.set, s.descent.level*s.lambda, f.active[:0]
+	for i := 0; i < len(s.x); i += s.width {
+		if s.magnitude(s.x, i) != 0 {
+			f.active = append(f.active, s.set.all[i:i+s.width]...)
+		}
+	}
+	for _, v := range [...]*[]float64{&f.unit, &f.bend, &f.move, &f.descent, &f.direction} {
+		*v = resized((*v)[:0], len(f.active))
+	}
+	f.r, f.pull, f.image = append(f.r[:0], s.r...), resized(f.pull, s.rows), resized(f.image[:0], s.rows)
+	for n := 0; n < len(f.active); n += s.width {
+		re, im := s.entry(s.x, int(f.active[n]))
+		size := s.modulus(re, im)
+		s.setEntry(f.unit, n, re/size, im/size)
+		f.bend[n] = f.lambda / size
+	}
+	f.shards = f.set.scatterShards(len(f.active))
+}
+
+// across returns the part of the entry of v at n that is at a right angle to x's.
+func (f *face) across(v []float64, n int) float64 { return f.unit[n]*v[n+1] - f.unit[n+1]*v[n] }
+
+// gradient sets descent to minus the preconditioned gradient, and pull to its image. It returns the
+// gradient's squared size in the preconditioner's norm, and its largest entry.
+func (f *face) gradient() (size, violation float64) {
+	f.set.partials.begin(f.pull, f.shards)
+	faceTask.Run(f.shards, f)
+	f.set.partials.end()
+	for _, sum := range f.sums[:f.shards] {
+		size, violation = size+sum.size, max(violation, sum.violation)
+	}
+	return size, violation
+}
+
+var faceTask = parallel.NewTask(func(args **face, shard int) {
+	f := *args
+	p, pull := f.set.p, f.set.partials.cleared(shard)
+	lo, hi := parallel.Span(len(f.active), f.shards, shard, p.width)
+	var size, violation float64
+	for n := lo; n < hi; n += p.width {
+		i := int(f.active[n])
+		columns, step := f.set.columns[i:i+p.width], f.set.scale[i]*f.set.scale[i]
+		re, im := columns[0].dot(f.r)+f.lambda*f.unit[n], 0.0
+		f.descent[n] = -step * re
+		if p.width == 2 {
+			cos, sin, bent := f.unit[n], f.unit[n+1], f.bend[n]*f.across(f.move, n)
+			re, im = re-bent*sin, columns[1].dot(f.r)+f.lambda*sin+bent*cos
+			along, across := step*(cos*re+sin*im), (cos*im-sin*re)/(1/step+f.bend[n])
+			f.descent[n], f.descent[n+1] = across*sin-along*cos, -across*cos-along*sin
+			columns[1].addTo(pull, f.descent[n+1])
+			size -= f.descent[n+1] * im
+		}
+		columns[0].addTo(pull, f.descent[n])
+		size -= f.descent[n] * re
+		if v := p.modulus(re, im); v > violation {
+			violation = v
+		}
+	}
+	f.sums[shard].size, f.sums[shard].violation = size, violation
+})
+
+// curvature returns the second derivative along the direction.
+func (f *face) curvature() float64 {
+	sum := simd.SumSquares(f.image)
+	for n := 0; f.set.p.width == 2 && n < len(f.active); n += 2 {
+		across := f.across(f.direction, n)
+		sum += f.bend[n] * across * across
+	}
+	return sum
+}
+
+// along returns the part of the entry of x + move at n that is in the direction of x's.
+// It is negative where the sign has changed.
+func (f *face) along(x []float64, n int) float64 {
+	i := f.active[n]
+	part := f.unit[n] * (x[i] + f.move[n])
+	if f.set.p.width == 2 {
+		part += f.unit[n+1] * (x[i+1] + f.move[n+1])
+	}
+	return part
+}
+
+// overshoot returns Σ ‖aⱼxⱼ‖² over the entries of x + move whose signs have changed.
+func (f *face) overshoot(x []float64) (sum float64) {
+	for n := 0; n < len(f.active); n += f.set.p.width {
+		if part := f.along(x, n); part < 0 {
+			part /= f.set.scale[f.active[n]]
+			sum += part * part
+		}
+	}
+	return sum
+}
+
+// project makes the move end at zero wherever a sign has changed. It returns what the move then adds
+// to the objective at x, whose residual is r.
+func (f *face) project(x, r []float64) (change float64) {
+	p := f.set.p
+	for n := 0; n < len(f.active); n += p.width {
+		if f.along(x, n) < 0 {
+			for k, i := range f.active[n : n+p.width] {
+				f.set.columns[i].addTo(f.r, -x[i]-f.move[n+k])
+				f.move[n+k] = -x[i]
+			}
+		}
+		re, im := p.entry(x, int(f.active[n]))
+		moveRe, moveIm := p.entry(f.move, n)
+		change += f.lambda * p.growth(re, im, moveRe, moveIm)
+	}
+	simd.Axpby(f.image, 1, f.r, -1, r)
+	// Near the optimum the change is lost in rounding, and the move is still good.
+	return change + simd.Dot(f.image, r) + simd.SumSquares(f.image)/2 - 1e-14*simd.SumSquares(r)
+}
