@@ -3,7 +3,23 @@ package limits
 import (
 	"testing"
 	"testing/fstest"
+
+	"golang.org/x/sys/unix"
 )
+
+func TestAddressSpaceLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector and emulators map memory of their own")
+	}
+	var old unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_AS, &old) != nil || unix.Setrlimit(unix.RLIMIT_AS, &unix.Rlimit{Cur: 3 << 30, Max: old.Max}) != nil {
+		t.Skip("the limit cannot be set")
+	}
+	small, large := Check("a matrix", 100<<20), Check("a matrix", 3<<30-100<<20)
+	if err := unix.Setrlimit(unix.RLIMIT_AS, &old); err != nil || small != nil || large == nil {
+		t.Errorf("100 MiB: %v; nearly the limit: %v; restoring: %v", small, large, err)
+	}
+}
 
 func TestCgroupLimit(t *testing.T) {
 	for want, files := range map[int64]map[string]string{

@@ -55,7 +55,7 @@ func (l *lagrangian) check(b []float64) error {
 		return errors.New("the problem has no constraints: B is empty")
 	}
 	if i := vector.FirstNonFinite(b); i >= 0 {
-		return fmt.Errorf("B[%d] is %g", i, b[i])
+		return fmt.Errorf("the right-hand side B[%d] is %g", i, b[i])
 	}
 	for i := range l.blocks {
 		block := &l.blocks[i]

@@ -73,7 +73,7 @@ func isComment(line []byte) bool {
 	if line[0] != '#' && line[0] != '%' {
 		return bytes.HasPrefix(line, []byte("```"))
 	}
-	return len(line) == 1 || !(bytes.ContainsAny(line[1:2], "0123456789,;") || spreadsheetError.Match(line))
+	return len(line) == 1 || (!bytes.ContainsAny(line[1:2], "0123456789,;") && !spreadsheetError.Match(line))
 }
 
 // opensQuote reports whether a cell in quotes is open at the end of the line.

@@ -25,7 +25,7 @@ def write(folder: Path) -> None:
     for kind, codes in types.items():
         for code in codes.split():
             for order, word in ("<", "little"), (">", "big"):
-                a = pattern((5, 7), kind).astype(np.dtype(code).newbyteorder(order))  # type: ignore[call-overload]
+                a = pattern((5, 7), kind).astype(np.dtype(code).newbyteorder(order))  # type: ignore[arg-type]
                 np.save(folder / f"{kind}_5x7_dense_{a.dtype.name}{word}.npy", a)
             if code not in ("f2", "g", "G"):
                 scipy.io.savemat(folder / f"{kind}_5x7_dense_{code}.mat", {"A": pattern((5, 7), kind).astype(code)})
@@ -44,12 +44,14 @@ def write(folder: Path) -> None:
         scipy.io.mmwrite(f"{stem}_dense_array.mtx", a)
         sparse = scipy.sparse.coo_array(a)
         scipy.io.mmwrite(f"{stem}_sparse_coordinate.mtx", sparse)
-        Path(f"{stem}_sparse_coordinate.mtx.bz2").write_bytes(bz2.compress(Path(f"{stem}_sparse_coordinate.mtx").read_bytes()))
+        text = Path(f"{stem}_sparse_coordinate.mtx").read_bytes()
+        Path(f"{stem}_sparse_coordinate.mtx.bz2").write_bytes(bz2.compress(text))
         for layout in "csr", "csc", "coo":
             scipy.sparse.save_npz(f"{stem}_sparse_{layout}.npz", sparse.asformat(layout))
         for packed in False, True:
             scipy.io.savemat(f"{stem}_sparse_{packed}.mat", {"A": sparse}, do_compression=packed)
-            scipy.io.savemat(f"{stem}_sparse_struct{packed}.mat", {"P": {"name": "p", "A": sparse, "z": "z"}}, do_compression=packed)
+            struct = {"name": "p", "A": sparse, "z": "z"}
+            scipy.io.savemat(f"{stem}_sparse_struct{packed}.mat", {"P": struct}, do_compression=packed)
 
 
 def check(folder: Path) -> None:
