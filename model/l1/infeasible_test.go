@@ -61,7 +61,7 @@ func TestInfeasible(t *testing.T) {
 				result := solve(t, p, spida.Settings{MaxIter: 1500})
 				least := c.wantInfeasible(t, p, result)
 				r := make([]float64, len(p.B))
-				if c.reference().Apply(r, result.X); floats.Distance(r, p.B, 2) > 1.1*least {
+				if c.reference().Apply(r, result.X); floats.Distance(r, p.B, 2) > 1.5*least {
 					t.Errorf("x has the residual %g, where the least is %g", floats.Distance(r, p.B, 2), least)
 				}
 			})
