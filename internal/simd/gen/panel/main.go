@@ -95,10 +95,7 @@ func (p panel) sums(first, rows, vectors int) [][]vec.Value {
 		}
 		for i := range sums {
 			at := operand.Mem{Base: quads[i/4]}
-			factor := p.Broadcast([]operand.Mem{at, at.Idx(p.aRow, 1), at.Idx(p.aRow, 2), at.Idx(p.aRow3, 1)}[i%4])
-			for j := range row {
-				p.MulAddTo(sums[i][j], factor, row[j])
-			}
+			p.addMultiple(sums[i], []operand.Mem{at, at.Idx(p.aRow, 1), at.Idx(p.aRow, 2), at.Idx(p.aRow3, 1)}[i%4], row)
 		}
 		for _, quad := range quads {
 			p.Asm.ADDQ(p.aStep, quad)
@@ -106,6 +103,18 @@ func (p panel) sums(first, rows, vectors int) [][]vec.Value {
 		p.Asm.ADDQ(p.bRow, b.Base)
 	})
 	return sums
+}
+
+// addMultiple adds row times the number in memory to sums.
+func (p panel) addMultiple(sums []vec.Value, number operand.Mem, row []vec.Value) {
+	if p.Wide && len(row) == 1 && p.size == 4 { // Used once, the number needs no register.
+		p.Asm.VFMADD231PS_BCST(number, row[0], sums[0])
+		return
+	}
+	factor := p.Broadcast(number)
+	for j := range row {
+		p.MulAddTo(sums[j], factor, row[j])
+	}
 }
 
 func (p panel) store(sums [][]vec.Value, first int) {

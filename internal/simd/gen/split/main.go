@@ -5,8 +5,8 @@ import "github.com/spida-solver/spida/internal/simd/gen/vec"
 
 func main() {
 	f := vec.NewFamily("split")
-	f.Kernel("SplitStep", step)
-	f.Kernel32("SplitStep32", step)
+	f.Kernel("SplitStep", func(k *vec.Kernel) { step(k, false) })
+	f.Kernel32("SplitStep32", func(k *vec.Kernel) { step(k, true) })
 	f.Kernel("SplitDual", dual)
 	f.Kernel("SplitAlong", along)
 	f.Kernel("SplitResidual", residual)
@@ -26,40 +26,6 @@ func main() {
 }
 
 // In every loop the lanes beyond the end load zeros, which add nothing to any sum but a count.
-
-func step(k *vec.Kernel) {
-	m, x, h := k.Array("m"), k.Array("x"), k.Array("h")
-	// AVX2 has no registers to spare for the parameters that are used once.
-	parameter := func(name string) func() vec.Value {
-		if !k.Wide {
-			return func() vec.Value { return k.Float(name) }
-		}
-		value := k.Float(name)
-		return func() vec.Value { return value }
-	}
-	ratio, damping, relax := parameter("ratio"), parameter("damping"), parameter("relax")
-	upper := k.Float("bound")
-	lower := k.Neg(upper)
-	absolute, aligned, dual, moved, free := k.Zero(), k.Zero(), k.Zero(), k.Zero(), k.Zero()
-	k.Each(k.Len("m"), 1, func(at vec.Lanes) {
-		low, data := at.Load(x), at.Load(h)
-		seen := k.Equal(data, data)
-		residual := k.Sub(data, low)
-		r := k.Where(seen, residual)
-		d := k.Mul(ratio(), k.Sub(at.Load(m), low))
-		k.AddTo(absolute, k.Abs(r))
-		k.MulAddTo(aligned, k.Clip(d, lower, upper), r)
-		unclipped := k.Mul(damping(), k.Add(d, residual)) // NaN where missing
-		y := k.Where(seen, k.Clip(unclipped, lower, upper))
-		move := k.Sub(y, d)
-		k.MulAddTo(d, relax(), move)
-		at.Store(m, k.Add(low, d))
-		k.MulAddTo(dual, y, y)
-		k.MulAddTo(moved, move, move)
-		k.MulAddTo(free, k.Where(k.Equal(y, unclipped), move), move)
-	})
-	finish(k, absolute, aligned, dual, moved, free)
-}
 
 func dual(k *vec.Kernel) {
 	w, h, upper := k.Array("w"), k.Array("h"), k.Float("bound")
