@@ -30,8 +30,8 @@ type pace struct {
 	double bool
 	// threshold is the t of the current M, and next is that of the next step.
 	threshold, next float64
-	// dualNorm is ‖Ỹ‖ at the last step.
-	dualNorm float64
+	// dualNorm is ‖Ỹ‖ and dualChange is ‖Ỹ − Y‖, at the last step.
+	dualNorm, dualChange float64
 }
 
 // start takes the norms of the scaled data.
@@ -46,7 +46,7 @@ func (p *pace) start(in *input, absolute, norm float64) {
 
 func (p *pace) addState(state map[string]any) {
 	state["steps"], state["double"], state["dualNorm"] = &p.steps, &p.double, &p.dualNorm
-	state["threshold"], state["next"] = &p.threshold, &p.next
+	state["threshold"], state["next"], state["dualChange"] = &p.threshold, &p.next, &p.dualChange
 }
 
 // move returns the next move, and takes on its threshold.
@@ -83,7 +83,7 @@ func ratio(a, b float64) float64 {
 
 // adapt sets the next threshold from a move and its sums. It goes no lower than floor.
 func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64) {
-	p.dualNorm = math.Sqrt(seen[sumDual]) / p.threshold
+	p.dualNorm, p.dualChange = math.Sqrt(seen[sumDual])/p.threshold, math.Sqrt(seen[sumMoved])/p.threshold
 	p.next = seen[sumAbsolute] / p.known / p.lambda
 	if p.steps > warmUp {
 		// On an entry that is not clipped, damping splits the change between Y and the noise.

@@ -79,6 +79,18 @@ func TestScaleDoesNotMatter(t *testing.T) {
 	}
 }
 
+func TestHugeOutliersDoNotHideTheLowRankPart(t *testing.T) {
+	for _, size := range []float64{1e3, 1e6, 1e9} {
+		p, want := synthetic(90, 70, 2)
+		for i := range p.H {
+			p.H[i] += size * (p.H[i] - want[i])
+		}
+		if r := solve(t, p, spida.Settings{}, 200); r.Rank != 2 || relativeError(r.LowRank, want) > 1e-3 {
+			t.Errorf("outliers of %g: rank %d and error %g", size, r.Rank, relativeError(r.LowRank, want))
+		}
+	}
+}
+
 func TestCompletesMissingEntries(t *testing.T) {
 	p, want := synthetic(130, 90, 2)
 	r := solve(t, spoil(p, 0, 0.3), spida.Settings{}, 50)

@@ -38,10 +38,14 @@ func (s *schedule) addState(state map[string]any) {
 // expected returns the gap that a measurement is likely to find.
 func (s *schedule) expected() float64 { return s.factor * s.estimate }
 
-func (s *schedule) due(step int, estimate float64) bool {
+// due takes a step's estimate. early says that the run should not end yet, whatever the gap.
+func (s *schedule) due(step int, estimate float64, early bool) bool {
 	s.estimate = estimate
 	waited, wait := step-s.last, s.wait
 	if s.expected() <= nearEnd*s.tol {
+		if early {
+			return false
+		}
 		wait *= 2
 	}
 	return waited >= wait || waited >= max(shortestWait, step/10) && s.expected() <= s.tol

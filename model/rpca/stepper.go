@@ -110,7 +110,18 @@ func (s *stepper) Step() bool {
 	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
 	s.pace.adapt(move, seen, double.rounding*s.largest()/s.tol) // Under that, Y is lost in the rounding of X.
-	return s.schedule.due(s.pace.steps, estimate)
+	return s.schedule.due(s.pace.steps, estimate, s.restless())
+}
+
+// restless reports whether the last step was still large beside X. Where outliers make up most of the
+// objective, a small gap says little about X, which is what the user is after, so a short run goes on.
+func (s *stepper) restless() bool {
+	const patience, allowed = 300, 2
+	var squares float64
+	for _, value := range s.subspace.Values() {
+		squares += (value - s.pace.threshold) * (value - s.pace.threshold)
+	}
+	return s.pace.steps < patience && s.pace.dualChange*s.pace.threshold > allowed*s.tol*math.Sqrt(squares)
 }
 
 // threshold takes the move, and then thresholds the singular values of M by the cheaper route.
@@ -159,9 +170,12 @@ func (s *stepper) gramIsCheaper() bool {
 const gramPassCost = 40
 
 // outgrownSingle reports whether float32 rounding may be keeping the gap open. X carries an error of
-// a rounding of its largest singular value, and Y that error over t.
+// a rounding of its largest singular value, and Y that error over t. Y's own roundings may also drown
+// out its steps.
 func (s *stepper) outgrownSingle() bool {
-	return s.pace.steps >= singleSteps || single.rounding*s.largest() > 20*s.tol*s.pace.next
+	p := &s.pace
+	return p.steps >= singleSteps || single.rounding*s.largest() > 20*s.tol*p.next ||
+		p.steps > 0 && p.dualChange < 10*single.rounding*p.dualNorm
 }
 
 // largest returns the largest singular value of M, or zero if X is.
