@@ -5,6 +5,9 @@ import "github.com/spida-solver/spida/internal/simd"
 // The stages of a [Real2], for callers that fuse their own work with them. Bands, and blocks, are
 // independent of each other: threads may take different ones, each with a Scratch of its own.
 
+// streamedLines is the size, in cache lines, from which a spectrum is written past the cache.
+const streamedLines = 1 << 17
+
 // A Scratch is the working space of one thread.
 type Scratch[T simd.Float] struct{ cells, apart, chirp []T }
 
@@ -45,6 +48,7 @@ func (p *Real2[T]) blockLen() int { return p.Bands() * p.BandRows() * p.BandRows
 // cover a row in whole cache lines.
 func (p *Real2[T]) ForwardBand(spectrum []T, band int, rows []T, stride int, s *Scratch[T]) {
 	lanes := simd.Lanes[T]()
+	stream := p.SpectrumLen()/lanes >= streamedLines
 	bandToCells(s.cells, rows, stride, p.cols)
 	p.across.forward(s.cells, s.chirp)
 	for block := range p.Blocks() {
@@ -52,7 +56,12 @@ func (p *Real2[T]) ForwardBand(spectrum []T, band int, rows []T, stride int, s *
 		simd.UnzipCells(s.apart, s.cells, pairs)
 		clear(s.apart[2*lanes*len(pairs):])
 		for half := range 2 {
-			simd.TransposeTiles(tiles[half*2*lanes*lanes:], s.apart[half*2*lanes:], 2*lanes, 4*lanes, lanes, lanes, 2)
+			to, from := tiles[half*2*lanes*lanes:], s.apart[half*2*lanes:]
+			if stream {
+				simd.StreamTiles(to, from, 2*lanes, 4*lanes, lanes, lanes, 2)
+			} else {
+				simd.TransposeTiles(to, from, 2*lanes, 4*lanes, lanes, lanes, 2, 0)
+			}
 		}
 	}
 }
@@ -64,7 +73,7 @@ func (p *Real2[T]) InverseBand(rows []T, stride int, spectrum []T, band int, s *
 		pairs, tiles := p.tiles(spectrum, band, block)
 		clear(tiles[min(2*lanes, p.rows-2*lanes*band)*2*lanes:])
 		for half := range 2 {
-			simd.TransposeTiles(s.apart[half*2*lanes:], tiles[half*2*lanes*lanes:], 4*lanes, 2*lanes, lanes, lanes, 2)
+			simd.TransposeTiles(s.apart[half*2*lanes:], tiles[half*2*lanes*lanes:], 4*lanes, 2*lanes, lanes, lanes, 2, p.blockLen())
 		}
 		simd.ZipCells(s.apart, s.cells, pairs)
 	}
@@ -89,13 +98,13 @@ func (p *Real2[T]) InverseBlock(cells []T, s *Scratch[T]) { p.down.inverse(cells
 func bandToCells[T simd.Float](cells, band []T, stride, cols int) {
 	lanes := simd.Lanes[T]()
 	for half := range 2 {
-		simd.TransposeTiles(cells[half*lanes:], band[half*lanes*stride:], 2*lanes, stride, 2*lanes*lanes, lanes, pieces(cols, lanes))
+		simd.TransposeTiles(cells[half*lanes:], band[half*lanes*stride:], 2*lanes, stride, 2*lanes*lanes, lanes, pieces(cols, lanes), 4*lanes)
 	}
 }
 
 func cellsToBand[T simd.Float](band, cells []T, stride, cols int) {
 	lanes := simd.Lanes[T]()
 	for half := range 2 {
-		simd.TransposeTiles(band[half*lanes*stride:], cells[half*lanes:], stride, 2*lanes, lanes, 2*lanes*lanes, pieces(cols, lanes))
+		simd.TransposeTiles(band[half*lanes*stride:], cells[half*lanes:], stride, 2*lanes, lanes, 2*lanes*lanes, pieces(cols, lanes), 4*lanes*lanes)
 	}
 }

@@ -111,8 +111,8 @@ var transformColumns = parallel.NewTask(func(c *foldedCall, shard int) {
 		c.down.inverse(strip, nil)
 		simd.MulCells(strip[:rows*cell64], strip, c.twiddles[2*j*rows:], -1)
 		to, tiles := c.blocks[j*cell64:], pieces(rows, lanes64)
-		simd.TransposeTiles(to, strip[lanes64:], cell64, cell64, blockLen, lanes64*cell64, tiles)
-		simd.TransposeTiles(to[lanes64:], strip, cell64, cell64, blockLen, lanes64*cell64, tiles)
+		simd.TransposeTiles(to, strip[lanes64:], cell64, cell64, blockLen, lanes64*cell64, tiles, 0)
+		simd.TransposeTiles(to[lanes64:], strip, cell64, cell64, blockLen, lanes64*cell64, tiles, 0)
 	}
 })
 

@@ -6,8 +6,10 @@ package simd
 // Lanes real parts followed by Lanes imaginary parts. Indices of cells are not checked.
 
 // transposeTilesGo transposes count square tiles of side Lanes. The strides lead from a row of a
-// tile to the next, and the steps from a tile to the next.
-func transposeTilesGo[T Float](dst, src []T, dstStride, srcStride, dstStep, srcStep, count int) {
+// tile to the next, and the steps from a tile to the next. The vector paths prefetch
+// what lies ahead elements past each row of src.
+func transposeTilesGo[T Float](dst, src []T, dstStride, srcStride, dstStep, srcStep, count, ahead int) {
+	_ = ahead
 	lanes := Lanes[T]()
 	for tile := range count {
 		for i := range lanes {
@@ -18,6 +20,12 @@ func transposeTilesGo[T Float](dst, src []T, dstStride, srcStride, dstStep, srcS
 			}
 		}
 	}
+}
+
+// streamTilesGo is [TransposeTiles] with stores that bypass the cache. The rows of dst must start on
+// cache lines. Another thread sees them after an atomic operation by this one.
+func streamTilesGo[T Float](dst, src []T, dstStride, srcStride, dstStep, srcStep, count int) {
+	transposeTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count, 0)
 }
 
 // mulCellsGo sets dst = a·b for sign 1, and dst = a·conj(b) for sign −1, lane by lane.

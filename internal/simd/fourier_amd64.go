@@ -39,36 +39,69 @@ func butterflies64AVX512(cells []float64, twiddles []float64, radix int, span in
 func butterflies64AVX2(cells []float64, twiddles []float64, radix int, span int, inverse bool)
 
 // TransposeTiles transposes count square tiles of side Lanes. The strides lead from a row of a
-// tile to the next, and the steps from a tile to the next.
-func TransposeTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int) {
+// tile to the next, and the steps from a tile to the next. The vector paths prefetch
+// what lies ahead elements past each row of src.
+func TransposeTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int) {
 	if !(len(dst) >= (count-1)*dstStep+(Lanes[T]()-1)*dstStride+Lanes[T]()) || !(len(src) >= (count-1)*srcStep+(Lanes[T]()-1)*srcStride+Lanes[T]()) {
 		panic(shortSlice)
 	}
 	switch {
 	case active == avx512 && Lanes[T]() == 16:
-		transposeTiles32AVX512(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count)
+		transposeTiles32AVX512(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count, ahead)
 	case active == avx2 && Lanes[T]() == 16:
-		transposeTiles32AVX2(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count)
+		transposeTiles32AVX2(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count, ahead)
 	case active == avx512 && Lanes[T]() == 8:
-		transposeTiles64AVX512(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count)
+		transposeTiles64AVX512(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count, ahead)
 	case active == avx2 && Lanes[T]() == 8:
-		transposeTiles64AVX2(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count)
+		transposeTiles64AVX2(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count, ahead)
 	default:
-		transposeTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count)
+		transposeTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count, ahead)
 	}
 }
 
 //go:noescape
-func transposeTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+func transposeTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
 
 //go:noescape
-func transposeTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+func transposeTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
 
 //go:noescape
-func transposeTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+func transposeTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
 
 //go:noescape
-func transposeTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+func transposeTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
+
+// StreamTiles is [TransposeTiles] with stores that bypass the cache. The rows of dst must start on
+// cache lines. Another thread sees them after an atomic operation by this one.
+func StreamTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int) {
+	if !(len(dst) >= (count-1)*dstStep+(Lanes[T]()-1)*dstStride+Lanes[T]()) || !(len(src) >= (count-1)*srcStep+(Lanes[T]()-1)*srcStride+Lanes[T]()) {
+		panic(shortSlice)
+	}
+	switch {
+	case active == avx512 && Lanes[T]() == 16:
+		streamTiles32AVX512(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count)
+	case active == avx2 && Lanes[T]() == 16:
+		streamTiles32AVX2(as[float32](dst), as[float32](src), dstStride, srcStride, dstStep, srcStep, count)
+	case active == avx512 && Lanes[T]() == 8:
+		streamTiles64AVX512(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count)
+	case active == avx2 && Lanes[T]() == 8:
+		streamTiles64AVX2(as[float64](dst), as[float64](src), dstStride, srcStride, dstStep, srcStep, count)
+	default:
+		streamTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count)
+	}
+}
+
+//go:noescape
+func streamTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+
+//go:noescape
+func streamTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+
+//go:noescape
+func streamTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+
+//go:noescape
+func streamTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
 
 // MulCells sets dst = a·b for sign 1, and dst = a·conj(b) for sign −1, lane by lane.
 func MulCells[T Float](dst []T, a []T, b []T, sign T) {

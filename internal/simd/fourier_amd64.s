@@ -10492,9 +10492,677 @@ done1:
 	VZEROUPPER
 	RET
 
-// func transposeTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+// func transposeTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·transposeTiles32AVX512(SB), NOSPLIT, $0-96
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  dstStride+48(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	MOVQ  dstStep+64(FP), SI
+	MOVQ  srcStep+72(FP), DI
+	MOVQ  ahead+88(FP), R8
+	MOVQ  count+80(FP), R9
+	TESTQ R9, R9
+	JLE   done2
+
+repeat1:
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z0
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z1
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z2
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z3
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z4
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z5
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z6
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z7
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z8
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z9
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z10
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z11
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z12
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z13
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z14
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Z15
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPS  Z2, Z0, Z16
+	VUNPCKHPS  Z2, Z0, Z0
+	VUNPCKLPS  Z3, Z1, Z2
+	VUNPCKHPS  Z3, Z1, Z1
+	VUNPCKLPS  Z6, Z4, Z3
+	VUNPCKHPS  Z6, Z4, Z4
+	VUNPCKLPS  Z7, Z5, Z6
+	VUNPCKHPS  Z7, Z5, Z5
+	VUNPCKLPS  Z10, Z8, Z7
+	VUNPCKHPS  Z10, Z8, Z8
+	VUNPCKLPS  Z11, Z9, Z10
+	VUNPCKHPS  Z11, Z9, Z9
+	VUNPCKLPS  Z14, Z12, Z11
+	VUNPCKHPS  Z14, Z12, Z12
+	VUNPCKLPS  Z15, Z13, Z14
+	VUNPCKHPS  Z15, Z13, Z13
+	VUNPCKLPS  Z2, Z16, Z15
+	VUNPCKHPS  Z2, Z16, Z2
+	VUNPCKLPS  Z1, Z0, Z16
+	VUNPCKHPS  Z1, Z0, Z0
+	VUNPCKLPS  Z6, Z3, Z1
+	VUNPCKHPS  Z6, Z3, Z3
+	VUNPCKLPS  Z5, Z4, Z6
+	VUNPCKHPS  Z5, Z4, Z4
+	VUNPCKLPS  Z10, Z7, Z5
+	VUNPCKHPS  Z10, Z7, Z7
+	VUNPCKLPS  Z9, Z8, Z10
+	VUNPCKHPS  Z9, Z8, Z8
+	VUNPCKLPS  Z14, Z11, Z9
+	VUNPCKHPS  Z14, Z11, Z11
+	VUNPCKLPS  Z13, Z12, Z14
+	VUNPCKHPS  Z13, Z12, Z12
+	VSHUFF64X2 $0x88, Z1, Z15, Z13
+	VSHUFF64X2 $0xdd, Z1, Z15, Z1
+	VSHUFF64X2 $0x88, Z3, Z2, Z15
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VSHUFF64X2 $0x88, Z6, Z16, Z3
+	VSHUFF64X2 $0xdd, Z6, Z16, Z6
+	VSHUFF64X2 $0x88, Z4, Z0, Z16
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VSHUFF64X2 $0x88, Z9, Z5, Z4
+	VSHUFF64X2 $0xdd, Z9, Z5, Z5
+	VSHUFF64X2 $0x88, Z11, Z7, Z9
+	VSHUFF64X2 $0xdd, Z11, Z7, Z7
+	VSHUFF64X2 $0x88, Z14, Z10, Z11
+	VSHUFF64X2 $0xdd, Z14, Z10, Z10
+	VSHUFF64X2 $0x88, Z12, Z8, Z14
+	VSHUFF64X2 $0xdd, Z12, Z8, Z8
+	VSHUFF64X2 $0x88, Z4, Z13, Z12
+	VSHUFF64X2 $0xdd, Z4, Z13, Z4
+	VSHUFF64X2 $0x88, Z9, Z15, Z13
+	VSHUFF64X2 $0xdd, Z9, Z15, Z9
+	VSHUFF64X2 $0x88, Z11, Z3, Z15
+	VSHUFF64X2 $0xdd, Z11, Z3, Z3
+	VSHUFF64X2 $0x88, Z14, Z16, Z11
+	VSHUFF64X2 $0xdd, Z14, Z16, Z14
+	VSHUFF64X2 $0x88, Z5, Z1, Z16
+	VSHUFF64X2 $0xdd, Z5, Z1, Z1
+	VSHUFF64X2 $0x88, Z7, Z2, Z5
+	VSHUFF64X2 $0xdd, Z7, Z2, Z2
+	VSHUFF64X2 $0x88, Z10, Z6, Z7
+	VSHUFF64X2 $0xdd, Z10, Z6, Z6
+	VSHUFF64X2 $0x88, Z8, Z0, Z10
+	VSHUFF64X2 $0xdd, Z8, Z0, Z0
+	VMOVUPS    Z12, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z13, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z15, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z11, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z16, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z5, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z7, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z10, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z4, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z9, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z3, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z14, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z1, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z2, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z6, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Z0, (R10)
+	LEAQ       (AX)(SI*4), AX
+	LEAQ       (CX)(DI*4), CX
+	DECQ       R9
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func transposeTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
+// Requires: AVX, MMX+
+TEXT ·transposeTiles32AVX2(SB), NOSPLIT, $0-96
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  dstStride+48(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	MOVQ  dstStep+64(FP), SI
+	MOVQ  srcStep+72(FP), DI
+	MOVQ  ahead+88(FP), R8
+	MOVQ  count+80(FP), R9
+	TESTQ R9, R9
+	JLE   done2
+
+repeat1:
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y0
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y1
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y2
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y3
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y4
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y5
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y6
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y7
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPS  Y2, Y0, Y8
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y3, Y1, Y2
+	VUNPCKHPS  Y3, Y1, Y1
+	VUNPCKLPS  Y6, Y4, Y3
+	VUNPCKHPS  Y6, Y4, Y4
+	VUNPCKLPS  Y7, Y5, Y6
+	VUNPCKHPS  Y7, Y5, Y5
+	VUNPCKLPS  Y2, Y8, Y7
+	VUNPCKHPS  Y2, Y8, Y2
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y3, Y1
+	VUNPCKHPS  Y6, Y3, Y3
+	VUNPCKLPS  Y5, Y4, Y6
+	VUNPCKHPS  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y1, Y7, Y5
+	VPERM2F128 $0x31, Y1, Y7, Y1
+	VPERM2F128 $0x20, Y3, Y2, Y7
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y8, Y3
+	VPERM2F128 $0x31, Y6, Y8, Y6
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y5, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y7, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y3, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y8, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y1, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y2, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y6, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y0, (R10)
+	IMUL3Q     $0x20, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y0
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y1
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y2
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y3
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y4
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y5
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y6
+	LEAQ       (R10)(BX*4), R10
+	PREFETCHT0 (R10)(R8*4)
+	VMOVUPS    (R10), Y7
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPS  Y2, Y0, Y8
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y3, Y1, Y2
+	VUNPCKHPS  Y3, Y1, Y1
+	VUNPCKLPS  Y6, Y4, Y3
+	VUNPCKHPS  Y6, Y4, Y4
+	VUNPCKLPS  Y7, Y5, Y6
+	VUNPCKHPS  Y7, Y5, Y5
+	VUNPCKLPS  Y2, Y8, Y7
+	VUNPCKHPS  Y2, Y8, Y2
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y3, Y1
+	VUNPCKHPS  Y6, Y3, Y3
+	VUNPCKLPS  Y5, Y4, Y6
+	VUNPCKHPS  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y1, Y7, Y5
+	VPERM2F128 $0x31, Y1, Y7, Y1
+	VPERM2F128 $0x20, Y3, Y2, Y7
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y8, Y3
+	VPERM2F128 $0x31, Y6, Y8, Y6
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y5, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y7, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y3, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y8, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y1, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y2, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y6, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y0, 32(R10)
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	VMOVUPS    32(R10), Y0
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y1
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y2
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y3
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y4
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y5
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y6
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y7
+	IMUL3Q     $0x20, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPS  Y2, Y0, Y8
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y3, Y1, Y2
+	VUNPCKHPS  Y3, Y1, Y1
+	VUNPCKLPS  Y6, Y4, Y3
+	VUNPCKHPS  Y6, Y4, Y4
+	VUNPCKLPS  Y7, Y5, Y6
+	VUNPCKHPS  Y7, Y5, Y5
+	VUNPCKLPS  Y2, Y8, Y7
+	VUNPCKHPS  Y2, Y8, Y2
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y3, Y1
+	VUNPCKHPS  Y6, Y3, Y3
+	VUNPCKLPS  Y5, Y4, Y6
+	VUNPCKHPS  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y1, Y7, Y5
+	VPERM2F128 $0x31, Y1, Y7, Y1
+	VPERM2F128 $0x20, Y3, Y2, Y7
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y8, Y3
+	VPERM2F128 $0x31, Y6, Y8, Y6
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y5, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y7, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y3, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y8, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y1, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y2, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y6, (R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y0, (R10)
+	IMUL3Q     $0x20, BX, R10
+	ADDQ       CX, R10
+	VMOVUPS    32(R10), Y0
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y1
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y2
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y3
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y4
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y5
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y6
+	LEAQ       (R10)(BX*4), R10
+	VMOVUPS    32(R10), Y7
+	IMUL3Q     $0x20, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPS  Y2, Y0, Y8
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y3, Y1, Y2
+	VUNPCKHPS  Y3, Y1, Y1
+	VUNPCKLPS  Y6, Y4, Y3
+	VUNPCKHPS  Y6, Y4, Y4
+	VUNPCKLPS  Y7, Y5, Y6
+	VUNPCKHPS  Y7, Y5, Y5
+	VUNPCKLPS  Y2, Y8, Y7
+	VUNPCKHPS  Y2, Y8, Y2
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y3, Y1
+	VUNPCKHPS  Y6, Y3, Y3
+	VUNPCKLPS  Y5, Y4, Y6
+	VUNPCKHPS  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y1, Y7, Y5
+	VPERM2F128 $0x31, Y1, Y7, Y1
+	VPERM2F128 $0x20, Y3, Y2, Y7
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y8, Y3
+	VPERM2F128 $0x31, Y6, Y8, Y6
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVUPS    Y5, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y7, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y3, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y8, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y1, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y2, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y6, 32(R10)
+	LEAQ       (R10)(DX*4), R10
+	VMOVUPS    Y0, 32(R10)
+	LEAQ       (AX)(SI*4), AX
+	LEAQ       (CX)(DI*4), CX
+	DECQ       R9
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func transposeTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·transposeTiles64AVX512(SB), NOSPLIT, $0-96
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  dstStride+48(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	MOVQ  dstStep+64(FP), SI
+	MOVQ  srcStep+72(FP), DI
+	MOVQ  ahead+88(FP), R8
+	MOVQ  count+80(FP), R9
+	TESTQ R9, R9
+	JLE   done2
+
+repeat1:
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z0
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z1
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z2
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z3
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z4
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z5
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z6
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Z7
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPD  Z1, Z0, Z8
+	VUNPCKHPD  Z1, Z0, Z0
+	VUNPCKLPD  Z3, Z2, Z1
+	VUNPCKHPD  Z3, Z2, Z2
+	VUNPCKLPD  Z5, Z4, Z3
+	VUNPCKHPD  Z5, Z4, Z4
+	VUNPCKLPD  Z7, Z6, Z5
+	VUNPCKHPD  Z7, Z6, Z6
+	VSHUFF64X2 $0x88, Z1, Z8, Z7
+	VSHUFF64X2 $0xdd, Z1, Z8, Z1
+	VSHUFF64X2 $0x88, Z2, Z0, Z8
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0
+	VSHUFF64X2 $0x88, Z5, Z3, Z2
+	VSHUFF64X2 $0xdd, Z5, Z3, Z3
+	VSHUFF64X2 $0x88, Z6, Z4, Z5
+	VSHUFF64X2 $0xdd, Z6, Z4, Z4
+	VSHUFF64X2 $0x88, Z2, Z7, Z6
+	VSHUFF64X2 $0xdd, Z2, Z7, Z2
+	VSHUFF64X2 $0x88, Z5, Z8, Z7
+	VSHUFF64X2 $0xdd, Z5, Z8, Z5
+	VSHUFF64X2 $0x88, Z3, Z1, Z8
+	VSHUFF64X2 $0xdd, Z3, Z1, Z1
+	VSHUFF64X2 $0x88, Z4, Z0, Z3
+	VSHUFF64X2 $0xdd, Z4, Z0, Z0
+	VMOVUPS    Z6, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z7, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z8, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z3, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z2, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z5, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z1, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Z0, (R10)
+	LEAQ       (AX)(SI*8), AX
+	LEAQ       (CX)(DI*8), CX
+	DECQ       R9
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func transposeTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int)
+// Requires: AVX, MMX+
+TEXT ·transposeTiles64AVX2(SB), NOSPLIT, $0-96
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  src_base+24(FP), CX
+	MOVQ  dstStride+48(FP), DX
+	MOVQ  srcStride+56(FP), BX
+	MOVQ  dstStep+64(FP), SI
+	MOVQ  srcStep+72(FP), DI
+	MOVQ  ahead+88(FP), R8
+	MOVQ  count+80(FP), R9
+	TESTQ R9, R9
+	JLE   done2
+
+repeat1:
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y0
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y1
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y2
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y3
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y4, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y1, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y0, (R10)
+	IMUL3Q     $0x20, BX, R10
+	ADDQ       CX, R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y0
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y1
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y2
+	LEAQ       (R10)(BX*8), R10
+	PREFETCHT0 (R10)(R8*8)
+	VMOVUPS    (R10), Y3
+	IMUL3Q     $0x00, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y4, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y1, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y0, 32(R10)
+	IMUL3Q     $0x00, BX, R10
+	ADDQ       CX, R10
+	VMOVUPS    32(R10), Y0
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y1
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y2
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y3
+	IMUL3Q     $0x20, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y4, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y1, (R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y0, (R10)
+	IMUL3Q     $0x20, BX, R10
+	ADDQ       CX, R10
+	VMOVUPS    32(R10), Y0
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y1
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y2
+	LEAQ       (R10)(BX*8), R10
+	VMOVUPS    32(R10), Y3
+	IMUL3Q     $0x20, DX, R10
+	ADDQ       AX, R10
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPS    Y3, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y4, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y1, 32(R10)
+	LEAQ       (R10)(DX*8), R10
+	VMOVUPS    Y0, 32(R10)
+	LEAQ       (AX)(SI*8), AX
+	LEAQ       (CX)(DI*8), CX
+	DECQ       R9
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func streamTiles32AVX512(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
 // Requires: AVX, AVX512F
-TEXT ·transposeTiles32AVX512(SB), NOSPLIT, $0-88
+TEXT ·streamTiles32AVX512(SB), NOSPLIT, $0-88
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  dstStride+48(FP), DX
@@ -10605,37 +11273,37 @@ repeat1:
 	VSHUFF64X2 $0xdd, Z10, Z6, Z6
 	VSHUFF64X2 $0x88, Z8, Z0, Z10
 	VSHUFF64X2 $0xdd, Z8, Z0, Z0
-	VMOVUPS    Z12, (R9)
+	VMOVNTPS   Z12, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z13, (R9)
+	VMOVNTPS   Z13, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z15, (R9)
+	VMOVNTPS   Z15, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z11, (R9)
+	VMOVNTPS   Z11, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z16, (R9)
+	VMOVNTPS   Z16, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z5, (R9)
+	VMOVNTPS   Z5, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z7, (R9)
+	VMOVNTPS   Z7, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z10, (R9)
+	VMOVNTPS   Z10, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z4, (R9)
+	VMOVNTPS   Z4, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z9, (R9)
+	VMOVNTPS   Z9, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z3, (R9)
+	VMOVNTPS   Z3, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z14, (R9)
+	VMOVNTPS   Z14, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z1, (R9)
+	VMOVNTPS   Z1, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z2, (R9)
+	VMOVNTPS   Z2, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z6, (R9)
+	VMOVNTPS   Z6, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Z0, (R9)
+	VMOVNTPS   Z0, (R9)
 	LEAQ       (AX)(SI*4), AX
 	LEAQ       (CX)(DI*4), CX
 	DECQ       R8
@@ -10645,9 +11313,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func transposeTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+// func streamTiles32AVX2(dst []float32, src []float32, dstStride int, srcStride int, dstStep int, srcStep int, count int)
 // Requires: AVX
-TEXT ·transposeTiles32AVX2(SB), NOSPLIT, $0-88
+TEXT ·streamTiles32AVX2(SB), NOSPLIT, $0-88
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  dstStride+48(FP), DX
@@ -10702,79 +11370,21 @@ repeat1:
 	VPERM2F128 $0x31, Y6, Y8, Y6
 	VPERM2F128 $0x20, Y4, Y0, Y8
 	VPERM2F128 $0x31, Y4, Y0, Y0
-	VMOVUPS    Y5, (R9)
+	VMOVNTPS   Y5, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y7, (R9)
+	VMOVNTPS   Y7, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y3, (R9)
+	VMOVNTPS   Y3, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y8, (R9)
+	VMOVNTPS   Y8, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y1, (R9)
+	VMOVNTPS   Y1, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y2, (R9)
+	VMOVNTPS   Y2, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y6, (R9)
+	VMOVNTPS   Y6, (R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y0, (R9)
-	IMUL3Q     $0x00, BX, R9
-	ADDQ       CX, R9
-	VMOVUPS    32(R9), Y0
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y1
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y2
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y3
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y4
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y5
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y6
-	LEAQ       (R9)(BX*4), R9
-	VMOVUPS    32(R9), Y7
-	IMUL3Q     $0x20, DX, R9
-	ADDQ       AX, R9
-	VUNPCKLPS  Y2, Y0, Y8
-	VUNPCKHPS  Y2, Y0, Y0
-	VUNPCKLPS  Y3, Y1, Y2
-	VUNPCKHPS  Y3, Y1, Y1
-	VUNPCKLPS  Y6, Y4, Y3
-	VUNPCKHPS  Y6, Y4, Y4
-	VUNPCKLPS  Y7, Y5, Y6
-	VUNPCKHPS  Y7, Y5, Y5
-	VUNPCKLPS  Y2, Y8, Y7
-	VUNPCKHPS  Y2, Y8, Y2
-	VUNPCKLPS  Y1, Y0, Y8
-	VUNPCKHPS  Y1, Y0, Y0
-	VUNPCKLPS  Y6, Y3, Y1
-	VUNPCKHPS  Y6, Y3, Y3
-	VUNPCKLPS  Y5, Y4, Y6
-	VUNPCKHPS  Y5, Y4, Y4
-	VPERM2F128 $0x20, Y1, Y7, Y5
-	VPERM2F128 $0x31, Y1, Y7, Y1
-	VPERM2F128 $0x20, Y3, Y2, Y7
-	VPERM2F128 $0x31, Y3, Y2, Y2
-	VPERM2F128 $0x20, Y6, Y8, Y3
-	VPERM2F128 $0x31, Y6, Y8, Y6
-	VPERM2F128 $0x20, Y4, Y0, Y8
-	VPERM2F128 $0x31, Y4, Y0, Y0
-	VMOVUPS    Y5, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y7, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y3, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y8, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y1, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y2, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y6, (R9)
-	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y0, (R9)
+	VMOVNTPS   Y0, (R9)
 	IMUL3Q     $0x20, BX, R9
 	ADDQ       CX, R9
 	VMOVUPS    (R9), Y0
@@ -10818,21 +11428,79 @@ repeat1:
 	VPERM2F128 $0x31, Y6, Y8, Y6
 	VPERM2F128 $0x20, Y4, Y0, Y8
 	VPERM2F128 $0x31, Y4, Y0, Y0
-	VMOVUPS    Y5, 32(R9)
+	VMOVNTPS   Y5, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y7, 32(R9)
+	VMOVNTPS   Y7, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y3, 32(R9)
+	VMOVNTPS   Y3, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y8, 32(R9)
+	VMOVNTPS   Y8, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y1, 32(R9)
+	VMOVNTPS   Y1, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y2, 32(R9)
+	VMOVNTPS   Y2, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y6, 32(R9)
+	VMOVNTPS   Y6, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y0, 32(R9)
+	VMOVNTPS   Y0, 32(R9)
+	IMUL3Q     $0x00, BX, R9
+	ADDQ       CX, R9
+	VMOVUPS    32(R9), Y0
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y1
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y2
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y3
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y4
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y5
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y6
+	LEAQ       (R9)(BX*4), R9
+	VMOVUPS    32(R9), Y7
+	IMUL3Q     $0x20, DX, R9
+	ADDQ       AX, R9
+	VUNPCKLPS  Y2, Y0, Y8
+	VUNPCKHPS  Y2, Y0, Y0
+	VUNPCKLPS  Y3, Y1, Y2
+	VUNPCKHPS  Y3, Y1, Y1
+	VUNPCKLPS  Y6, Y4, Y3
+	VUNPCKHPS  Y6, Y4, Y4
+	VUNPCKLPS  Y7, Y5, Y6
+	VUNPCKHPS  Y7, Y5, Y5
+	VUNPCKLPS  Y2, Y8, Y7
+	VUNPCKHPS  Y2, Y8, Y2
+	VUNPCKLPS  Y1, Y0, Y8
+	VUNPCKHPS  Y1, Y0, Y0
+	VUNPCKLPS  Y6, Y3, Y1
+	VUNPCKHPS  Y6, Y3, Y3
+	VUNPCKLPS  Y5, Y4, Y6
+	VUNPCKHPS  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y1, Y7, Y5
+	VPERM2F128 $0x31, Y1, Y7, Y1
+	VPERM2F128 $0x20, Y3, Y2, Y7
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VPERM2F128 $0x20, Y6, Y8, Y3
+	VPERM2F128 $0x31, Y6, Y8, Y6
+	VPERM2F128 $0x20, Y4, Y0, Y8
+	VPERM2F128 $0x31, Y4, Y0, Y0
+	VMOVNTPS   Y5, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y7, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y3, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y8, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y1, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y2, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y6, (R9)
+	LEAQ       (R9)(DX*4), R9
+	VMOVNTPS   Y0, (R9)
 	IMUL3Q     $0x20, BX, R9
 	ADDQ       CX, R9
 	VMOVUPS    32(R9), Y0
@@ -10876,21 +11544,21 @@ repeat1:
 	VPERM2F128 $0x31, Y6, Y8, Y6
 	VPERM2F128 $0x20, Y4, Y0, Y8
 	VPERM2F128 $0x31, Y4, Y0, Y0
-	VMOVUPS    Y5, 32(R9)
+	VMOVNTPS   Y5, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y7, 32(R9)
+	VMOVNTPS   Y7, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y3, 32(R9)
+	VMOVNTPS   Y3, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y8, 32(R9)
+	VMOVNTPS   Y8, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y1, 32(R9)
+	VMOVNTPS   Y1, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y2, 32(R9)
+	VMOVNTPS   Y2, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y6, 32(R9)
+	VMOVNTPS   Y6, 32(R9)
 	LEAQ       (R9)(DX*4), R9
-	VMOVUPS    Y0, 32(R9)
+	VMOVNTPS   Y0, 32(R9)
 	LEAQ       (AX)(SI*4), AX
 	LEAQ       (CX)(DI*4), CX
 	DECQ       R8
@@ -10900,9 +11568,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func transposeTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+// func streamTiles64AVX512(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
 // Requires: AVX, AVX512F
-TEXT ·transposeTiles64AVX512(SB), NOSPLIT, $0-88
+TEXT ·streamTiles64AVX512(SB), NOSPLIT, $0-88
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  dstStride+48(FP), DX
@@ -10957,21 +11625,21 @@ repeat1:
 	VSHUFF64X2 $0xdd, Z3, Z1, Z1
 	VSHUFF64X2 $0x88, Z4, Z0, Z3
 	VSHUFF64X2 $0xdd, Z4, Z0, Z0
-	VMOVUPS    Z6, (R9)
+	VMOVNTPS   Z6, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z7, (R9)
+	VMOVNTPS   Z7, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z8, (R9)
+	VMOVNTPS   Z8, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z3, (R9)
+	VMOVNTPS   Z3, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z2, (R9)
+	VMOVNTPS   Z2, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z5, (R9)
+	VMOVNTPS   Z5, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z1, (R9)
+	VMOVNTPS   Z1, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Z0, (R9)
+	VMOVNTPS   Z0, (R9)
 	LEAQ       (AX)(SI*8), AX
 	LEAQ       (CX)(DI*8), CX
 	DECQ       R8
@@ -10981,9 +11649,9 @@ done2:
 	VZEROUPPER
 	RET
 
-// func transposeTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
+// func streamTiles64AVX2(dst []float64, src []float64, dstStride int, srcStride int, dstStep int, srcStep int, count int)
 // Requires: AVX
-TEXT ·transposeTiles64AVX2(SB), NOSPLIT, $0-88
+TEXT ·streamTiles64AVX2(SB), NOSPLIT, $0-88
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+24(FP), CX
 	MOVQ  dstStride+48(FP), DX
@@ -11014,39 +11682,13 @@ repeat1:
 	VPERM2F128 $0x31, Y1, Y4, Y1
 	VPERM2F128 $0x20, Y2, Y0, Y4
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	VMOVUPS    Y3, (R9)
+	VMOVNTPS   Y3, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y4, (R9)
+	VMOVNTPS   Y4, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y1, (R9)
+	VMOVNTPS   Y1, (R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y0, (R9)
-	IMUL3Q     $0x00, BX, R9
-	ADDQ       CX, R9
-	VMOVUPS    32(R9), Y0
-	LEAQ       (R9)(BX*8), R9
-	VMOVUPS    32(R9), Y1
-	LEAQ       (R9)(BX*8), R9
-	VMOVUPS    32(R9), Y2
-	LEAQ       (R9)(BX*8), R9
-	VMOVUPS    32(R9), Y3
-	IMUL3Q     $0x20, DX, R9
-	ADDQ       AX, R9
-	VUNPCKLPD  Y1, Y0, Y4
-	VUNPCKHPD  Y1, Y0, Y0
-	VUNPCKLPD  Y3, Y2, Y1
-	VUNPCKHPD  Y3, Y2, Y2
-	VPERM2F128 $0x20, Y1, Y4, Y3
-	VPERM2F128 $0x31, Y1, Y4, Y1
-	VPERM2F128 $0x20, Y2, Y0, Y4
-	VPERM2F128 $0x31, Y2, Y0, Y0
-	VMOVUPS    Y3, (R9)
-	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y4, (R9)
-	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y1, (R9)
-	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y0, (R9)
+	VMOVNTPS   Y0, (R9)
 	IMUL3Q     $0x20, BX, R9
 	ADDQ       CX, R9
 	VMOVUPS    (R9), Y0
@@ -11066,13 +11708,39 @@ repeat1:
 	VPERM2F128 $0x31, Y1, Y4, Y1
 	VPERM2F128 $0x20, Y2, Y0, Y4
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	VMOVUPS    Y3, 32(R9)
+	VMOVNTPS   Y3, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y4, 32(R9)
+	VMOVNTPS   Y4, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y1, 32(R9)
+	VMOVNTPS   Y1, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y0, 32(R9)
+	VMOVNTPS   Y0, 32(R9)
+	IMUL3Q     $0x00, BX, R9
+	ADDQ       CX, R9
+	VMOVUPS    32(R9), Y0
+	LEAQ       (R9)(BX*8), R9
+	VMOVUPS    32(R9), Y1
+	LEAQ       (R9)(BX*8), R9
+	VMOVUPS    32(R9), Y2
+	LEAQ       (R9)(BX*8), R9
+	VMOVUPS    32(R9), Y3
+	IMUL3Q     $0x20, DX, R9
+	ADDQ       AX, R9
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y1
+	VPERM2F128 $0x20, Y2, Y0, Y4
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVNTPS   Y3, (R9)
+	LEAQ       (R9)(DX*8), R9
+	VMOVNTPS   Y4, (R9)
+	LEAQ       (R9)(DX*8), R9
+	VMOVNTPS   Y1, (R9)
+	LEAQ       (R9)(DX*8), R9
+	VMOVNTPS   Y0, (R9)
 	IMUL3Q     $0x20, BX, R9
 	ADDQ       CX, R9
 	VMOVUPS    32(R9), Y0
@@ -11092,13 +11760,13 @@ repeat1:
 	VPERM2F128 $0x31, Y1, Y4, Y1
 	VPERM2F128 $0x20, Y2, Y0, Y4
 	VPERM2F128 $0x31, Y2, Y0, Y0
-	VMOVUPS    Y3, 32(R9)
+	VMOVNTPS   Y3, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y4, 32(R9)
+	VMOVNTPS   Y4, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y1, 32(R9)
+	VMOVNTPS   Y1, 32(R9)
 	LEAQ       (R9)(DX*8), R9
-	VMOVUPS    Y0, 32(R9)
+	VMOVNTPS   Y0, 32(R9)
 	LEAQ       (AX)(SI*8), AX
 	LEAQ       (CX)(DI*8), CX
 	DECQ       R8

@@ -13,9 +13,16 @@ func Butterflies[T Float](cells []T, twiddles []T, radix int, span int, inverse 
 }
 
 // TransposeTiles transposes count square tiles of side Lanes. The strides lead from a row of a
-// tile to the next, and the steps from a tile to the next.
-func TransposeTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int) {
-	transposeTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count)
+// tile to the next, and the steps from a tile to the next. The vector paths prefetch
+// what lies ahead elements past each row of src.
+func TransposeTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int, ahead int) {
+	transposeTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count, ahead)
+}
+
+// StreamTiles is [TransposeTiles] with stores that bypass the cache. The rows of dst must start on
+// cache lines. Another thread sees them after an atomic operation by this one.
+func StreamTiles[T Float](dst []T, src []T, dstStride int, srcStride int, dstStep int, srcStep int, count int) {
+	streamTilesGo(dst, src, dstStride, srcStride, dstStep, srcStep, count)
 }
 
 // MulCells sets dst = a·b for sign 1, and dst = a·conj(b) for sign −1, lane by lane.

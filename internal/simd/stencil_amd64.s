@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func ascend32AVX512(out []float32, y []float32, x []float32, below []float32, n int, stride int, channels int, separate bool, step float32, relax float32)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·ascend32AVX512(SB), NOSPLIT, $0-132
 	MOVBQZX      separate+120(FP), AX
 	MOVQ         channels+112(FP), CX
@@ -34,14 +34,17 @@ TEXT ·ascend32AVX512(SB), NOSPLIT, $0-132
 
 loop3:
 	VMOVUPD      (DX)(R8*4), Z4
+	PREFETCHT0   1024(BX)(R8*4)
 	VMOVUPD      (BX)(R8*4), Z5
 	VSUBPS       Z4, Z5, Z5
 	VMOVUPD      4(DX)(R8*4), Z6
 	VSUBPS       Z4, Z6, Z4
+	PREFETCHT0   1024(CX)(R8*4)
 	VMOVUPD      (CX)(R8*4), Z6
 	VMOVAPS      Z6, Z7
 	VFMADD231PS  Z5, Z2, Z7
 	LEAQ         (CX)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z5
 	VMOVAPS      Z5, Z8
 	VFMADD231PS  Z4, Z2, Z8
@@ -139,14 +142,17 @@ other2:
 
 loop7:
 	VMOVUPD     (DX)(R8*4), Z4
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (BX)(R8*4), Z5
 	VSUBPS      Z4, Z5, Z5
 	VMOVUPD     4(DX)(R8*4), Z6
 	VSUBPS      Z4, Z6, Z4
+	PREFETCHT0  1024(CX)(R8*4)
 	VMOVUPD     (CX)(R8*4), Z6
 	VMOVAPS     Z6, Z7
 	VFMADD231PS Z5, Z2, Z7
 	LEAQ        (CX)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z5
 	VMOVAPS     Z5, Z8
 	VFMADD231PS Z4, Z2, Z8
@@ -228,6 +234,7 @@ other6:
 
 loop11:
 	VMOVUPD      (DX)(R8*4), Z4
+	PREFETCHT0   1024(BX)(R8*4)
 	VMOVUPD      (BX)(R8*4), Z5
 	VSUBPS       Z4, Z5, Z5
 	VMOVUPD      4(DX)(R8*4), Z6
@@ -235,6 +242,7 @@ loop11:
 	LEAQ         (DX)(SI*4), R10
 	VMOVUPD      (R10)(R8*4), Z6
 	LEAQ         (BX)(SI*4), R11
+	PREFETCHT0   1024(R11)(R8*4)
 	VMOVUPD      (R11)(R8*4), Z7
 	VSUBPS       Z6, Z7, Z7
 	VMOVUPD      4(R10)(R8*4), Z8
@@ -242,30 +250,37 @@ loop11:
 	LEAQ         (R10)(SI*4), R10
 	VMOVUPD      (R10)(R8*4), Z8
 	LEAQ         (R11)(SI*4), R11
+	PREFETCHT0   1024(R11)(R8*4)
 	VMOVUPD      (R11)(R8*4), Z9
 	VSUBPS       Z8, Z9, Z9
 	VMOVUPD      4(R10)(R8*4), Z10
 	VSUBPS       Z8, Z10, Z8
+	PREFETCHT0   1024(CX)(R8*4)
 	VMOVUPD      (CX)(R8*4), Z10
 	VMOVAPS      Z10, Z11
 	VFMADD231PS  Z5, Z2, Z11
 	LEAQ         (CX)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z5
 	VMOVAPS      Z5, Z12
 	VFMADD231PS  Z7, Z2, Z12
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z7
 	VMOVAPS      Z7, Z13
 	VFMADD231PS  Z9, Z2, Z13
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z9
 	VMOVAPS      Z9, Z14
 	VFMADD231PS  Z4, Z2, Z14
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z4
 	VMOVAPS      Z4, Z15
 	VFMADD231PS  Z6, Z2, Z15
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Z6
 	VMOVAPS      Z6, Z16
 	VFMADD231PS  Z8, Z2, Z16
@@ -449,6 +464,7 @@ other10:
 
 loop15:
 	VMOVUPD     (DX)(R8*4), Z4
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (BX)(R8*4), Z5
 	VSUBPS      Z4, Z5, Z5
 	VMOVUPD     4(DX)(R8*4), Z6
@@ -456,6 +472,7 @@ loop15:
 	LEAQ        (DX)(SI*4), R10
 	VMOVUPD     (R10)(R8*4), Z6
 	LEAQ        (BX)(SI*4), R11
+	PREFETCHT0  1024(R11)(R8*4)
 	VMOVUPD     (R11)(R8*4), Z7
 	VSUBPS      Z6, Z7, Z7
 	VMOVUPD     4(R10)(R8*4), Z8
@@ -463,30 +480,37 @@ loop15:
 	LEAQ        (R10)(SI*4), R10
 	VMOVUPD     (R10)(R8*4), Z8
 	LEAQ        (R11)(SI*4), R11
+	PREFETCHT0  1024(R11)(R8*4)
 	VMOVUPD     (R11)(R8*4), Z9
 	VSUBPS      Z8, Z9, Z9
 	VMOVUPD     4(R10)(R8*4), Z10
 	VSUBPS      Z8, Z10, Z8
+	PREFETCHT0  1024(CX)(R8*4)
 	VMOVUPD     (CX)(R8*4), Z10
 	VMOVAPS     Z10, Z11
 	VFMADD231PS Z5, Z2, Z11
 	LEAQ        (CX)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z5
 	VMOVAPS     Z5, Z12
 	VFMADD231PS Z7, Z2, Z12
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z7
 	VMOVAPS     Z7, Z13
 	VFMADD231PS Z9, Z2, Z13
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z9
 	VMOVAPS     Z9, Z14
 	VFMADD231PS Z4, Z2, Z14
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z4
 	VMOVAPS     Z4, Z15
 	VFMADD231PS Z6, Z2, Z15
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Z6
 	VMOVAPS     Z6, Z16
 	VFMADD231PS Z8, Z2, Z16
@@ -635,7 +659,7 @@ done1:
 	RET
 
 // func ascend32AVX2(out []float32, y []float32, x []float32, below []float32, n int, stride int, channels int, separate bool, step float32, relax float32)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·ascend32AVX2(SB), NOSPLIT, $0-132
 	MOVBQZX      separate+120(FP), AX
 	MOVQ         channels+112(FP), CX
@@ -664,14 +688,17 @@ TEXT ·ascend32AVX2(SB), NOSPLIT, $0-132
 
 loop3:
 	VMOVUPD      (DX)(R8*4), Y4
+	PREFETCHT0   1024(BX)(R8*4)
 	VMOVUPD      (BX)(R8*4), Y5
 	VSUBPS       Y4, Y5, Y5
 	VMOVUPD      4(DX)(R8*4), Y6
 	VSUBPS       Y4, Y6, Y4
+	PREFETCHT0   1024(CX)(R8*4)
 	VMOVUPD      (CX)(R8*4), Y6
 	VMOVAPS      Y6, Y7
 	VFMADD231PS  Y5, Y2, Y7
 	LEAQ         (CX)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y5
 	VMOVAPS      Y5, Y8
 	VFMADD231PS  Y4, Y2, Y8
@@ -771,14 +798,17 @@ other2:
 
 loop7:
 	VMOVUPD     (DX)(R8*4), Y4
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (BX)(R8*4), Y5
 	VSUBPS      Y4, Y5, Y5
 	VMOVUPD     4(DX)(R8*4), Y6
 	VSUBPS      Y4, Y6, Y4
+	PREFETCHT0  1024(CX)(R8*4)
 	VMOVUPD     (CX)(R8*4), Y6
 	VMOVAPS     Y6, Y7
 	VFMADD231PS Y5, Y2, Y7
 	LEAQ        (CX)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y5
 	VMOVAPS     Y5, Y8
 	VFMADD231PS Y4, Y2, Y8
@@ -862,6 +892,7 @@ other6:
 
 loop11:
 	VMOVUPD      (DX)(R8*4), Y4
+	PREFETCHT0   1024(BX)(R8*4)
 	VMOVUPD      (BX)(R8*4), Y5
 	VSUBPS       Y4, Y5, Y5
 	VMOVUPD      4(DX)(R8*4), Y6
@@ -869,6 +900,7 @@ loop11:
 	LEAQ         (DX)(SI*4), R10
 	VMOVUPD      (R10)(R8*4), Y6
 	LEAQ         (BX)(SI*4), R11
+	PREFETCHT0   1024(R11)(R8*4)
 	VMOVUPD      (R11)(R8*4), Y7
 	VSUBPS       Y6, Y7, Y7
 	VMOVUPD      4(R10)(R8*4), Y8
@@ -876,30 +908,37 @@ loop11:
 	LEAQ         (R10)(SI*4), R10
 	VMOVUPD      (R10)(R8*4), Y8
 	LEAQ         (R11)(SI*4), R11
+	PREFETCHT0   1024(R11)(R8*4)
 	VMOVUPD      (R11)(R8*4), Y9
 	VSUBPS       Y8, Y9, Y9
 	VMOVUPD      4(R10)(R8*4), Y10
 	VSUBPS       Y8, Y10, Y8
+	PREFETCHT0   1024(CX)(R8*4)
 	VMOVUPD      (CX)(R8*4), Y10
 	VMOVAPS      Y10, Y10
 	VFMADD231PS  Y5, Y2, Y10
 	LEAQ         (CX)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y5
 	VMOVAPS      Y5, Y5
 	VFMADD231PS  Y7, Y2, Y5
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y7
 	VMOVAPS      Y7, Y7
 	VFMADD231PS  Y9, Y2, Y7
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y9
 	VMOVAPS      Y9, Y9
 	VFMADD231PS  Y4, Y2, Y9
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y4
 	VMOVAPS      Y4, Y4
 	VFMADD231PS  Y6, Y2, Y4
 	LEAQ         (R10)(SI*4), R10
+	PREFETCHT0   1024(R10)(R8*4)
 	VMOVUPD      (R10)(R8*4), Y6
 	VMOVAPS      Y6, Y6
 	VFMADD231PS  Y8, Y2, Y6
@@ -1107,6 +1146,7 @@ other10:
 
 loop15:
 	VMOVUPD     (DX)(R8*4), Y4
+	PREFETCHT0  1024(BX)(R8*4)
 	VMOVUPD     (BX)(R8*4), Y5
 	VSUBPS      Y4, Y5, Y5
 	VMOVUPD     4(DX)(R8*4), Y6
@@ -1114,6 +1154,7 @@ loop15:
 	LEAQ        (DX)(SI*4), R10
 	VMOVUPD     (R10)(R8*4), Y6
 	LEAQ        (BX)(SI*4), R11
+	PREFETCHT0  1024(R11)(R8*4)
 	VMOVUPD     (R11)(R8*4), Y7
 	VSUBPS      Y6, Y7, Y7
 	VMOVUPD     4(R10)(R8*4), Y8
@@ -1121,30 +1162,37 @@ loop15:
 	LEAQ        (R10)(SI*4), R10
 	VMOVUPD     (R10)(R8*4), Y8
 	LEAQ        (R11)(SI*4), R11
+	PREFETCHT0  1024(R11)(R8*4)
 	VMOVUPD     (R11)(R8*4), Y9
 	VSUBPS      Y8, Y9, Y9
 	VMOVUPD     4(R10)(R8*4), Y10
 	VSUBPS      Y8, Y10, Y8
+	PREFETCHT0  1024(CX)(R8*4)
 	VMOVUPD     (CX)(R8*4), Y10
 	VMOVAPS     Y10, Y10
 	VFMADD231PS Y5, Y2, Y10
 	LEAQ        (CX)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y5
 	VMOVAPS     Y5, Y5
 	VFMADD231PS Y7, Y2, Y5
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y7
 	VMOVAPS     Y7, Y7
 	VFMADD231PS Y9, Y2, Y7
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y9
 	VMOVAPS     Y9, Y9
 	VFMADD231PS Y4, Y2, Y9
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y4
 	VMOVAPS     Y4, Y4
 	VFMADD231PS Y6, Y2, Y4
 	LEAQ        (R10)(SI*4), R10
+	PREFETCHT0  1024(R10)(R8*4)
 	VMOVUPD     (R10)(R8*4), Y6
 	VMOVAPS     Y6, Y6
 	VFMADD231PS Y8, Y2, Y6
@@ -1317,7 +1365,7 @@ done1:
 	RET
 
 // func ascend64AVX512(out []float64, y []float64, x []float64, below []float64, n int, stride int, channels int, separate bool, step float64, relax float64)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·ascend64AVX512(SB), NOSPLIT, $0-144
 	MOVBQZX      separate+120(FP), AX
 	MOVQ         channels+112(FP), CX
@@ -1346,14 +1394,17 @@ TEXT ·ascend64AVX512(SB), NOSPLIT, $0-144
 
 loop3:
 	VMOVUPD     (DX)(R8*8), Z3
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Z4
 	VSUBPD      Z3, Z4, Z4
 	VMOVUPD     8(DX)(R8*8), Z5
 	VSUBPD      Z3, Z5, Z3
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z5
 	VMOVAPD     Z5, Z6
 	VFMADD231PD Z4, Z1, Z6
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z4
 	VMOVAPD     Z4, Z7
 	VFMADD231PD Z3, Z1, Z7
@@ -1441,14 +1492,17 @@ other2:
 
 loop7:
 	VMOVUPD     (DX)(R8*8), Z4
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Z5
 	VSUBPD      Z4, Z5, Z5
 	VMOVUPD     8(DX)(R8*8), Z6
 	VSUBPD      Z4, Z6, Z4
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z6
 	VMOVAPD     Z6, Z7
 	VFMADD231PD Z5, Z2, Z7
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z5
 	VMOVAPD     Z5, Z8
 	VFMADD231PD Z4, Z2, Z8
@@ -1530,6 +1584,7 @@ other6:
 
 loop11:
 	VMOVUPD     (DX)(R8*8), Z3
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Z4
 	VSUBPD      Z3, Z4, Z4
 	VMOVUPD     8(DX)(R8*8), Z5
@@ -1537,6 +1592,7 @@ loop11:
 	LEAQ        (DX)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Z5
 	LEAQ        (BX)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Z6
 	VSUBPD      Z5, Z6, Z6
 	VMOVUPD     8(R10)(R8*8), Z7
@@ -1544,30 +1600,37 @@ loop11:
 	LEAQ        (R10)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Z7
 	LEAQ        (R11)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Z8
 	VSUBPD      Z7, Z8, Z8
 	VMOVUPD     8(R10)(R8*8), Z9
 	VSUBPD      Z7, Z9, Z7
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z9
 	VMOVAPD     Z9, Z10
 	VFMADD231PD Z4, Z1, Z10
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z4
 	VMOVAPD     Z4, Z11
 	VFMADD231PD Z6, Z1, Z11
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z6
 	VMOVAPD     Z6, Z12
 	VFMADD231PD Z8, Z1, Z12
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z8
 	VMOVAPD     Z8, Z13
 	VFMADD231PD Z3, Z1, Z13
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z3
 	VMOVAPD     Z3, Z14
 	VFMADD231PD Z5, Z1, Z14
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z5
 	VMOVAPD     Z5, Z15
 	VFMADD231PD Z7, Z1, Z15
@@ -1741,6 +1804,7 @@ other10:
 
 loop15:
 	VMOVUPD     (DX)(R8*8), Z4
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Z5
 	VSUBPD      Z4, Z5, Z5
 	VMOVUPD     8(DX)(R8*8), Z6
@@ -1748,6 +1812,7 @@ loop15:
 	LEAQ        (DX)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Z6
 	LEAQ        (BX)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Z7
 	VSUBPD      Z6, Z7, Z7
 	VMOVUPD     8(R10)(R8*8), Z8
@@ -1755,30 +1820,37 @@ loop15:
 	LEAQ        (R10)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Z8
 	LEAQ        (R11)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Z9
 	VSUBPD      Z8, Z9, Z9
 	VMOVUPD     8(R10)(R8*8), Z10
 	VSUBPD      Z8, Z10, Z8
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Z10
 	VMOVAPD     Z10, Z11
 	VFMADD231PD Z5, Z2, Z11
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z5
 	VMOVAPD     Z5, Z12
 	VFMADD231PD Z7, Z2, Z12
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z7
 	VMOVAPD     Z7, Z13
 	VFMADD231PD Z9, Z2, Z13
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z9
 	VMOVAPD     Z9, Z14
 	VFMADD231PD Z4, Z2, Z14
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z4
 	VMOVAPD     Z4, Z15
 	VFMADD231PD Z6, Z2, Z15
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Z6
 	VMOVAPD     Z6, Z16
 	VFMADD231PD Z8, Z2, Z16
@@ -1927,7 +1999,7 @@ done1:
 	RET
 
 // func ascend64AVX2(out []float64, y []float64, x []float64, below []float64, n int, stride int, channels int, separate bool, step float64, relax float64)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·ascend64AVX2(SB), NOSPLIT, $0-144
 	MOVBQZX      separate+120(FP), AX
 	MOVQ         channels+112(FP), CX
@@ -1956,14 +2028,17 @@ TEXT ·ascend64AVX2(SB), NOSPLIT, $0-144
 
 loop3:
 	VMOVUPD     (DX)(R8*8), Y3
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y4
 	VSUBPD      Y3, Y4, Y4
 	VMOVUPD     8(DX)(R8*8), Y5
 	VSUBPD      Y3, Y5, Y3
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y5
 	VMOVAPD     Y5, Y6
 	VFMADD231PD Y4, Y1, Y6
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y4
 	VMOVAPD     Y4, Y7
 	VFMADD231PD Y3, Y1, Y7
@@ -2053,14 +2128,17 @@ other2:
 
 loop7:
 	VMOVUPD     (DX)(R8*8), Y4
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y5
 	VSUBPD      Y4, Y5, Y5
 	VMOVUPD     8(DX)(R8*8), Y6
 	VSUBPD      Y4, Y6, Y4
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y6
 	VMOVAPD     Y6, Y7
 	VFMADD231PD Y5, Y2, Y7
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y5
 	VMOVAPD     Y5, Y8
 	VFMADD231PD Y4, Y2, Y8
@@ -2144,6 +2222,7 @@ other6:
 
 loop11:
 	VMOVUPD     (DX)(R8*8), Y3
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y4
 	VSUBPD      Y3, Y4, Y4
 	VMOVUPD     8(DX)(R8*8), Y5
@@ -2151,6 +2230,7 @@ loop11:
 	LEAQ        (DX)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Y5
 	LEAQ        (BX)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Y6
 	VSUBPD      Y5, Y6, Y6
 	VMOVUPD     8(R10)(R8*8), Y7
@@ -2158,30 +2238,37 @@ loop11:
 	LEAQ        (R10)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Y7
 	LEAQ        (R11)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Y8
 	VSUBPD      Y7, Y8, Y8
 	VMOVUPD     8(R10)(R8*8), Y9
 	VSUBPD      Y7, Y9, Y7
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y9
 	VMOVAPD     Y9, Y9
 	VFMADD231PD Y4, Y1, Y9
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y4
 	VMOVAPD     Y4, Y4
 	VFMADD231PD Y6, Y1, Y4
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y6
 	VMOVAPD     Y6, Y6
 	VFMADD231PD Y8, Y1, Y6
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y8
 	VMOVAPD     Y8, Y8
 	VFMADD231PD Y3, Y1, Y8
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y3
 	VMOVAPD     Y3, Y3
 	VFMADD231PD Y5, Y1, Y3
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y5
 	VMOVAPD     Y5, Y5
 	VFMADD231PD Y7, Y1, Y5
@@ -2379,6 +2466,7 @@ other10:
 
 loop15:
 	VMOVUPD     (DX)(R8*8), Y4
+	PREFETCHT0  1024(BX)(R8*8)
 	VMOVUPD     (BX)(R8*8), Y5
 	VSUBPD      Y4, Y5, Y5
 	VMOVUPD     8(DX)(R8*8), Y6
@@ -2386,6 +2474,7 @@ loop15:
 	LEAQ        (DX)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Y6
 	LEAQ        (BX)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Y7
 	VSUBPD      Y6, Y7, Y7
 	VMOVUPD     8(R10)(R8*8), Y8
@@ -2393,30 +2482,37 @@ loop15:
 	LEAQ        (R10)(SI*8), R10
 	VMOVUPD     (R10)(R8*8), Y8
 	LEAQ        (R11)(SI*8), R11
+	PREFETCHT0  1024(R11)(R8*8)
 	VMOVUPD     (R11)(R8*8), Y9
 	VSUBPD      Y8, Y9, Y9
 	VMOVUPD     8(R10)(R8*8), Y10
 	VSUBPD      Y8, Y10, Y8
+	PREFETCHT0  1024(CX)(R8*8)
 	VMOVUPD     (CX)(R8*8), Y10
 	VMOVAPD     Y10, Y10
 	VFMADD231PD Y5, Y2, Y10
 	LEAQ        (CX)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y5
 	VMOVAPD     Y5, Y5
 	VFMADD231PD Y7, Y2, Y5
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y7
 	VMOVAPD     Y7, Y7
 	VFMADD231PD Y9, Y2, Y7
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y9
 	VMOVAPD     Y9, Y9
 	VFMADD231PD Y4, Y2, Y9
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y4
 	VMOVAPD     Y4, Y4
 	VFMADD231PD Y6, Y2, Y4
 	LEAQ        (R10)(SI*8), R10
+	PREFETCHT0  1024(R10)(R8*8)
 	VMOVUPD     (R10)(R8*8), Y6
 	VMOVAPD     Y6, Y6
 	VFMADD231PD Y8, Y2, Y6
@@ -4579,7 +4675,7 @@ done5:
 	RET
 
 // func advance32AVX512(change []float32, x []float32, relax float32)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·advance32AVX512(SB), NOSPLIT, $0-52
 	MOVQ         change_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -4592,14 +4688,18 @@ TEXT ·advance32AVX512(SB), NOSPLIT, $0-52
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(BX*4)
 	VMOVUPD     (AX)(BX*4), Z1
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (CX)(BX*4), Z2
 	VADDPS      Z1, Z2, Z3
 	VMOVUPD     Z3, (AX)(BX*4)
 	VMOVAPS     Z2, Z2
 	VFMADD231PS Z1, Z0, Z2
 	VMOVUPD     Z2, (CX)(BX*4)
+	PREFETCHT0  1088(AX)(BX*4)
 	VMOVUPD     64(AX)(BX*4), Z1
+	PREFETCHT0  1088(CX)(BX*4)
 	VMOVUPD     64(CX)(BX*4), Z2
 	VADDPS      Z1, Z2, Z3
 	VMOVUPD     Z3, 64(AX)(BX*4)
@@ -4617,7 +4717,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(BX*4)
 	VMOVUPD     (AX)(BX*4), Z1
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (CX)(BX*4), Z2
 	VADDPS      Z1, Z2, Z3
 	VMOVUPD     Z3, (AX)(BX*4)
@@ -4648,7 +4750,7 @@ done5:
 	RET
 
 // func advance32AVX2(change []float32, x []float32, relax float32)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·advance32AVX2(SB), NOSPLIT, $0-52
 	MOVQ         change_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -4661,7 +4763,9 @@ TEXT ·advance32AVX2(SB), NOSPLIT, $0-52
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(BX*4)
 	VMOVUPD     (AX)(BX*4), Y1
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (CX)(BX*4), Y2
 	VADDPS      Y1, Y2, Y3
 	VMOVUPD     Y3, (AX)(BX*4)
@@ -4686,7 +4790,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(BX*4)
 	VMOVUPD     (AX)(BX*4), Y1
+	PREFETCHT0  1024(CX)(BX*4)
 	VMOVUPD     (CX)(BX*4), Y2
 	VADDPS      Y1, Y2, Y3
 	VMOVUPD     Y3, (AX)(BX*4)
@@ -4719,7 +4825,7 @@ done5:
 	RET
 
 // func advance64AVX512(change []float64, x []float64, relax float64)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·advance64AVX512(SB), NOSPLIT, $0-56
 	MOVQ         change_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -4732,14 +4838,18 @@ TEXT ·advance64AVX512(SB), NOSPLIT, $0-56
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Z1
+	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Z2
 	VADDPD      Z1, Z2, Z3
 	VMOVUPD     Z3, (AX)(BX*8)
 	VMOVAPD     Z2, Z2
 	VFMADD231PD Z1, Z0, Z2
 	VMOVUPD     Z2, (CX)(BX*8)
+	PREFETCHT0  1088(AX)(BX*8)
 	VMOVUPD     64(AX)(BX*8), Z1
+	PREFETCHT0  1088(CX)(BX*8)
 	VMOVUPD     64(CX)(BX*8), Z2
 	VADDPD      Z1, Z2, Z3
 	VMOVUPD     Z3, 64(AX)(BX*8)
@@ -4757,7 +4867,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Z1
+	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Z2
 	VADDPD      Z1, Z2, Z3
 	VMOVUPD     Z3, (AX)(BX*8)
@@ -4788,7 +4900,7 @@ done5:
 	RET
 
 // func advance64AVX2(change []float64, x []float64, relax float64)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·advance64AVX2(SB), NOSPLIT, $0-56
 	MOVQ         change_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
@@ -4801,7 +4913,9 @@ TEXT ·advance64AVX2(SB), NOSPLIT, $0-56
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Y1
+	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Y2
 	VADDPD      Y1, Y2, Y3
 	VMOVUPD     Y3, (AX)(BX*8)
@@ -4826,7 +4940,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(BX*8)
 	VMOVUPD     (AX)(BX*8), Y1
+	PREFETCHT0  1024(CX)(BX*8)
 	VMOVUPD     (CX)(BX*8), Y2
 	VADDPD      Y1, Y2, Y3
 	VMOVUPD     Y3, (AX)(BX*8)
@@ -5139,7 +5255,7 @@ done5:
 	RET
 
 // func blend32AVX512(dst []float32, keep float32, a float32, x []float32, b float32, y []float32)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·blend32AVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSS keep+24(FP), Z0
 	VBROADCASTSS a+28(FP), Z1
@@ -5157,6 +5273,7 @@ TEXT ·blend32AVX512(SB), NOSPLIT, $0-88
 loop1:
 	VMOVUPD     (DX)(SI*4), Z3
 	VMOVUPD     (AX)(SI*4), Z4
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Z5
 	VMULPS      Z5, Z2, Z5
 	VMOVAPS     Z5, Z5
@@ -5166,6 +5283,7 @@ loop1:
 	VMOVUPD     Z4, (DX)(SI*4)
 	VMOVUPD     64(DX)(SI*4), Z3
 	VMOVUPD     64(AX)(SI*4), Z4
+	PREFETCHT0  1088(CX)(SI*4)
 	VMOVUPD     64(CX)(SI*4), Z5
 	VMULPS      Z5, Z2, Z5
 	VMOVAPS     Z5, Z5
@@ -5186,6 +5304,7 @@ rest2:
 loop3:
 	VMOVUPD     (DX)(SI*4), Z3
 	VMOVUPD     (AX)(SI*4), Z4
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Z5
 	VMULPS      Z5, Z2, Z5
 	VMOVAPS     Z5, Z5
@@ -5219,7 +5338,7 @@ done5:
 	RET
 
 // func blend32AVX2(dst []float32, keep float32, a float32, x []float32, b float32, y []float32)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·blend32AVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSS keep+24(FP), Y0
 	VBROADCASTSS a+28(FP), Y1
@@ -5237,6 +5356,7 @@ TEXT ·blend32AVX2(SB), NOSPLIT, $0-88
 loop1:
 	VMOVUPD     (DX)(SI*4), Y3
 	VMOVUPD     (AX)(SI*4), Y4
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Y5
 	VMULPS      Y5, Y2, Y5
 	VMOVAPS     Y5, Y5
@@ -5266,6 +5386,7 @@ rest2:
 loop3:
 	VMOVUPD     (DX)(SI*4), Y3
 	VMOVUPD     (AX)(SI*4), Y4
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Y5
 	VMULPS      Y5, Y2, Y5
 	VMOVAPS     Y5, Y5
@@ -5301,7 +5422,7 @@ done5:
 	RET
 
 // func blend64AVX512(dst []float64, keep float64, a float64, x []float64, b float64, y []float64)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·blend64AVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSD keep+24(FP), Z0
 	VBROADCASTSD a+32(FP), Z1
@@ -5319,6 +5440,7 @@ TEXT ·blend64AVX512(SB), NOSPLIT, $0-96
 loop1:
 	VMOVUPD     (DX)(SI*8), Z3
 	VMOVUPD     (AX)(SI*8), Z4
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Z5
 	VMULPD      Z5, Z2, Z5
 	VMOVAPD     Z5, Z5
@@ -5328,6 +5450,7 @@ loop1:
 	VMOVUPD     Z4, (DX)(SI*8)
 	VMOVUPD     64(DX)(SI*8), Z3
 	VMOVUPD     64(AX)(SI*8), Z4
+	PREFETCHT0  1088(CX)(SI*8)
 	VMOVUPD     64(CX)(SI*8), Z5
 	VMULPD      Z5, Z2, Z5
 	VMOVAPD     Z5, Z5
@@ -5348,6 +5471,7 @@ rest2:
 loop3:
 	VMOVUPD     (DX)(SI*8), Z3
 	VMOVUPD     (AX)(SI*8), Z4
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Z5
 	VMULPD      Z5, Z2, Z5
 	VMOVAPD     Z5, Z5
@@ -5381,7 +5505,7 @@ done5:
 	RET
 
 // func blend64AVX2(dst []float64, keep float64, a float64, x []float64, b float64, y []float64)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·blend64AVX2(SB), NOSPLIT, $0-96
 	VBROADCASTSD keep+24(FP), Y0
 	VBROADCASTSD a+32(FP), Y1
@@ -5399,6 +5523,7 @@ TEXT ·blend64AVX2(SB), NOSPLIT, $0-96
 loop1:
 	VMOVUPD     (DX)(SI*8), Y3
 	VMOVUPD     (AX)(SI*8), Y4
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Y5
 	VMULPD      Y5, Y2, Y5
 	VMOVAPD     Y5, Y5
@@ -5428,6 +5553,7 @@ rest2:
 loop3:
 	VMOVUPD     (DX)(SI*8), Y3
 	VMOVUPD     (AX)(SI*8), Y4
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Y5
 	VMULPD      Y5, Y2, Y5
 	VMOVAPD     Y5, Y5
@@ -5463,7 +5589,7 @@ done5:
 	RET
 
 // func boxAscend32AVX512(dst []float32, w []float32, x []float32, keep float32, take float32, step float32, lo float32, hi float32)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·boxAscend32AVX512(SB), NOSPLIT, $0-92
 	VXORPD       Z0, Z0, Z0
 	MOVQ         w_base+24(FP), AX
@@ -5482,7 +5608,9 @@ TEXT ·boxAscend32AVX512(SB), NOSPLIT, $0-92
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(SI*4)
 	VMOVUPD     (AX)(SI*4), Z6
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Z7
 	VSUBPS      Z5, Z7, Z8
 	VMOVAPS     Z6, Z9
@@ -5497,7 +5625,9 @@ loop1:
 	VMOVAPS     Z6, Z6
 	VFMADD231PS Z7, Z1, Z6
 	VMOVUPD     Z6, (DX)(SI*4)
+	PREFETCHT0  1088(AX)(SI*4)
 	VMOVUPD     64(AX)(SI*4), Z6
+	PREFETCHT0  1088(CX)(SI*4)
 	VMOVUPD     64(CX)(SI*4), Z7
 	VSUBPS      Z5, Z7, Z8
 	VMOVAPS     Z6, Z9
@@ -5523,7 +5653,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(SI*4)
 	VMOVUPD     (AX)(SI*4), Z6
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Z7
 	VSUBPS      Z5, Z7, Z8
 	VMOVAPS     Z6, Z9
@@ -5570,7 +5702,7 @@ done5:
 	RET
 
 // func boxAscend32AVX2(dst []float32, w []float32, x []float32, keep float32, take float32, step float32, lo float32, hi float32)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·boxAscend32AVX2(SB), NOSPLIT, $0-92
 	VXORPD       Y0, Y0, Y0
 	MOVQ         w_base+24(FP), AX
@@ -5589,7 +5721,9 @@ TEXT ·boxAscend32AVX2(SB), NOSPLIT, $0-92
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(SI*4)
 	VMOVUPD     (AX)(SI*4), Y6
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Y7
 	VSUBPS      Y5, Y7, Y8
 	VMOVAPS     Y6, Y9
@@ -5630,7 +5764,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(SI*4)
 	VMOVUPD     (AX)(SI*4), Y6
+	PREFETCHT0  1024(CX)(SI*4)
 	VMOVUPD     (CX)(SI*4), Y7
 	VSUBPS      Y5, Y7, Y8
 	VMOVAPS     Y6, Y9
@@ -5679,7 +5815,7 @@ done5:
 	RET
 
 // func boxAscend64AVX512(dst []float64, w []float64, x []float64, keep float64, take float64, step float64, lo float64, hi float64)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·boxAscend64AVX512(SB), NOSPLIT, $0-112
 	VXORPD       Z0, Z0, Z0
 	MOVQ         w_base+24(FP), AX
@@ -5698,7 +5834,9 @@ TEXT ·boxAscend64AVX512(SB), NOSPLIT, $0-112
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Z6
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Z7
 	VSUBPD      Z5, Z7, Z8
 	VMOVAPD     Z6, Z9
@@ -5713,7 +5851,9 @@ loop1:
 	VMOVAPD     Z6, Z6
 	VFMADD231PD Z7, Z1, Z6
 	VMOVUPD     Z6, (DX)(SI*8)
+	PREFETCHT0  1088(AX)(SI*8)
 	VMOVUPD     64(AX)(SI*8), Z6
+	PREFETCHT0  1088(CX)(SI*8)
 	VMOVUPD     64(CX)(SI*8), Z7
 	VSUBPD      Z5, Z7, Z8
 	VMOVAPD     Z6, Z9
@@ -5739,7 +5879,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Z6
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Z7
 	VSUBPD      Z5, Z7, Z8
 	VMOVAPD     Z6, Z9
@@ -5786,7 +5928,7 @@ done5:
 	RET
 
 // func boxAscend64AVX2(dst []float64, w []float64, x []float64, keep float64, take float64, step float64, lo float64, hi float64)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·boxAscend64AVX2(SB), NOSPLIT, $0-112
 	VXORPD       Y0, Y0, Y0
 	MOVQ         w_base+24(FP), AX
@@ -5805,7 +5947,9 @@ TEXT ·boxAscend64AVX2(SB), NOSPLIT, $0-112
 	JG           rest2
 
 loop1:
+	PREFETCHT0  1024(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y6
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Y7
 	VSUBPD      Y5, Y7, Y8
 	VMOVAPD     Y6, Y9
@@ -5846,7 +5990,9 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0  1024(AX)(SI*8)
 	VMOVUPD     (AX)(SI*8), Y6
+	PREFETCHT0  1024(CX)(SI*8)
 	VMOVUPD     (CX)(SI*8), Y7
 	VSUBPD      Y5, Y7, Y8
 	VMOVAPD     Y6, Y9
@@ -5895,7 +6041,7 @@ done5:
 	RET
 
 // func fitAscend32AVX512(dst []float32, w []float32, x []float32, b []float32, keep float32, take float32, step float32, lo float32, hi float32, damp float32, pull float32)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·fitAscend32AVX512(SB), NOSPLIT, $0-124
 	MOVQ         b_base+72(FP), AX
 	VBROADCASTSS damp+116(FP), Z0
@@ -5916,8 +6062,11 @@ TEXT ·fitAscend32AVX512(SB), NOSPLIT, $0-124
 	JG           rest2
 
 loop1:
+	PREFETCHT0   1024(CX)(DI*4)
 	VMOVUPD      (CX)(DI*4), Z7
+	PREFETCHT0   1024(DX)(DI*4)
 	VMOVUPD      (DX)(DI*4), Z8
+	PREFETCHT0   1024(AX)(DI*4)
 	VMOVUPD      (AX)(DI*4), Z9
 	VCMPPS       $0x00, Z9, Z9, K1
 	VMOVAPS      Z8, Z10
@@ -5939,8 +6088,11 @@ loop1:
 	VMOVAPS      Z7, Z7
 	VFMADD231PS  Z8, Z2, Z7
 	VMOVUPD      Z7, (BX)(DI*4)
+	PREFETCHT0   1088(CX)(DI*4)
 	VMOVUPD      64(CX)(DI*4), Z7
+	PREFETCHT0   1088(DX)(DI*4)
 	VMOVUPD      64(DX)(DI*4), Z8
+	PREFETCHT0   1088(AX)(DI*4)
 	VMOVUPD      64(AX)(DI*4), Z9
 	VCMPPS       $0x00, Z9, Z9, K1
 	VMOVAPS      Z8, Z10
@@ -5973,8 +6125,11 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0   1024(CX)(DI*4)
 	VMOVUPD      (CX)(DI*4), Z7
+	PREFETCHT0   1024(DX)(DI*4)
 	VMOVUPD      (DX)(DI*4), Z8
+	PREFETCHT0   1024(AX)(DI*4)
 	VMOVUPD      (AX)(DI*4), Z9
 	VCMPPS       $0x00, Z9, Z9, K1
 	VMOVAPS      Z8, Z10
@@ -6036,7 +6191,7 @@ done5:
 	RET
 
 // func fitAscend32AVX2(dst []float32, w []float32, x []float32, b []float32, keep float32, take float32, step float32, lo float32, hi float32, damp float32, pull float32)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·fitAscend32AVX2(SB), NOSPLIT, $0-124
 	MOVQ         b_base+72(FP), AX
 	VBROADCASTSS damp+116(FP), Y0
@@ -6057,8 +6212,11 @@ TEXT ·fitAscend32AVX2(SB), NOSPLIT, $0-124
 	JG           rest2
 
 loop1:
+	PREFETCHT0   1024(CX)(DI*4)
 	VMOVUPD      (CX)(DI*4), Y7
+	PREFETCHT0   1024(DX)(DI*4)
 	VMOVUPD      (DX)(DI*4), Y8
+	PREFETCHT0   1024(AX)(DI*4)
 	VMOVUPD      (AX)(DI*4), Y9
 	VCMPPS       $0x00, Y9, Y9, Y10
 	VMOVAPS      Y8, Y11
@@ -6114,8 +6272,11 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0   1024(CX)(DI*4)
 	VMOVUPD      (CX)(DI*4), Y7
+	PREFETCHT0   1024(DX)(DI*4)
 	VMOVUPD      (DX)(DI*4), Y8
+	PREFETCHT0   1024(AX)(DI*4)
 	VMOVUPD      (AX)(DI*4), Y9
 	VCMPPS       $0x00, Y9, Y9, Y10
 	VMOVAPS      Y8, Y11
@@ -6179,7 +6340,7 @@ done5:
 	RET
 
 // func fitAscend64AVX512(dst []float64, w []float64, x []float64, b []float64, keep float64, take float64, step float64, lo float64, hi float64, damp float64, pull float64)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·fitAscend64AVX512(SB), NOSPLIT, $0-152
 	MOVQ         b_base+72(FP), AX
 	VBROADCASTSD damp+136(FP), Z0
@@ -6200,8 +6361,11 @@ TEXT ·fitAscend64AVX512(SB), NOSPLIT, $0-152
 	JG           rest2
 
 loop1:
+	PREFETCHT0   1024(CX)(DI*8)
 	VMOVUPD      (CX)(DI*8), Z7
+	PREFETCHT0   1024(DX)(DI*8)
 	VMOVUPD      (DX)(DI*8), Z8
+	PREFETCHT0   1024(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Z9
 	VCMPPD       $0x00, Z9, Z9, K1
 	VMOVAPD      Z8, Z10
@@ -6223,8 +6387,11 @@ loop1:
 	VMOVAPD      Z7, Z7
 	VFMADD231PD  Z8, Z2, Z7
 	VMOVUPD      Z7, (BX)(DI*8)
+	PREFETCHT0   1088(CX)(DI*8)
 	VMOVUPD      64(CX)(DI*8), Z7
+	PREFETCHT0   1088(DX)(DI*8)
 	VMOVUPD      64(DX)(DI*8), Z8
+	PREFETCHT0   1088(AX)(DI*8)
 	VMOVUPD      64(AX)(DI*8), Z9
 	VCMPPD       $0x00, Z9, Z9, K1
 	VMOVAPD      Z8, Z10
@@ -6257,8 +6424,11 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0   1024(CX)(DI*8)
 	VMOVUPD      (CX)(DI*8), Z7
+	PREFETCHT0   1024(DX)(DI*8)
 	VMOVUPD      (DX)(DI*8), Z8
+	PREFETCHT0   1024(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Z9
 	VCMPPD       $0x00, Z9, Z9, K1
 	VMOVAPD      Z8, Z10
@@ -6320,7 +6490,7 @@ done5:
 	RET
 
 // func fitAscend64AVX2(dst []float64, w []float64, x []float64, b []float64, keep float64, take float64, step float64, lo float64, hi float64, damp float64, pull float64)
-// Requires: AVX, AVX2, BMI2, FMA3
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·fitAscend64AVX2(SB), NOSPLIT, $0-152
 	MOVQ         b_base+72(FP), AX
 	VBROADCASTSD damp+136(FP), Y0
@@ -6341,8 +6511,11 @@ TEXT ·fitAscend64AVX2(SB), NOSPLIT, $0-152
 	JG           rest2
 
 loop1:
+	PREFETCHT0   1024(CX)(DI*8)
 	VMOVUPD      (CX)(DI*8), Y7
+	PREFETCHT0   1024(DX)(DI*8)
 	VMOVUPD      (DX)(DI*8), Y8
+	PREFETCHT0   1024(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Y9
 	VCMPPD       $0x00, Y9, Y9, Y10
 	VMOVAPD      Y8, Y11
@@ -6398,8 +6571,11 @@ rest2:
 	JG   rest4
 
 loop3:
+	PREFETCHT0   1024(CX)(DI*8)
 	VMOVUPD      (CX)(DI*8), Y7
+	PREFETCHT0   1024(DX)(DI*8)
 	VMOVUPD      (DX)(DI*8), Y8
+	PREFETCHT0   1024(AX)(DI*8)
 	VMOVUPD      (AX)(DI*8), Y9
 	VCMPPD       $0x00, Y9, Y9, Y10
 	VMOVAPD      Y8, Y11

@@ -4,8 +4,8 @@ import (
 	"testing"
 )
 
-// BenchmarkStep times a step of the default method, and reports what its floor is made of: the bytes
-// that its three passes read and write, the bytes that they touch, and its arithmetic.
+// BenchmarkStep times a step of the default method, and reports the bytes that its three
+// passes read and write.
 func BenchmarkStep(b *testing.B) {
 	psf := must(DiskPSF(4))
 	for _, size := range []struct {
@@ -15,11 +15,11 @@ func BenchmarkStep(b *testing.B) {
 		for _, c := range []struct {
 			name string
 			testCase
-			moved, held float64 // in planes
+			planes float64
 		}{
-			{"denoise", testCase{denoising, Problem{}}, 5 + 2 + 7, 5},
-			{"periodic", testCase{deblurring, Problem{PSF: psf, Boundary: Periodic}}, 5 + 4 + 9, 6},
-			{"deblur", testCase{deblurring, Problem{PSF: psf}}, 9 + 4 + 15, 9},
+			{"denoise", testCase{denoising, Problem{}}, 5 + 2 + 7},
+			{"periodic", testCase{deblurring, Problem{PSF: psf, Boundary: Periodic}}, 5 + 4 + 9},
+			{"deblur", testCase{deblurring, Problem{PSF: psf}}, 9 + 4 + 15},
 		} {
 			b.Run(size.name+"/"+c.name, func(b *testing.B) {
 				c.Image, c.Lambda = drawing(size.rows, size.cols, size.channels), 100
@@ -30,9 +30,7 @@ func BenchmarkStep(b *testing.B) {
 				for b.Loop() {
 					s.step(st)
 				}
-				plane := float64(4 * len(c.Image.Pixels))
-				b.ReportMetric(c.moved*plane, "bytes-moved")
-				b.ReportMetric(c.held*plane, "bytes-held")
+				b.ReportMetric(c.planes*float64(4*len(c.Image.Pixels)), "bytes-moved")
 			})
 		}
 	}

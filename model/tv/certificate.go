@@ -37,7 +37,7 @@ type certifier struct {
 }
 
 func newCertifier(m *model) *certifier {
-	c := &certifier{sweeper: newSweeper[float64](&m.grid, 1), model: m, perRow: make([]float64, m.rows), noData: make([]float64, m.cols)}
+	c := &certifier{sweeper: newSweeper[float64](&m.grid), model: m, perRow: make([]float64, m.rows), noData: make([]float64, m.cols)}
 	fill(c.noData, math.NaN())
 	if m.task == deblurring {
 		c.blur, c.spectra = c.transfer(m.psf), c.newSpectra(m.channels)

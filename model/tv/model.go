@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/limits"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -72,9 +71,6 @@ func newModel(task task, p Problem) (*model, error) {
 	}
 	m.grid = newGrid(rows, cols, p.Image.Channels, p.Boundary == Periodic, task == deblurring)
 	m.separate = p.Anisotropic
-	if err := m.checkMemory(); err != nil {
-		return nil, err
-	}
 	if err := m.findRanges(); err != nil {
 		return nil, err
 	}
@@ -106,13 +102,6 @@ func (p Problem) check(task task) error {
 		return errors.New("the mask marks every pixel as missing, so there is nothing to fill in from")
 	}
 	return nil
-}
-
-// checkMemory allows for the default method in float32, with its certificate and its result.
-func (m *model) checkMemory() error {
-	bytes := map[task]int{deblurring: 76, denoising: 36, inpainting: 56}[m.task] // for each value of the scene
-	what := fmt.Sprintf("%s an image of %d rows and %d columns", m.task, m.problem.Image.Rows, m.problem.Image.Cols)
-	return limits.Check(what, bytes, m.fftRows, m.rowLen())
 }
 
 // known reports whether a pixel of the observed image, counted by rows, has data.

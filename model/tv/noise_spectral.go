@@ -94,4 +94,3 @@ func tileStarts(length, tile int) []int {
 	}
 	return starts
 }
-

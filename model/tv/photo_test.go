@@ -8,30 +8,18 @@ import (
 	"github.com/spida-solver/spida"
 )
 
-// barbara returns the paper's deblurring experiment, and the sharp image.
-func barbara(t *testing.T) (Problem, Image) {
-	t.Helper()
-	truth, psf := photo(t, "images/barbara512.png"), must(BoxPSF(21))
-	return Problem{Image: noisy(convolve(truth, psf), 0.002), PSF: psf, Boundary: Periodic, Lambda: 1000}, truth
-}
-
-func TestPapersExperiment(t *testing.T) {
-	p, truth := barbara(t)
-	r := run(t, deblurring, p, spida.Settings{Method: SPIDAII, Steps: spida.Steps{Gamma: 0.016, Mu: 500}, Stop: spida.StopOnSmallStep})
-	snr := psnr(r.Image, truth) - psnr(newImage(truth.Rows, truth.Cols, 1), truth)
-	t.Logf("%d iterations to %.3f dB", r.Iterations, snr)
-	if r.Iterations < 740 || r.Iterations > 800 || math.Abs(snr-17.03) > 0.02 {
-		t.Errorf("want about 770 iterations to 17.03 dB")
-	}
-}
-
-func TestDefaultMethodOnThePapersExperiment(t *testing.T) {
-	p, _ := barbara(t)
-	bound := run(t, deblurring, p, spida.Settings{Tol: 5e-5}).Bound
+// The paper's deblurring experiment. Package internal/paper runs its own schemes on it.
+func TestBarbara(t *testing.T) {
+	const optimum = 4430.83 // 2500 iterations reach 4430.835, and prove 4430.67.
+	psf := must(BoxPSF(21))
+	p := Problem{Image: noisy(convolve(photo(t, "images/barbara512.png"), psf), 0.002), PSF: psf, Boundary: Periodic, Lambda: 1000}
 	r := run(t, deblurring, p, spida.Settings{Tol: 1e-9, MaxIter: 220})
-	t.Logf("within %.1e of the optimum after %d iterations", r.Objective/bound-1, r.Iterations)
-	if r.Objective > bound*(1+1e-4) {
-		t.Errorf("want 1e-4")
+	if excess := objectiveOf(p, p.Lambda, r.Image)/optimum - 1; math.Abs(excess) > 0.9e-4 || r.Bound > optimum {
+		t.Errorf("after %d iterations the objective is %.1e above the optimum, and the bound is %v", r.Iterations, excess, r.Bound)
+	}
+	r = run(t, deblurring, p, spida.Settings{})
+	if r.Status != spida.Optimal || r.Objective > optimum*(1+1e-3) || r.Iterations > 160 {
+		t.Errorf("the defaults end %v at %v after %d iterations", r.Status, r.Objective, r.Iterations)
 	}
 }
 
@@ -77,8 +65,8 @@ func TestRealCameraShake(t *testing.T) {
 		mean, most = mean+alignedPSNR(r.Image, truth)/16, max(most, r.Iterations)
 	}
 	t.Logf("%.2f dB, in at most %d iterations", mean, most)
-	if mean < 35 || most > 600 {
-		t.Errorf("want at least 35 dB in at most 600 iterations")
+	if mean < 35 || most > 450 {
+		t.Errorf("want at least 35 dB in at most 450 iterations")
 	}
 }
 

@@ -27,46 +27,40 @@ func (s *scheme[T]) polish(steps steps, k, count int) {
 }
 
 func (s *scheme[T]) bindPolish() {
-	solve := s.solveChains
-	if s.blur != nil {
-		solve = func(channel, block int, w *workbench[T]) {
+	s.passes.polish = s.passesOf(parts[T]{
+		force: s.imbalance,
+		fit:   func(line []T, i, channel int) { copy(line, s.line(s.u, i, channel)) },
+		solveBlur: func(channel, block int, w *workbench[T]) {
 			if s.periodic && s.opening {
 				copy(s.block(s.polished, channel, block), s.block(s.residual, channel, block))
 			}
 			s.solveBlur(s.polished, channel, block, 1, w)
-		}
-	}
-	s.passes.polish = s.passesOf(s.imbalance, solve, s.balanceData, s.balanceField)
+		},
+		move: func(row []T, i int) {
+			for c := 0; c < s.channels && s.model.task == inpainting; c++ {
+				s.balanceData(s.w, lineOf(s.grid, row, c), i, c, s.steps.pixel)
+			}
+		},
+		moveField: func(i int, correction, below []T) {
+			y := s.row(s.y, i)
+			ascend(s.grid, y, y, correction, below, T(s.steps.field), 1)
+			simd.Extrapolate(y, s.row(s.previous, i), s.momentum)
+		},
+		moveFit: func(line []T, i, channel int) { s.balanceData(s.u, line, i, channel, s.steps.fit) },
+	})
 }
 
-// imbalance writes row i of Dᵀy + w, and then that of u.
+// imbalance writes row i of Dᵀy + w.
 func (s *scheme[T]) imbalance(row []T, i int, _ *workbench[T]) {
 	diverge(s.grid, row, s.row(s.y, s.above(i)), s.row(s.y, i))
 	for c := 0; c < s.channels && s.w != nil; c++ {
 		w := s.line(s.w, i, c)
 		simd.Blend(lineOf(s.grid, row, c), 1, 1, w, 0, w)
 	}
-	if s.blurred != nil {
-		copy(row[s.rowLen():], s.row(s.u, i))
-	}
 }
 
-// balanceData moves the dual of the data along row i of the correction, where there are data.
-func (s *scheme[T]) balanceData(row []T, i int) {
-	dual, step, first := s.w, s.steps.pixel, 0
-	if s.blurred != nil {
-		dual, step, first = s.u, s.steps.fit, s.channels
-	}
-	inf := T(math.Inf(1))
-	for c := 0; c < s.channels && !s.periodic; c++ {
-		line := s.line(dual, i, c)
-		simd.FitAscend(line, line, lineOf(s.grid, row, first+c), s.line(s.data, i, c), 0, 1, T(step), -inf, inf, 1, 0)
-	}
-}
-
-// balanceField projects row i of y, and extrapolates from its previous projection.
-func (s *scheme[T]) balanceField(i int, correction, below []T, _ *workbench[T]) {
-	y, previous := s.row(s.y, i), s.row(s.previous, i)
-	ascend(s.grid, y, y, correction, below, T(s.steps.field), 1)
-	simd.Extrapolate(y, previous, s.momentum)
+// balanceData moves one line of the data's dual along a correction, and leaves zero where there are no data.
+func (s *scheme[T]) balanceData(dual, correction []T, i, channel int, step float64) {
+	line, inf := s.line(dual, i, channel), T(math.Inf(1))
+	simd.FitAscend(line, line, correction, s.line(s.data, i, channel), 0, 1, T(step), -inf, inf, 1, 0)
 }

@@ -6,8 +6,6 @@ import (
 	"math/bits"
 )
 
-var P = map[string]float64{"cap": 3, "s0": 1, "c": 300, "polk": 16, "every": 0, "g1": 1, "dcap": 2.5}
-
 // The constants in this file were tuned on photos. They decide how soon the gap closes, never
 // whether it is true.
 const (
@@ -41,9 +39,6 @@ type survey struct {
 
 func newSchedule(m *model, tol float64) schedule {
 	first := map[task]int{deblurring: 50, denoising: 20, inpainting: 40}[m.task]
-	if P["every"] > 0 {
-		first = 20
-	}
 	return schedule{model: m, tol: cmp.Or(tol, defaultTol), due: first, relax: relaxation, gap: math.Inf(1)}
 }
 
@@ -64,9 +59,9 @@ func (s *schedule) polishSteps() int {
 	case m.task == denoising:
 		return 0
 	case m.task == deblurring && !m.constrained: // This bound pays for the worst pixel.
-		return 12 + s.due/int(P["polk"]/2)
+		return 12 + s.due/8
 	}
-	return 8 + s.due/int(P["polk"])
+	return 8 + s.due/16
 }
 
 func (s *schedule) roundOver() bool { return s.taken == s.due && s.polished == s.polishSteps() }
@@ -78,7 +73,7 @@ func (s *schedule) advance(e engine) (measure bool) {
 	if s.taken == s.due {
 		steps := s.steps()
 		if s.model.periodic { // u then takes up all the imbalance that the blur lets it reach.
-			steps.fit *= P["c"]
+			steps.fit *= 300
 		}
 		e.polish(steps, s.polished, s.polishSteps())
 		s.polished++
@@ -102,11 +97,11 @@ func (s *schedule) steps() steps {
 	next := steps{fit: lambda, relax: s.relax}
 	switch m.task {
 	case deblurring:
-		next.field = min(0.3+count/120/P["g1"], P["cap"]) * 0.7 / s.survey.slope
+		next.field = min(0.3+count/120, 2) * 0.7 / s.survey.slope
 	case denoising:
-		next.field = min(0.3+count/20, P["dcap"]) * 4 * math.Sqrt(lambda/s.survey.slope)
+		next.field = min(0.3+count/20, 2.5) * 4 * math.Sqrt(lambda/s.survey.slope)
 	case inpainting:
-		next.field = min(0.5+count/40, P["cap"]) * 0.7 / s.survey.slope
+		next.field = min(0.5+count/40, 3) * 0.7 / s.survey.slope
 	}
 	// Past λ·side², a larger step only holds back an x that is flat already.
 	next.field = min(next.field, lambda*side*side/4)
@@ -127,10 +122,10 @@ func (s *schedule) steps() steps {
 func (s *schedule) marginFactor() float64 {
 	m := s.model
 	if !m.constrained {
-		return 0.2 * P["s0"]
+		return 0.2
 	}
 	margin := 1 - float64(len(m.problem.Image.plane(0)))/float64(m.rows*m.cols)
-	return min(max(0.13/math.Sqrt(margin), 0.25), 0.8) * P["s0"]
+	return min(max(0.13/math.Sqrt(margin), 0.25), 0.8)
 }
 
 // plan starts the next round, which is to end where the gap should meet the tolerance if it falls
@@ -145,7 +140,4 @@ func (s *schedule) plan(gap float64) {
 	count := float64(s.taken)
 	s.due = int(min(max(1.05*count*math.Sqrt(gap/s.tol), 1.2*count, count+10), 2*count))
 	s.gap, s.polished = gap, 0
-	if P["every"] > 0 {
-		s.due = 2 * s.taken
-	}
 }

@@ -49,10 +49,10 @@ type scheme[T simd.Float] struct {
 	box    []interval // of each channel, in those units
 	data   []T        // b, with NaN where there is none
 	blur   []T        // the spectrum of K
-	// spectra carry the force on x, and then with a margin the trial u, to the solve. They carry
-	// back the change of x, and then its blur.
-	spectra []T
-	seams   []T // the first and the last row of x⁺ in each band
+	// spectra carry the force on x to the solve, and the change of x back. With a margin, fitSpectra
+	// carry u there and the blur of that change back.
+	spectra, fitSpectra []T
+	seams               []T // the first and the last row of x⁺ in each band
 
 	steps    steps
 	momentum T    // of a polishing step
@@ -62,11 +62,7 @@ type scheme[T simd.Float] struct {
 
 // newScheme returns the scheme that works on the given iterates, which are yet to be filled.
 func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
-	images := 1
-	if m.hasMargin() {
-		images = 2
-	}
-	s := &scheme[T]{sweeper: newSweeper[T](&m.grid, images), iterates: it, model: m, weight: T(m.lambda * m.scale)}
+	s := &scheme[T]{sweeper: newSweeper[T](&m.grid), iterates: it, model: m, weight: T(m.lambda * m.scale)}
 	for c, limits := range m.limits {
 		if !m.constrained {
 			limits = unbounded
@@ -74,7 +70,10 @@ func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
 		centre := m.ranges[c].centre()
 		s.box = append(s.box, interval{(limits.lo - centre) / m.scale, (limits.hi - centre) / m.scale})
 	}
-	s.data, s.spectra = s.newImage(1), s.newSpectra(s.lines)
+	s.data, s.spectra = s.newImage(1), s.newSpectra(s.channels)
+	if m.hasMargin() {
+		s.fitSpectra = s.newSpectra(s.channels)
+	}
 	s.seams = fft.Alloc[T](2 * s.plan.Bands() * s.rowLen())
 	s.eachRow(func(i int, w *workbench[T]) {
 		for c := range s.channels {
@@ -90,7 +89,7 @@ func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
 }
 
 // newImage returns room for an image, or with two parts for a field.
-func (s *scheme[T]) newImage(parts int) []T { return fft.Alloc[T](parts * s.rows * s.rowLen()) }
+func (s *scheme[T]) newImage(parts int) []T { return s.alloc(parts * s.rows * s.rowLen()) }
 
 func (s *scheme[T]) row(whole []T, i int) []T { return rowOf(s.grid, whole, i) }
 
@@ -138,7 +137,7 @@ func (s *scheme[T]) blurScene() {
 	if s.blur == nil {
 		return
 	}
-	spectra := s.spectra[:s.channels*s.plan.SpectrumLen()]
+	spectra := s.spectra
 	rowsOf := func(image []T) func(row []T, i int, _ *workbench[T]) {
 		return func(row []T, i int, _ *workbench[T]) { copy(row, s.row(image, i)) }
 	}

@@ -16,53 +16,26 @@ func (s *scheme[T]) step(steps steps) {
 }
 
 func (s *scheme[T]) bindStep() {
-	solve := s.solveChains
-	if s.blur != nil {
-		solve = func(channel, block int, w *workbench[T]) {
+	s.passes.step = s.passesOf(parts[T]{
+		force: s.trialForce,
+		fit:   func(line []T, i, channel int) { s.fitStep(line, s.line(s.blurred, i, channel), i, channel, 0, 1) },
+		solveBlur: func(channel, block int, w *workbench[T]) {
 			s.solveBlur(s.residual, channel, block, T(s.steps.relax), w)
-		}
-	}
-	s.passes.step = s.passesOf(s.trialForce, solve, s.advance, func(i int, x, below []T, _ *workbench[T]) {
-		y := s.row(s.y, i)
-		ascend(s.grid, y, y, x, below, T(s.steps.field), T(s.steps.relax))
+		},
+		move: s.advance,
+		moveField: func(i int, x, below []T) {
+			y := s.row(s.y, i)
+			ascend(s.grid, y, y, x, below, T(s.steps.field), T(s.steps.relax))
+		},
+		moveFit: func(line []T, i, channel int) {
+			relax := T(s.steps.relax)
+			simd.Advance(line, s.line(s.blurred, i, channel), relax)
+			s.fitStep(s.line(s.u, i, channel), line, i, channel, 1-relax, relax)
+		},
 	})
 }
 
-// passesOf joins the parts of a step. After move has worked on each row that the solve returns,
-// moveField gets it with the row below. For the last row of a band, that waits for a pass of its own.
-func (s *scheme[T]) passesOf(
-	force func(row []T, i int, w *workbench[T]), solve func(channel, block int, w *workbench[T]),
-	move func(row []T, i int), moveField func(i int, row, below []T, w *workbench[T]),
-) []func() {
-	height := s.plan.BandRows()
-	seam := func(i, side int) []T { return s.seams[(i/height*2+side)*s.rowLen():][:s.rowLen()] }
-	finish := func(row []T, i int, w *workbench[T]) {
-		setGhosts(s.grid, row)
-		move(row, i)
-		if s.opensBand(i) {
-			copy(seam(i, 0), row)
-		} else {
-			moveField(i-1, s.bandRow(w, i-1), row, w)
-		}
-		if s.opensBand(i+1) || i+1 == s.rows {
-			copy(seam(i, 1), row)
-		}
-	}
-	stitch := func(band int, w *workbench[T]) {
-		_, end := s.span(band)
-		i := end - 1
-		below := seam(i, 1)
-		if s.below(i) != i {
-			below = seam(s.below(i), 0)
-		}
-		moveField(i, seam(i, 1), below, w)
-	}
-	return []func(){
-		s.analysis(s.spectra, force), s.eachBlock(solve), s.synthesis(s.spectra, finish), s.loop((s.rows+height-1)/height, stitch),
-	}
-}
-
-// trialForce writes row i of Dᵀỹ + w̃, plus the gradient of denoising's data term; and then that of ũ.
+// trialForce writes row i of Dᵀỹ + w̃, plus the gradient of denoising's data term.
 func (s *scheme[T]) trialForce(row []T, i int, w *workbench[T]) {
 	trial := func(dst []T, i int) {
 		ascend(s.grid, dst, s.row(s.y, i), s.row(s.x, i), s.row(s.x, s.below(i)), T(s.steps.field), 1)
@@ -81,13 +54,10 @@ func (s *scheme[T]) trialForce(row []T, i int, w *workbench[T]) {
 		if s.w != nil {
 			s.pixelStep(force, x, i, c, 1, 1)
 		}
-		if s.blurred != nil {
-			s.fitStep(lineOf(s.grid, row, s.channels+c), s.line(s.blurred, i, c), i, c, 0, 1)
-		}
 	}
 }
 
-// advance turns row i of the change of x into x⁺, and relaxes x, w and u.
+// advance turns row i of the change of x into x⁺, and relaxes x and w.
 func (s *scheme[T]) advance(row []T, i int) {
 	relax := T(s.steps.relax)
 	for c := range s.channels {
@@ -95,11 +65,6 @@ func (s *scheme[T]) advance(row []T, i int) {
 		simd.Advance(next, s.row(s.x, i)[c*s.stride:], relax)
 		if s.w != nil {
 			s.pixelStep(s.line(s.w, i, c), next, i, c, 1-relax, relax)
-		}
-		if s.blurred != nil {
-			next = lineOf(s.grid, row, s.channels+c)
-			simd.Advance(next, s.line(s.blurred, i, c), relax)
-			s.fitStep(s.line(s.u, i, c), next, i, c, 1-relax, relax)
 		}
 	}
 }
@@ -132,7 +97,7 @@ func (s *scheme[T]) solveBlur(residual []T, channel, block int, relax T, w *work
 	if s.periodic {
 		simd.SolveBlur(force, s.block(residual, channel, block), blur, s.down, columns, fit, field, s.normal(), 1, relax*fit)
 	} else {
-		u := s.block(s.spectra, s.channels+channel, block)
+		u := s.block(s.fitSpectra, channel, block)
 		s.plan.ForwardBlock(u, w.Scratch)
 		simd.SolveBlur(force, u, blur, s.down, columns, fit, field, s.normal(), 0, s.normal())
 		s.plan.InverseBlock(u, w.Scratch)

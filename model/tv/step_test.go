@@ -168,14 +168,13 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	for name, c := range smallCases() {
 		m := must(newModel(c.task, c.Problem))
 		stepper := newTuned(m, must(m.start(nil)), 0)
-		stepper.Step()
-		if allocations := testing.AllocsPerRun(1, func() {
-			for range 12 { // The second run reaches the polishing.
-				if stepper.Step() {
-					break
-				}
+		round := func() { // AllocsPerRun calls it once more, to warm up.
+			for due := false; !due; {
+				due = stepper.Step()
 			}
-		}); allocations > 0 {
+			stepper.plan(1)
+		}
+		if allocations := testing.AllocsPerRun(1, round); allocations > 0 {
 			t.Errorf("%s: %v allocations", name, allocations)
 		}
 	}

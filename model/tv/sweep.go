@@ -15,11 +15,11 @@ const grain = 1 << 12
 type sweeper[T simd.Float] struct {
 	*grid
 	plan    *fft.Real2[T]
-	lines   int // in a row of a band
 	benches parallel.Pool[workbench[T]]
 	// The eigenvalues of DᵀD: down for each cell of a block, and across for each lane of each block.
 	down, across []T
 	zero         []T // a row of a field
+	spare        []T // what alloc has not handed out yet
 }
 
 // A workbench is the scratch of one thread.
@@ -32,9 +32,9 @@ type workbench[T simd.Float] struct {
 	data, wide []float64 // lines
 }
 
-// newSweeper returns a sweeper that transforms up to the given number of images at once.
-func newSweeper[T simd.Float](g *grid, images int) *sweeper[T] {
-	s := &sweeper[T]{grid: g, plan: fft.NewReal2[T](g.fftRows, g.fftCols), lines: images * g.channels}
+// newSweeper returns a sweeper for a grid.
+func newSweeper[T simd.Float](g *grid) *sweeper[T] {
+	s := &sweeper[T]{grid: g, plan: fft.NewReal2[T](g.fftRows, g.fftCols)}
 	s.down, s.across = make([]T, g.fftRows), make([]T, s.plan.Blocks()*simd.Lanes[T]())
 	for k := range s.down {
 		s.down[s.plan.Position(k)] = T(roughness(k, g.fftRows))
@@ -49,7 +49,7 @@ func newSweeper[T simd.Float](g *grid, images int) *sweeper[T] {
 func (s *sweeper[T]) borrow() *workbench[T] {
 	w := s.benches.Get()
 	if w.band == nil {
-		w.Scratch, w.band = s.plan.NewScratch(), fft.Alloc[T](s.plan.BandRows()*s.lines*s.stride)
+		w.Scratch, w.band = s.plan.NewScratch(), fft.Alloc[T](s.plan.BandRows()*s.rowLen())
 		for i := range 2 {
 			w.fields[i], w.rows[i] = fft.Alloc[T](2*s.rowLen()), fft.Alloc[T](s.rowLen())
 		}
@@ -83,9 +83,9 @@ func (s *sweeper[T]) span(band int) (lo, hi int) {
 // opensBand reports whether row i is the first of its band. The others follow it on one workbench.
 func (s *sweeper[T]) opensBand(i int) bool { return i&(s.plan.BandRows()-1) == 0 }
 
-// bandRow returns the place of row i in the band.
-func (s *sweeper[T]) bandRow(w *workbench[T], i int) []T {
-	return w.band[i&(s.plan.BandRows()-1)*s.lines*s.stride:][:s.lines*s.stride]
+// bandRow returns the place of row i in a band whose rows have the given number of lines.
+func (s *sweeper[T]) bandRow(w *workbench[T], i, lines int) []T {
+	return w.band[i&(s.plan.BandRows()-1)*lines*s.stride:][:lines*s.stride]
 }
 
 // eachRow runs body on every row of the scene.
@@ -97,8 +97,24 @@ func (s *sweeper[T]) eachRow(body func(i int, w *workbench[T])) {
 	})()
 }
 
+// alloc returns n zeros. Arrays of middling size are cut from one that is large enough for huge
+// pages, and staggered so that their rows do not compete for the same cache sets.
+func (s *sweeper[T]) alloc(n int) []T {
+	const stagger, least, most = 9, 1 << 11, 1 << 16 // in cache lines
+	lanes := simd.Lanes[T]()
+	if n < least*lanes || n >= most*lanes {
+		return fft.Alloc[T](n)
+	}
+	if len(s.spare) < n+stagger*lanes {
+		s.spare = fft.Alloc[T](2 * most * lanes)
+	}
+	array := s.spare[:n:n]
+	s.spare = s.spare[n+stagger*lanes:]
+	return array
+}
+
 // newSpectra returns room for the spectra of count lines.
-func (s *sweeper[T]) newSpectra(count int) []T { return fft.Alloc[T](count * s.plan.SpectrumLen()) }
+func (s *sweeper[T]) newSpectra(count int) []T { return s.alloc(count * s.plan.SpectrumLen()) }
 
 // block returns a block of the spectrum of one line.
 func (s *sweeper[T]) block(spectra []T, line, block int) []T {
@@ -107,17 +123,18 @@ func (s *sweeper[T]) block(spectra []T, line, block int) []T {
 
 // analysis returns the pass that transforms along the rows that produce writes, a spectrum for each line.
 func (s *sweeper[T]) analysis(spectra []T, produce func(row []T, i int, w *workbench[T])) func() {
-	lines, bandStride := len(spectra)/s.plan.SpectrumLen(), s.lines*s.stride
+	lines := len(spectra) / s.plan.SpectrumLen()
+	bandStride := lines * s.stride
 	return s.loop(s.plan.Bands(), func(band int, w *workbench[T]) {
 		lo, hi := s.span(band)
 		for i := lo; i < hi; i++ {
-			row := s.bandRow(w, i)
+			row := s.bandRow(w, i, lines)
 			produce(row, i, w)
 			for line := range lines {
 				clear(row[line*s.stride:][s.cols:s.fftCols])
 			}
 		}
-		clear(w.band[(hi-lo)*bandStride:])
+		clear(w.band[(hi-lo)*bandStride : s.plan.BandRows()*bandStride])
 		for line := range lines {
 			s.plan.ForwardBand(spectra[line*s.plan.SpectrumLen():], band, w.band[line*s.stride:], bandStride, w.Scratch)
 		}
@@ -126,14 +143,15 @@ func (s *sweeper[T]) analysis(spectra []T, produce func(row []T, i int, w *workb
 
 // synthesis returns the pass that undoes an analysis, times fftCols, and hands each row to consume.
 func (s *sweeper[T]) synthesis(spectra []T, consume func(row []T, i int, w *workbench[T])) func() {
-	lines, bandStride := len(spectra)/s.plan.SpectrumLen(), s.lines*s.stride
+	lines := len(spectra) / s.plan.SpectrumLen()
+	bandStride := lines * s.stride
 	return s.loop(s.plan.Bands(), func(band int, w *workbench[T]) {
 		lo, hi := s.span(band)
 		for line := 0; line < lines && lo < hi; line++ {
 			s.plan.InverseBand(w.band[line*s.stride:], bandStride, spectra[line*s.plan.SpectrumLen():], band, w.Scratch)
 		}
 		for i := lo; i < hi; i++ {
-			consume(s.bandRow(w, i), i, w)
+			consume(s.bandRow(w, i, lines), i, w)
 		}
 	})
 }
@@ -151,11 +169,11 @@ func (s *sweeper[T]) transfer(psf PSF) []T {
 		if lo > psf.Rows/2 && hi <= s.fftRows-psf.Rows/2 {
 			return
 		}
-		clear(w.band)
+		clear(w.band[:s.plan.BandRows()*s.stride])
 		for i := lo; i < hi; i++ {
-			wrapRow(s.bandRow(w, i)[:s.fftCols], psf, i, s.fftRows)
+			wrapRow(s.bandRow(w, i, 1)[:s.fftCols], psf, i, s.fftRows)
 		}
-		s.plan.ForwardBand(spectrum, band, w.band, s.lines*s.stride, w.Scratch)
+		s.plan.ForwardBand(spectrum, band, w.band, s.stride, w.Scratch)
 	})()
 	s.loop(s.plan.Blocks(), func(block int, w *workbench[T]) { s.plan.ForwardBlock(s.block(spectrum, 0, block), w.Scratch) })()
 	return spectrum

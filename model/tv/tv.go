@@ -17,9 +17,11 @@ package tv
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/limits"
 )
 
 const (
@@ -97,6 +99,9 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 	if err != nil {
 		return nil, err
 	}
+	if err := m.checkMemory(settings); err != nil {
+		return nil, err
+	}
 	start, err := m.start(settings.X0)
 	if err != nil {
 		return nil, err
@@ -113,4 +118,17 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 	image := scene.crop(m.top, m.left, problem.Image.Rows, problem.Image.Cols)
 	summary.Elapsed = max(summary.Elapsed, time.Since(started))
 	return &Result{Summary: summary, Image: image, Scene: scene, Lambda: m.lambda, Noise: m.noise}, nil
+}
+
+// checkMemory refuses a problem that the method, its certificate and its result would not fit for.
+func (m *model) checkMemory(settings spida.Settings) error {
+	bytes := map[task]int{deblurring: 76, denoising: 36, inpainting: 56}[m.task] // for each value of the scene
+	switch {
+	case settings.Method != "":
+		bytes = 300
+	case !m.suitsSingle() || settings.Tol > 0 && settings.Tol < singleGap:
+		bytes = bytes * 5 / 2
+	}
+	what := fmt.Sprintf("%s an image of %d rows and %d columns", m.task, m.problem.Image.Rows, m.problem.Image.Cols)
+	return limits.Check(what, bytes, m.fftRows, m.rowLen())
 }

@@ -3,6 +3,7 @@ package tv
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -146,6 +147,32 @@ func TestExtremeLambdas(t *testing.T) {
 		for _, c.Lambda = range []float64{1e-9, 1e-2, 1e7} {
 			t.Run(fmt.Sprint(name, c.Lambda), func(t *testing.T) { checkResult(t, c, run(t, c.task, c.Problem, spida.Settings{})) })
 		}
+	}
+}
+
+func TestRandomProblemsConverge(t *testing.T) {
+	random, count := rand.New(rand.NewPCG(5, 6)), 300
+	if testing.Short() {
+		count = 10
+	}
+	for k := range count {
+		rows, cols := 1+random.IntN(40), 1+random.IntN(40)
+		c := testCase{[]task{deblurring, deblurring, denoising, inpainting}[k%4], Problem{
+			Image:       noisy(drawing(rows, cols, 1+random.IntN(4)), math.Pow(10, -3*random.Float64())),
+			Lambda:      float64(random.IntN(2)) * math.Pow(10, 5*random.Float64()-1),
+			Anisotropic: random.IntN(4) == 0, NoBox: random.IntN(3) == 0,
+		}}
+		switch c.task {
+		case deblurring:
+			c.Boundary, c.PSF = Boundary(k%2), PSF{Rows: 1 + random.IntN(min(rows, 7)), Cols: 1 + random.IntN(min(cols, 7))}
+			for range c.PSF.Rows * c.PSF.Cols {
+				c.PSF.Weights = append(c.PSF.Weights, random.ExpFloat64()-0.05)
+			}
+			c.Image = noisy(convolve(c.Image, c.PSF), 0.01)
+		case inpainting:
+			c.Missing = scattered(c.Image, random.Float64())
+		}
+		t.Run(fmt.Sprint(k), func(t *testing.T) { checkResult(t, c, run(t, c.task, c.Problem, spida.Settings{})) })
 	}
 }
 

@@ -12,7 +12,8 @@ import (
 func main() {
 	f := vec.NewFamily("fourier")
 	f.Generic("Butterflies", butterflies)
-	f.Generic("TransposeTiles", transposeTiles)
+	f.Generic("TransposeTiles", func(k *vec.Kernel) { transposeTiles(k, false) })
+	f.Generic("StreamTiles", func(k *vec.Kernel) { transposeTiles(k, true) })
 	f.Generic("MulCells", mulCells)
 	f.Generic("MixCells", mixCells)
 	f.Generic("UnzipCells", unzipCells)

@@ -7,7 +7,7 @@ import (
 	"github.com/spida-solver/spida/internal/simd/gen/vec"
 )
 
-func transposeTiles(k *vec.Kernel) {
+func transposeTiles(k *vec.Kernel, stream bool) {
 	k.Require("len(dst) >= (count-1)*dstStep+(Lanes[T]()-1)*dstStride+Lanes[T]()")
 	k.Require("len(src) >= (count-1)*srcStep+(Lanes[T]()-1)*srcStride+Lanes[T]()")
 	dst, src := k.Array("dst"), k.Array("src")
@@ -26,16 +26,28 @@ func transposeTiles(k *vec.Kernel) {
 			return operand.Mem{Base: row, Disp: across}
 		}
 	}
+	load, store := k.LoadAt, func(v vec.Value, to operand.Mem) { k.Asm.VMOVUPS(v, to) }
+	if stream {
+		store = func(v vec.Value, to operand.Mem) { k.Asm.VMOVNTPS(v, to) }
+	} else {
+		ahead := k.Int("ahead")
+		load = func(from operand.Mem) vec.Value {
+			if from.Disp == 0 {
+				k.Asm.PREFETCHT0(from.Idx(ahead, uint8(k.Size())))
+			}
+			return k.LoadAt(from)
+		}
+	}
 	k.Repeat(k.Int("count"), func() {
-		for _, down := range k.Parts() {
-			for _, across := range k.Parts() {
+		for _, across := range k.Parts() {
+			for _, down := range k.Parts() {
 				square, from := make([]vec.Value, k.Width), rows(src, srcStride, down, across)
 				for i := range square {
-					square[i] = k.LoadAt(from())
+					square[i] = load(from())
 				}
 				to := rows(dst, dstStride, across, down)
 				for _, row := range transposed(k, square) {
-					k.Asm.VMOVUPS(row, to())
+					store(row, to())
 				}
 			}
 		}

@@ -57,11 +57,11 @@ func ascendLoop(k *vec.Kernel, channels int, project projection) {
 		for c := range channels {
 			line := nextX()
 			here := at.Load(line)
-			parts[c], parts[channels+c] = k.Sub(at.Load(nextBelow()), here), k.Sub(at.Load(line.Offset(1)), here)
+			parts[c], parts[channels+c] = k.Sub(streamed(k, at, nextBelow()), here), k.Sub(at.Load(line.Offset(1)), here)
 		}
 		old, nextY := make([]vec.Value, len(parts)), lines(k, y, stride)
 		for i, difference := range parts {
-			old[i] = at.Load(nextY())
+			old[i] = streamed(k, at, nextY())
 			parts[i] = k.MulAdd(step, difference, old[i])
 		}
 		move, nextOut := project(parts), lines(k, out, stride)

@@ -17,6 +17,15 @@ func main() {
 	f.Write()
 }
 
+// streamed loads from an array that comes from main memory, and asks for what follows in good time.
+func streamed(k *vec.Kernel, at vec.Lanes, a vec.Array) vec.Value {
+	const distance = 1024
+	if !at.Partial() && (k.Wide || at.Copy%2 == 0) {
+		k.Asm.PREFETCHT0(at.Mem(a).Offset(distance))
+	}
+	return at.Load(a)
+}
+
 // fill stores value to each element of dst.
 func fill(k *vec.Kernel, value func(at vec.Lanes, dst vec.Array) vec.Value) {
 	dst := k.Array("dst")
@@ -33,7 +42,7 @@ func linear(f *vec.Family) {
 	f.Generic("Advance", func(k *vec.Kernel) {
 		change, x, relax := k.Array("change"), k.Array("x"), k.Float("relax")
 		k.Each(k.Len("change"), 2, func(at vec.Lanes) {
-			d, old := at.Load(change), at.Load(x)
+			d, old := streamed(k, at, change), streamed(k, at, x)
 			at.Store(change, k.Add(old, d))
 			at.Store(x, k.MulAdd(relax, d, old))
 		})
@@ -49,7 +58,7 @@ func linear(f *vec.Family) {
 	f.Generic("Blend", func(k *vec.Kernel) {
 		keep, a, x, b, y := k.Float("keep"), k.Float("a"), k.Array("x"), k.Float("b"), k.Array("y")
 		fill(k, func(at vec.Lanes, dst vec.Array) vec.Value {
-			return k.MulAdd(keep, at.Load(dst), k.MulAdd(a, at.Load(x), k.Mul(b, at.Load(y))))
+			return k.MulAdd(keep, at.Load(dst), k.MulAdd(a, at.Load(x), k.Mul(b, streamed(k, at, y))))
 		})
 	})
 }
@@ -59,7 +68,7 @@ func pixelSteps(f *vec.Family) {
 		ws, xs := k.Array("w"), k.Array("x")
 		keep, take, step, lo, hi := k.Float("keep"), k.Float("take"), k.Float("step"), k.Float("lo"), k.Float("hi")
 		fill(k, func(at vec.Lanes, dst vec.Array) vec.Value {
-			w, x := at.Load(ws), at.Load(xs)
+			w, x := streamed(k, at, ws), streamed(k, at, xs)
 			v := k.Clip(free(at, w, x, step), k.MulAdd(step, k.Sub(x, hi), w), k.MulAdd(step, k.Sub(x, lo), w))
 			return k.MulAdd(keep, at.Load(dst), k.Mul(take, v))
 		})
@@ -71,7 +80,7 @@ func pixelSteps(f *vec.Family) {
 	f.Generic("FitAscend", func(k *vec.Kernel) {
 		data, damp, pull := k.Array("b"), k.Float("damp"), k.Float("pull")
 		clipped(k, func(at vec.Lanes, w, x, step vec.Value) vec.Value {
-			b := at.Load(data)
+			b := streamed(k, at, data)
 			return k.Where(k.Equal(b, b), k.Mul(damp, k.MulAdd(step, k.NegMulAdd(pull, b, x), w)))
 		})
 	})
