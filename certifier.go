@@ -29,19 +29,15 @@ type certifier struct {
 	x, y       extent
 	measuredAt int
 
-	nearX, nearY   []float64 // the proximal points
-	slopeX, slopeY []float64
-	scaledY        []float64
-	origin         *point // x = 0 and y = 0; made on first use
+	primalProbe, dualProbe *sideProbe
+	origin                 *point // x = 0 and y = 0; made on first use
 }
 
 func newCertifier(s *saddle) *certifier {
-	m, n := s.dual.n, s.primal.n
 	c := &certifier{saddle: s}
 	c.x.last, c.y.last = s.primalNorm(s.current.x), norm(s.current.y)
 	if s.certify == nil {
-		c.nearX, c.slopeX = make([]float64, n), make([]float64, n)
-		c.nearY, c.slopeY, c.scaledY = make([]float64, m), make([]float64, m), make([]float64, m)
+		c.primalProbe, c.dualProbe = newSideProbe(s.primal, 1+s.group.Rank()), newSideProbe(s.dual, 0)
 	}
 	return c
 }
@@ -123,7 +119,7 @@ func (c *certifier) zero() *point {
 func (c *certifier) residualsAt(p *point, scaleX, scaleY float64) Certificate {
 	e := c.evaluate(p, scaleX, scaleY)
 	return Certificate{
-		Objective: e.objective.best(), Bound: e.bound.best(), Gap: math.NaN(),
+		Objective: e.objective.mixed, Bound: e.bound.mixed, Gap: math.NaN(),
 		PrimalResidual: e.primalResidual, DualResidual: e.dualResidual, Error: max(e.primalResidual, e.dualResidual),
 	}
 }
@@ -132,11 +128,11 @@ func (c *certifier) residualsAt(p *point, scaleX, scaleY float64) Certificate {
 func (c *certifier) at(p *point, scaleX, scaleY float64) Certificate {
 	e := c.evaluate(p, scaleX, scaleY)
 	primalResidual := e.primalResidual
-	if e.objective.isExact() {
+	if finite(e.objective.exact) {
 		primalResidual = 0
 	}
 	with := func(bound, dualResidual float64) Certificate {
-		objective := e.objective.best()
+		objective := e.objective.mixed
 		gap := relative(math.Abs(objective-bound), max(math.Abs(objective), math.Abs(bound), nearZero*e.coupling))
 		if math.IsNaN(gap) { // A value is infinite, so the point is outside a domain.
 			gap = math.Inf(1)
@@ -144,7 +140,10 @@ func (c *certifier) at(p *point, scaleX, scaleY float64) Certificate {
 		return Certificate{objective, bound, gap, primalResidual, dualResidual, max(gap, primalResidual, dualResidual)}
 	}
 	estimated := with(e.bound.estimate, max(e.dualResidual, e.primalResidual-primalResidual))
-	if e.bound.isExact() {
+	// Small residuals do not certify a point that is plainly far from optimal in one of its blocks.
+	blockGap := with(e.bound.mixed, 0).Gap
+	estimated.Error = max(estimated.Error, blockGap*blockGap)
+	if finite(e.bound.exact) {
 		if exact := with(e.bound.exact, 0); exact.Error <= patience*estimated.Error {
 			return exact
 		}

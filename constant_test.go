@@ -135,7 +135,7 @@ func TestTheorem(t *testing.T) {
 		x0, y0 := gaussian(r, n), gaussian(r, m)
 		first := distance(p.x, p.y, x0, y0)
 		last := first
-		p.Certify = func(_, _ []float64) (spida.Certificate, spida.Status) { return spida.Certificate{Error: 1}, 0 }
+		p.Certify = neverCertified
 		result := solve(t, p.Problem, spida.Settings{
 			Steps: spida.Steps{Gamma: gamma, Mu: mu}, Average: true, MaxIter: steps, X0: x0, Y0: y0,
 			Observe: func(k int, x, y []float64) {

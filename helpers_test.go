@@ -100,3 +100,7 @@ func sameBits(a, b []float64) bool {
 
 // opaque hides every optional ability of a function, as a user's own would lack them.
 type opaque struct{ prox.Function }
+
+func neverCertified(_, _ []float64) (spida.Certificate, spida.Status) {
+	return spida.Certificate{Error: 1}, 0
+}

@@ -101,6 +101,37 @@ func TestProblemsWithoutASolutionAreNotOptimal(t *testing.T) {
 	}
 }
 
+func TestBlocksOfVeryDifferentScales(t *testing.T) {
+	r := rand.New(rand.NewPCG(10, 0))
+	a := mat.NewDense(12, 6, gaussian(r, 72))
+	a.SetCol(5, make([]float64, 12))
+	fit := prox.Tilt(prox.SquaredL2(1), gaussian(r, 12))
+	with := func(last prox.Function) spida.Problem {
+		return spida.Problem{F: prox.Separable(prox.Block{Function: prox.Zero(), Size: 5}, prox.Block{Function: last, Size: 1}), A: linop.FromMatrix(a), G: fit}
+	}
+	want := solve(t, with(prox.Point([]float64{0})), spida.Settings{Tol: 1e-10}, spida.Optimal).Objective
+	for name, c := range map[string]struct {
+		last  prox.Function
+		solve bool
+	}{
+		"faint and far":  {prox.Shift(prox.L1(1e-8), []float64{1e9}), false},
+		"huge":           {prox.Point([]float64{1e9}), true},
+		"bounds of 1e20": {prox.Box(-1e20, 1e20), true},
+	} {
+		result, err := spida.Solve(t.Context(), with(c.last), spida.Settings{MaxIter: 2000})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if optimal := result.Status == spida.Optimal; (c.solve && !optimal) || (optimal && math.Abs(result.Objective-want) > 1e-5*want) {
+			t.Errorf("%s: %v with objective %.9g, want %.9g", name, result.Status, result.Objective, want)
+		}
+	}
+	wide := spida.Problem{F: prox.Box(-1e20, 1e20), A: linop.FromMatrix(a), G: fit}
+	if got := solve(t, wide, spida.Settings{MaxIter: 500}, spida.Optimal).Objective; math.Abs(got-want) > 1e-5*want {
+		t.Errorf("a box of 1e20 gives %.9g, want %.9g", got, want)
+	}
+}
+
 func TestSmoothTerm(t *testing.T) {
 	p := plant(rand.New(rand.NewPCG(6, 0)), prox.SquaredL2(50), prox.Box(-1, 1), 15, 10)
 	tilt := make([]float64, 10)
@@ -168,6 +199,7 @@ func TestOneProductEachWayAStep(t *testing.T) {
 	for _, method := range []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA} {
 		p, products, counts := lasso(1), 0, []int{}
 		a := p.A
+		p.Certify = neverCertified
 		p.A = linop.Func(30, 50, func(dst, x []float64) { products++; a.Apply(dst, x) }, func(dst, y []float64) { products++; a.ApplyAdjoint(dst, y) })
 		solve(t, p, spida.Settings{Method: method, MaxIter: 41, Observe: func(int, []float64, []float64) { counts = append(counts, products) }}, spida.IterationLimit)
 		if got := counts[40] - counts[0]; got != 80 {
