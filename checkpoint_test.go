@@ -1,6 +1,7 @@
 package spida_test
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -108,5 +109,16 @@ func TestRanksShareOneCheckpoint(t *testing.T) {
 	_, err := spida.Run(t.Context(), spida.Job{Stepper: &script{}}, spida.Settings{Resume: path})
 	if err == nil || !strings.Contains(err.Error(), "written by 3") {
 		t.Errorf("one process resumes the checkpoint of three: %v", err)
+	}
+}
+
+// The files in testdata were written after 25 iterations. They must never be written again.
+func TestVersion1CheckpointsResume(t *testing.T) {
+	want := solve(t, lasso(1), spida.Settings{Tol: 1e-10}, spida.Optimal).Objective
+	for name, s := range map[string]spida.Settings{"adaptive": {}, "grpda": {Method: spida.GRPDA}, "average": {Average: true, Tol: 1e-3}} {
+		s.Resume = filepath.Join("testdata", name+"-v1.ckpt")
+		if got := solve(t, lasso(1), s, spida.Optimal); math.Abs(got.Objective-want) > got.Tol*want {
+			t.Errorf("%s: objective %.9g, want %.9g", name, got.Objective, want)
+		}
 	}
 }
