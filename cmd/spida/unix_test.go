@@ -1,0 +1,46 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/spida-solver/spida/internal/clitest"
+)
+
+func TestSignalWritesTheBestPointAndACheckpoint(t *testing.T) {
+	job := clitest.Jobs(t)["game"]
+	whole, want := finish(t, job)
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
+		p, checkpoint, output := cutShort(t, job, whole, signal)
+		if summary := p.Summary(); summary.Status != "interrupted" || p.ExitCode() != 130 || len(clitest.Read(t, output)) == 0 {
+			t.Errorf("%v: %+v, exit code %d", signal, summary, p.ExitCode())
+		}
+		if _, got := finish(t, job, "--resume", checkpoint); !bytes.Equal(got, want) {
+			t.Errorf("%v: the resumed run ends on other bits", signal)
+		}
+	}
+}
+
+// A limit on the size of files makes writes fail halfway, as a full disk does.
+func TestFullDiskLosesNothing(t *testing.T) {
+	job, checkpoint := clitest.Jobs(t)["denoise"], filepath.Join(t.TempDir(), "run.ckpt")
+	args, output := job.With(t, "--checkpoint", checkpoint)
+	clitest.Start(t, nil, append(args, "--max-iter", "2")...).Summary()
+	oldCheckpoint, oldOutput := clitest.Read(t, checkpoint), clitest.Read(t, output)
+
+	p := clitest.Start(t, []string{"sh", "-c", `trap "" XFSZ; ulimit -f 16; exec "$@"`, "sh"}, append(args, "--resume", checkpoint)...)
+	if p.ExitCode() != 1 || !strings.Contains(p.Stderr.String(), "cannot write "+output) {
+		t.Errorf("exit code %d\n%s", p.ExitCode(), &p.Stderr)
+	}
+	for path, old := range map[string][]byte{checkpoint: oldCheckpoint, output: oldOutput} {
+		if files, _ := os.ReadDir(filepath.Dir(path)); len(files) != 1 || !bytes.Equal(clitest.Read(t, path), old) {
+			t.Errorf("%s has changed, or its folder holds more: %v", path, files)
+		}
+	}
+}
