@@ -38,7 +38,6 @@ func minimumDegree(graph [][]int32, budget Cost) ([]int32, bool) {
 	var cost Cost
 	for q.remaining > 0 {
 		pivots, below := q.eliminate(q.byDegree.popLowest())
-		below += len(crowded)
 		cost.add(pivots, below)
 		certain := cost
 		certain.add(below, 0) // The new clique will be a full triangle.
@@ -59,7 +58,11 @@ func newQuotient(graph [][]int32) (q *quotient, crowded []int32) {
 		hashHead: filled(n, none), hashNext: make([]int32, n), hash: make([]int32, n),
 		follower: filled(n, none), last: make([]int32, n), order: make([]int32, 0, n),
 	}
-	limit := max(16, int(10*math.Sqrt(float64(n))))
+	edges, root := 0, int(math.Sqrt(float64(n)))
+	for _, neighbours := range graph {
+		edges += len(neighbours)
+	}
+	limit := max(16, 2*root, min(4*edges/max(n, 1), 10*root))
 	for v, neighbours := range graph {
 		if len(neighbours) > limit {
 			crowded = append(crowded, int32(v))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -96,6 +97,10 @@ func TestFillAndBudget(t *testing.T) {
 	}
 	if Analyze(grid(64), Cost{plan.Entries / 2, plan.Flops}) != nil || Analyze(grid(64), Cost{plan.Entries, plan.Flops / 2}) != nil {
 		t.Error("a plan exceeds its budget")
+	}
+	tall := randomColumns(t, rand.New(rand.NewPCG(5, 6)), 3000, slices.Repeat([]int{60}, 150))
+	if plan := Analyze(tall, noBudget); plan.Entries > 30_000 {
+		t.Errorf("150 columns of 60 entries give %v entries", plan.Entries)
 	}
 	arrow := randomColumns(t, rand.New(rand.NewPCG(5, 6)), 1000, []int{3000, 2, 2})
 	if plan := Analyze(arrow, noBudget); plan.Entries > 2100 {

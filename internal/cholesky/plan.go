@@ -6,6 +6,7 @@
 package cholesky
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -40,7 +41,25 @@ type Plan struct {
 // Analyze plans the factorisation for the canonical matrix A, given by its columns. It gives up,
 // and returns nil, as soon as the factor is sure to exceed the budget.
 func Analyze(columns *sparse.CSR, budget Cost) *Plan {
-	p := &Plan{columns: columns, border: denseColumns(columns)}
+	usual := denseColumns(columns)
+	best := analyze(columns, usual, budget)
+	// Where there are far more rows than columns, a wide border can cost much less than its fill.
+	for _, length := range [...]int{16, 1} {
+		if best != nil {
+			budget = Cost{best.Entries / 2, (best.Flops + best.Assembly) / 2}
+		}
+		var corner Cost
+		border := longerThan(columns, length)
+		if corner.add(len(border), 0); len(border) <= len(usual) || 2*len(border) > columns.Cols || corner.exceeds(budget) {
+			continue
+		}
+		best = cmp.Or(analyze(columns, border, budget), best)
+	}
+	return best
+}
+
+func analyze(columns *sparse.CSR, border []int32, budget Cost) *Plan {
+	p := &Plan{columns: columns, border: border}
 	for j := range columns.Rows {
 		length := float64(len(p.sparseColumn(j)))
 		p.Assembly += length * (length + 1) / 2
@@ -71,16 +90,19 @@ func Analyze(columns *sparse.CSR, budget Cost) *Plan {
 func denseColumns(columns *sparse.CSR) []int32 {
 	rows := columns.Cols
 	for limit := max(40, int(2*math.Sqrt(float64(rows)))); ; limit *= 2 {
-		var border []int32
-		for j := range columns.Rows {
-			if columns.Start[j+1]-columns.Start[j] > limit {
-				border = append(border, int32(j))
-			}
-		}
-		if len(border) <= min(rows/8, limit) {
+		if border := longerThan(columns, limit); len(border) <= min(rows/8, limit) {
 			return border
 		}
 	}
+}
+
+func longerThan(columns *sparse.CSR, length int) (long []int32) {
+	for j := range columns.Rows {
+		if columns.Start[j+1]-columns.Start[j] > length {
+			long = append(long, int32(j))
+		}
+	}
+	return long
 }
 
 // sparseColumn returns the rows of column j, or none if it is in the border.
