@@ -25,7 +25,7 @@ type tactic struct {
 }
 
 // tactics are tried in turn when the recipe stalls. Each round doubles the epochs.
-var tactics = [...]tactic{{1e8, 10, 1e-12}, {1e11, 10, 1e-14}, {1e8, 40, 1e-12}, {1e4, 80, 1e-10}}
+var tactics = [...]tactic{{1e8, 8, 1e-12}, {1e11, 10, 1e-14}, {1e8, 40, 1e-12}, {1e4, 80, 1e-10}}
 
 func (e *engine) tactic() tactic {
 	t := tactics[e.stalls%len(tactics)]
@@ -84,10 +84,11 @@ func (e *engine) reweigh() {
 	for j, tau := range e.tau {
 		unit := e.units.columns[j]
 		primal, dual = primal+square(e.primalDrift[j])/tau, dual+square(e.product[j])*tau
-		primalSize, dualSize = primalSize+square(e.next[j]/unit), dualSize+square(unit)*(square(f.cost[j])+square(e.cost[j]))
+		primalSize, dualSize = primalSize+square(e.next[j]/unit), dualSize+square(unit*(e.cost[j]+e.product[j]-f.cost[j]))
 	}
 	move := math.Sqrt((primal + dual) / float64(len(e.tau)))
 	shift := 1 / balance(primal, dual, 0.75, maxChange)
+	// The span is about the step that suits the sizes of x and of Aᵀy.
 	centre, span := balance(dualSize, primalSize, 1, maxWeight), e.tactic().span
 	shortest, longest := centre/span, centre*span
 	for j, tau := range e.tau {

@@ -43,6 +43,10 @@ type assessment struct {
 	infeasibility float64
 }
 
+// A reduced cost at the level of rounding noise counts as a residual if the bound that it points to
+// is far away. A bound such as 1e10, written for "none", would otherwise keep the gap open for good.
+const noise, farBound = 1e-11, 1e4
+
 // assess returns the certificate of x, which is within its bounds, and y, which has allowed signs.
 //
 // Norms alone are lax: one large bound hides the misses of all other rows, and a small residual
@@ -65,7 +69,9 @@ func (j *judge) assess(x, y []float64, leeway float64) assessment {
 			addScaled(activity, bulk, rows, entries, value)
 			sums[primalValue] += j.cost[col] * value
 		}
-		if bound := j.column.toward(col, -reducedCost); finite(bound) {
+		bound := j.column.toward(col, -reducedCost)
+		isNoise := math.Abs(reducedCost) < noise*(1+size) && math.Abs(bound) > farBound*(1+math.Abs(value))
+		if finite(bound) && !isNoise {
 			sums[dualValue] += reducedCost * bound
 		} else {
 			sums[dualSquares] += square(reducedCost)

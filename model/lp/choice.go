@@ -47,7 +47,7 @@ func (s *solver) useBalanced(budget cholesky.Cost) error {
 
 // limitEntries returns how many entries of a factor the memory has room for, with their set-up.
 func limitEntries(f *form) float64 {
-	const bytesPerEntry, alwaysFits = 16, 1 << 20
+	const bytesPerEntry, alwaysFits = 32, 1 << 20
 	if m, _ := f.shape(); m*m <= 2*alwaysFits {
 		return 2 * alwaysFits
 	}

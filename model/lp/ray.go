@@ -12,8 +12,10 @@ const (
 	// No miss is above rayFault times the magnitudes of its own terms. The ray is then exact for a
 	// matrix that differs from A by that share of each entry.
 	rayFault = 1e-11
-	// Its value is above rayMargin times the magnitudes of the value's terms.
+	// Its value is above rayMargin times the magnitudes of the value's terms. What has cancelled
+	// within a product counts too, at a small share.
 	rayMargin = 1e-9
+	cancelled = 1e-4
 	// The misses could undo its value only at a point rayReach times larger than both the iterate and
 	// the size that the data suggest.
 	rayReach = 1e6
@@ -66,7 +68,7 @@ func (j *judge) checkDualRay(y, reach []float64) rayCheck {
 		}
 		sums[raySizes] += size
 		if bound := j.column.toward(col, -slope); finite(bound) {
-			sums[rayValue], sums[rayBulk] = sums[rayValue]+slope*bound, sums[rayBulk]+size*math.Abs(bound)
+			sums[rayValue], sums[rayBulk] = sums[rayValue]+slope*bound, sums[rayBulk]+(math.Abs(slope)+cancelled*size)*math.Abs(bound)
 			slope = 0
 		}
 		noteMiss(sums, math.Abs(slope), size, reach[col])

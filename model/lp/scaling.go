@@ -21,7 +21,7 @@ type scaling struct{ rows, columns []float64 }
 
 // equilibrate scales by geometric means, then by largest entries (Ruiz), and last by the sums of
 // magnitudes (Pock and Chambolle), which leaves ‖RAC‖ ≤ 1. It then moves a factor between R and C
-// so that the scaled costs and row bounds have like norms.
+// so that the scaled costs and bounds are of like size.
 func equilibrate(f *form) scaling {
 	m, n := f.shape()
 	s := scaling{make([]float64, m), make([]float64, n)}
@@ -34,17 +34,40 @@ func equilibrate(f *form) scaling {
 	}
 	s.pass(f, rowSize, true)
 
-	var costs, bounds float64
-	for j, c := range s.columns {
-		costs += square(c * f.cost[j])
-	}
-	for i, r := range s.rows {
-		bounds += square(r * f.rows.size(i))
-	}
-	weight := math.Sqrt((1 + math.Sqrt(f.total(costs))) / (1 + math.Sqrt(bounds)))
+	weight := math.Sqrt(s.primalWeight(f))
 	simd.Scale(s.rows, weight, s.rows)
 	simd.Scale(s.columns, 1/weight, s.columns)
 	return s
+}
+
+// primalWeight returns the size of the scaled costs over that of the scaled bounds.
+func (s scaling) primalWeight(f *form) float64 {
+	var costs, bounds typicalNorm
+	for j, c := range s.columns {
+		costs.add(math.Abs(f.cost[j]) * c)
+		bounds.add(f.column.size(j) / c)
+	}
+	f.group.Sum(costs[:])
+	f.group.Sum(bounds[:])
+	for i, r := range s.rows {
+		bounds.add(f.rows.size(i) * r)
+	}
+	return costs.value() / bounds.value()
+}
+
+// A typicalNorm is the 2-norm that a vector would have if its nonzeros were all their geometric mean.
+// Unlike the true norm, it is not ruled by a few penalties or huge bounds.
+type typicalNorm [2]float64
+
+func (t *typicalNorm) add(size float64) {
+	if size != 0 {
+		t[0], t[1] = t[0]+math.Log(size), t[1]+1
+	}
+}
+
+func (t *typicalNorm) value() float64 {
+	count := max(t[1], 1)
+	return math.Exp(t[0]/count) * math.Sqrt(count)
 }
 
 // geometricMeans sets the scaling by passes that bring each row's, then each column's geometric

@@ -145,6 +145,22 @@ func TestOneLargeBoundHidesNothing(t *testing.T) {
 	}
 }
 
+// Modellers write huge bounds for "none", and huge costs for "never".
+func TestHugeNumbers(t *testing.T) {
+	for seed := range trials(20) {
+		p, optimum := planted(t, rand.New(rand.NewPCG(11, uint64(seed))), 30, 50, 10)
+		for j := range p.Cost {
+			p.Lower[j], p.Upper[j] = max(p.Lower[j], -1e12), min(p.Upper[j], 1e12)
+		}
+		p.A.Index, p.A.Values = append(p.A.Index, 0), append(p.A.Values, 1)
+		p.A.Cols, p.A.Start = p.A.Cols+1, append(p.A.Start, len(p.A.Index))
+		p.Cost, p.Lower, p.Upper = append(p.Cost, 1e10), append(p.Lower, 0), append(p.Upper, inf)
+		if r := solve(t, p, spida.Settings{MaxIter: 3000}); r.Status != spida.Optimal || !near(r.Objective, optimum, 1e-5) {
+			t.Errorf("seed %d: %v with %g, want %g", seed, r.Status, r.Objective, optimum)
+		}
+	}
+}
+
 func TestLimitAfterPrimalRay(t *testing.T) {
 	p, _ := planted(t, rand.New(rand.NewPCG(3, 3)), 30, 50, 1)
 	p.A.Cols, p.A.Start = p.A.Cols+1, append(p.A.Start, len(p.A.Index))
