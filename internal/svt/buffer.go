@@ -6,8 +6,10 @@ import "github.com/spida-solver/spida/internal/dense"
 type buffer []float64
 
 func (b *buffer) vector(n int) []float64 {
-	*b = resize(*b, n)
-	return *b
+	if n > cap(*b) {
+		*b = dense.Alloc(n)
+	}
+	return (*b)[:n]
 }
 
 func (b *buffer) matrix(rows, cols int) dense.Matrix {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/simd"
 )
 
 // directSize is the largest Gram matrix whose top eigenvalue is cheaper to compute than to guess
@@ -13,16 +14,16 @@ const directSize = 128
 // A Ceiling bounds spectral norms from above, which iterations such as the power method cannot do.
 // The zero value is ready to use.
 type Ceiling struct {
-	eigen                  dense.Eigen
-	product, ritz, shifted buffer
+	eigen         dense.Eigen
+	product, ritz buffer
 }
 
 // Above returns a number that is at least 1 and at least ‖W‖₂, up to rounding, given WᵀW.
 // The rows of hints are orthonormal. If they come near the top singular vector, the result is
-// within the relative margin of the best one.
+// within the relative margin of the best one. scratch has the shape of WᵀW.
 //
 // A guess c is proved by a Cholesky factorisation of c²I − WᵀW, which exists only if c > ‖W‖₂.
-func (c *Ceiling) Above(gram, hints dense.Matrix, margin float64) float64 {
+func (c *Ceiling) Above(gram, hints, scratch dense.Matrix, margin float64) float64 {
 	n := gram.Rows
 	if n <= directSize {
 		return math.Sqrt(max(1, c.eigen.Largest(gram)))
@@ -30,17 +31,15 @@ func (c *Ceiling) Above(gram, hints dense.Matrix, margin float64) float64 {
 	product, ritz := c.product.matrix(hints.Rows, n), c.ritz.matrix(hints.Rows, hints.Rows)
 	dense.Gemm(dense.N, dense.N, 1, hints, gram, 0, product)
 	dense.Gemm(dense.N, dense.T, 1, product, hints, 0, ritz)
-	guess, shifted := math.Sqrt(max(1, c.eigen.Largest(ritz))), c.shifted.matrix(n, n)
+	guess := math.Sqrt(max(1, c.eigen.Largest(ritz)))
 	for range 2 {
 		bound := guess * (1 + margin)
 		for i := range n {
-			row := shifted.Row(i)
-			for j, value := range gram.Row(i)[:i+1] {
-				row[j] = -value
-			}
+			row := scratch.Row(i)[:i+1]
+			simd.Scale(row, -1, gram.Row(i))
 			row[i] += bound * bound
 		}
-		if dense.Cholesky(shifted) {
+		if dense.Cholesky(scratch) {
 			return bound
 		}
 		margin *= 8

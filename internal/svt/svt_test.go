@@ -154,7 +154,7 @@ func TestCeilingIsNeverUnderTheNorm(t *testing.T) {
 		for _, hinted := range []int{0, 1, n - 1} { // Only the first hint is the top vector.
 			hints := dense.View(1, n, make([]float64, n))
 			hints.Data[hinted] = 1
-			if got := c.Above(gram, hints, 1e-4); got < 1.1-1e-15 || got > 1.101 {
+			if got := c.Above(gram, hints, dense.New(n, n), 1e-4); got < 1.1-1e-15 || got > 1.101 {
 				t.Errorf("size %d, hint %d: bound %v on a norm of 1.1", n, hinted, got)
 			}
 		}

@@ -63,7 +63,7 @@ func (j *judge) dualValue(gram dense.Matrix, margin float64) float64 {
 	if value-cost <= j.bound {
 		return j.bound
 	}
-	norm, v := j.ceiling.Above(gram, j.subspace.Basis(), margin), j.dominant()
+	norm, v := j.normAbove(gram, margin), j.dominant()
 	plain := (value - cost) / norm
 	if v == nil || math.IsNaN(along) || norm-1 <= 2*margin {
 		return plain
@@ -71,7 +71,11 @@ func (j *judge) dualValue(gram dense.Matrix, margin float64) float64 {
 	// The point aW + (1 − a)Wvvᵀ shrinks all but v. It is in the box because both its terms are.
 	a := 1 / (norm * norm)
 	j.shrinkAllBut(v, gram, a)
-	return max(plain, (a*value+(1-a)*along-cost)/j.ceiling.Above(gram, j.subspace.Basis(), margin))
+	return max(plain, (a*value+(1-a)*along-cost)/j.normAbove(gram, margin))
+}
+
+func (j *judge) normAbove(gram dense.Matrix, margin float64) float64 {
+	return j.ceiling.Above(gram, j.subspace.Basis(), j.gram.spare(), margin)
 }
 
 // shrinkAllBut replaces G by C·G·C, where C = aI + (1 − a)vvᵀ.

@@ -2,12 +2,14 @@ package rpca
 
 import (
 	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/group"
 	"github.com/spida-solver/spida/internal/parallel"
 )
 
 // A gramSum adds up AᵀA for a tall matrix A that exists only a batch of tiles at a time.
 type gramSum struct {
 	*tiling
+	group       group.Group
 	batch, gram []float64
 
 	fill     func(dst []float64, tile int)
@@ -15,8 +17,8 @@ type gramSum struct {
 	fillTile func(index int)
 }
 
-func newGramSum(t *tiling) *gramSum {
-	g := &gramSum{tiling: t}
+func newGramSum(t *tiling, ranks group.Group) *gramSum {
+	g := &gramSum{tiling: t, group: ranks}
 	g.fillTile = func(index int) {
 		lo, hi := t.entries(g.first + index)
 		g.fill(g.batch[index*t.tileRows*t.stride:][:hi-lo], g.first+index)
@@ -24,10 +26,10 @@ func newGramSum(t *tiling) *gramSum {
 	return g
 }
 
-// of returns this rank's AᵀA. fill writes a tile of A, and is called for several tiles at once.
+// of returns AᵀA, summed over the group. fill writes a tile of A, and is called for several tiles at once.
 func (g *gramSum) of(fill func(dst []float64, tile int)) dense.Matrix {
-	g.fill, g.gram = fill, grow(g.gram, g.cols*g.cols)
-	gram := dense.View(g.cols, g.cols, g.gram)
+	g.fill, g.gram = fill, grow(g.gram, g.cols*g.stride)
+	gram := g.view(g.gram).Slice(0, g.cols, 0, g.cols)
 	if g.tiles == 0 {
 		gram.Zero()
 	}
@@ -40,5 +42,12 @@ func (g *gramSum) of(fill func(dst []float64, tile int)) dense.Matrix {
 		dense.Syrk(dense.T, 1, g.view(g.batch).Slice(0, rows, 0, g.cols), keep, gram)
 		keep = 1
 	}
+	g.group.Sum(g.gram)
 	return gram
+}
+
+// spare lends a matrix of the shape of AᵀA, until the next sum.
+func (g *gramSum) spare() dense.Matrix {
+	g.batch = grow(g.batch, g.cols*g.stride)
+	return g.view(g.batch).Slice(0, g.cols, 0, g.cols)
 }

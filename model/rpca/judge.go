@@ -68,7 +68,6 @@ func (j *judge) certify(expected float64) spida.Certificate {
 		j.cut = min(j.pace.lambda*noise/j.pace.dualNorm, noise) // Where the noise lines up with Y.
 	}
 	gram := j.gram.of(j.measureTile)
-	j.in.group.Sum(gram.Data)
 	j.addTallies()
 
 	// Σ‖leftᵢ‖‖rightᵢ‖ is never under ‖X‖_*, and is over it only by the square of their skew.

@@ -3,16 +3,20 @@ package rpca
 import "math"
 
 const (
-	// For the first steps, t follows mean|H − X|/λ, at which a typical residual takes Y across its
-	// box. That falls fast as X takes shape, but t changes by no more than warmUpChange a step.
-	warmUp, warmUpChange = 5, 8.0
-	// relaxation lengthens the steps after those.
+	// For the first steps, t is a share of mean|H − X|/λ, at which a typical residual takes Y across
+	// its box. That falls fast as X takes shape, but t changes by no more than warmUpChange a step.
+	warmUp, warmUpChange  = 5, 8.0
+	firstShare, warmShare = 1.5, 0.8
+	// relaxation lengthens every step but the first.
 	relaxation = 1.4
 
 	// From then on, t moves when the logarithm of the balance leaves [lowBalance, highBalance],
 	// by gain times the excess, which counts up to mostExcess.
 	lowBalance, highBalance = -1.7, 0.7
 	gain, mostExcess        = 0.1, 3.0
+	// A lower t sets the dual point back for a while, which a short run would not make up for. So the
+	// gain downwards grows as steps² until patience.
+	patience = 50
 	// After settling steps, the gain falls as 1/steps². The changes then have a finite sum, and the
 	// method keeps the convergence that it has with any fixed t.
 	settling = 300
@@ -39,7 +43,7 @@ func (p *pace) start(in *input, absolute, norm float64) {
 	// No entry of Y can pass 1, so every λ above 1 has the same solution.
 	p.lambda, p.noise, p.known = min(max(in.Lambda, 1e-100), 2), in.Noise/in.unit, in.known
 	if p.threshold = 1; absolute > 0 {
-		p.threshold = absolute / p.known / p.lambda
+		p.threshold = firstShare * absolute / p.known / p.lambda
 	}
 	p.next, p.dualNorm = p.threshold, max(norm-p.noise, 0)/p.threshold
 }
@@ -52,7 +56,7 @@ func (p *pace) addState(state map[string]any) {
 // move returns the next move, and takes on its threshold.
 func (p *pace) move() work {
 	w := work{move: true, ratio: p.next / p.threshold, damping: 1, bound: p.lambda * p.next, relax: 1}
-	if p.steps >= warmUp {
+	if p.steps > 0 {
 		w.relax = relaxation
 	}
 	if p.noise > 0 {
@@ -84,7 +88,7 @@ func ratio(a, b float64) float64 {
 // adapt sets the next threshold from a move and its sums. It goes no lower than floor.
 func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64) {
 	p.dualNorm, p.dualChange = math.Sqrt(seen[sumDual])/p.threshold, math.Sqrt(seen[sumMoved])/p.threshold
-	p.next = seen[sumAbsolute] / p.known / p.lambda
+	p.next = warmShare * seen[sumAbsolute] / p.known / p.lambda
 	if p.steps > warmUp {
 		// On an entry that is not clipped, damping splits the change between Y and the noise.
 		dual := w.damping * w.damping * seen[sumFree]
@@ -92,6 +96,9 @@ func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64) {
 		const tiny = 1e-300
 		balance := math.Log((primal + tiny) / (dual + tiny))
 		excess := min(max(balance-min(max(balance, lowBalance), highBalance), -mostExcess), mostExcess)
+		if youth := float64(p.steps) / patience; excess < 0 && youth < 1 {
+			excess *= youth * youth
+		}
 		age := max(float64(p.steps)/settling, 1)
 		p.next = p.threshold * math.Exp(gain*excess/(age*age))
 	}

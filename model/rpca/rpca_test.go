@@ -35,7 +35,7 @@ func TestReachesTheKnownOptimaOfTheClips(t *testing.T) {
 		name      string
 		low, high float64
 		steps     int
-	}{{"lobby", 1118.417, 1118.432, 60}, {"lobby_switch", 1001.528, 1001.572, 240}} {
+	}{{"lobby", 1118.417, 1118.432, 60}, {"lobby_switch", 1001.528, 1001.572, 300}} {
 		clip, err := video.Read(t.Context(), testenv.Data(t, "video/"+c.name), video.Options{})
 		if err != nil {
 			t.Fatal(err)

@@ -22,8 +22,8 @@ type stepper struct {
 	tiling
 	tol float64
 
-	// buffers are the only full-size arrays. They hold H and M, both in the first while those are
-	// float32, and in the end they become the result.
+	// buffers are the only full-size arrays. They hold H and M, and in the end they become the result.
+	// While H and M are float32 both fit in the first, and the second is scratch.
 	buffers [2][]float64
 	single  *sweep[float32]
 	double  *sweep[float64]
@@ -54,7 +54,7 @@ func newStepper(in *input, settings spida.Settings) *stepper {
 	halves := reinterpret[float32](s.buffers[0])
 	s.single = newSweep(single, &s.tiling, halves[:size:size], halves[size:])
 	s.double = newSweep(double, &s.tiling, s.buffers[0], s.buffers[1])
-	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling)
+	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling, in.group)
 	s.judge, s.schedule = newJudge(s), newSchedule(settings)
 
 	var norms [2]float64
@@ -68,9 +68,9 @@ func newStepper(in *input, settings spida.Settings) *stepper {
 func (s *stepper) use(double bool) (absolute, squares float64) {
 	if s.pace.double, s.sweeper = double, s.single; double {
 		s.sweeper = s.double
-		s.single.iterate, s.single.image = s.single.iterate[:0], nil
+		s.single.iterate, s.single.image, s.gram.batch = s.single.iterate[:0], nil, nil
 	} else {
-		s.double.iterate = s.double.iterate[:0]
+		s.double.iterate, s.gram.batch = s.double.iterate[:0], s.buffers[1]
 	}
 	s.widenIterate = s.sweeper.widenIterate
 	return s.sweeper.load(s.in)
@@ -116,12 +116,12 @@ func (s *stepper) Step() bool {
 // restless reports whether the last step was still large beside X. Where outliers make up most of the
 // objective, a small gap says little about X, which is what the user is after, so a short run goes on.
 func (s *stepper) restless() bool {
-	const patience, allowed = 300, 2
+	const shortRun, allowed = 300, 1.5
 	var squares float64
 	for _, value := range s.subspace.Values() {
 		squares += (value - s.pace.threshold) * (value - s.pace.threshold)
 	}
-	return s.pace.steps < patience && s.pace.dualChange*s.pace.threshold > allowed*s.tol*math.Sqrt(squares)
+	return s.pace.steps < shortRun && s.pace.dualChange*s.pace.threshold > allowed*s.tol*math.Sqrt(squares)
 }
 
 // threshold takes the move, and then thresholds the singular values of M by the cheaper route.
@@ -140,9 +140,7 @@ func (s *stepper) threshold(move work) (seen [scalarSums]float64) {
 			seen, w.move = [scalarSums]float64(total.all), false
 		}
 		if byGram {
-			gram := s.gram.of(s.widenIterate)
-			s.in.group.Sum(gram.Data)
-			s.subspace.ThresholdGram(gram, t)
+			s.subspace.ThresholdGram(s.gram.of(s.widenIterate), t)
 			s.sweeper.pass(work{project: true}, s.subspace)
 			break
 		}
