@@ -34,7 +34,8 @@ func Bars(caption, yLabel string, names []string, series ...Series) Figure {
 			s.X = nil
 			b := bars{s.points(), s.Deviation, float64(i)*width - groupWidth/2, width, shade(i)}
 			for _, p := range b.tops {
-				c.Y.Min, c.Y.Max = min(c.Y.Min, p.Y-b.whisker(p)), max(c.Y.Max, p.Y+b.whisker(p))
+				lo, hi := b.whisker(p)
+				c.Y.Min, c.Y.Max = min(c.Y.Min, lo), max(c.Y.Max, hi)
 			}
 			c.Add(b)
 			c.addToLegend(s.Name, b)
@@ -73,11 +74,16 @@ type bars struct {
 	ink           color.Color
 }
 
-func (b bars) whisker(top plotter.XY) float64 {
+// whisker returns the ends of a bar's whisker, which stops at the bar's foot.
+func (b bars) whisker(top plotter.XY) (lo, hi float64) {
+	length := 0.0
 	if i := int(top.X) - 1; i < len(b.deviation) && plottable(b.deviation[i]) {
-		return math.Abs(b.deviation[i])
+		length = math.Abs(b.deviation[i])
 	}
-	return 0
+	if top.Y < 0 {
+		return top.Y - length, min(0, top.Y+length)
+	}
+	return max(0, top.Y-length), top.Y + length
 }
 
 func (b bars) Plot(area draw.Canvas, p *plot.Plot) {
@@ -86,8 +92,8 @@ func (b bars) Plot(area draw.Canvas, p *plot.Plot) {
 	for _, top := range b.tops {
 		left, right := x(top.X+b.offset), x(top.X+b.offset+b.width)
 		b.fill(&area, vg.Point{X: left, Y: y(0)}, vg.Point{X: max(right, left+thinnest), Y: y(top.Y)})
-		if length := b.whisker(top); length > 0 {
-			area.StrokeLine2(p.X.LineStyle, (left+right)/2, y(top.Y-length), (left+right)/2, y(top.Y+length))
+		if lo, hi := b.whisker(top); lo < hi {
+			area.StrokeLine2(p.X.LineStyle, (left+right)/2, y(lo), (left+right)/2, y(hi))
 		}
 	}
 }

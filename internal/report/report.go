@@ -16,6 +16,8 @@ import (
 type Page struct {
 	// Title names the job, and Command is the command line that ran it.
 	Title, Command string
+	// Introduction says how to read the page.
+	Introduction string
 	// Status is the verdict, and Meaning says it in plain words.
 	Status  spida.Status
 	Meaning string
