@@ -16,11 +16,14 @@ func (m *model) chooseLambda() (lambda, noise float64) {
 		noise = m.spectralNoise()
 		lambda = 0.65 * math.Pow(max(noise/contrast, 0.005), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
 	case denoising:
-		noise = m.localNoise()
+		// JPEG and demosaicing make neighbours' noise alike, which hides it from the finest filter.
+		// More of the picture gets through a coarser one, so that counts only if it is well above.
+		fine, coarse := m.localNoise(1), m.localNoise(2)
+		noise = max(fine, min(coarse, 1.4*coarse-0.9*fine))
 		lambda = denoisingLambda(noise / contrast)
 	case inpainting: // The known pixels of a clean photo should stay as they are, grain and all.
 		const grain = 0.01
-		noise = m.localNoise()
+		noise = m.localNoise(1)
 		lambda = 1.5 * denoisingLambda(math.Sqrt(max(math.Pow(noise/contrast, 2)-grain*grain, 0)))
 	}
 	if !m.separate { // Coupled channels share their edges, which makes the same TV weaker.

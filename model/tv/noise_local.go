@@ -20,12 +20,13 @@ type patch struct {
 }
 
 // localNoise estimates the noise from the median response in the calmer half of the windows. The
-// filter is a difference of the highest order for which enough windows have all their pixels.
-func (m *model) localNoise() float64 {
+// filter is a difference of the highest order for which enough windows have all their pixels,
+// which are spacing apart.
+func (m *model) localNoise(spacing int) float64 {
 	differences := [][]float64{{1}, {1, -1}, {1, -2, 1}}
 	var patches []patch
 	for _, orders := range [][2]int{{2, 2}, {1, 1}, {0, 2}, {2, 0}} {
-		if found := m.patches(differences[orders[0]], differences[orders[1]]); len(found) > len(patches) {
+		if found := m.patches(differences[orders[0]], differences[orders[1]], spacing); len(found) > len(patches) {
 			patches = found
 		}
 		if len(patches) >= enoughWindows {
@@ -51,9 +52,9 @@ func (m *model) localNoise() float64 {
 }
 
 // patches applies a separable filter to a sample of the windows, and leaves out those with holes.
-func (m *model) patches(down, across []float64) (found []patch) {
+func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 	image := m.problem.Image
-	rows, cols := image.Rows-len(down)+1, image.Cols-len(across)+1
+	rows, cols := image.Rows-spacing*(len(down)-1), image.Cols-spacing*(len(across)-1)
 	if rows < 1 || cols < 1 {
 		return nil
 	}
@@ -69,7 +70,7 @@ func (m *model) patches(down, across []float64) (found []patch) {
 		whole := true
 		for i, a := range down {
 			for j, b := range across {
-				pixel := first + i*image.Cols + j
+				pixel := first + spacing*(i*image.Cols+j)
 				v := plane[pixel] - plane[first]
 				response, norm, sum, squares, whole = response+a*b*v, norm+a*a*b*b, sum+v, squares+v*v, whole && m.known(pixel)
 			}

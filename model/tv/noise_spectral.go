@@ -1,8 +1,8 @@
 package tv
 
 import (
+	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/spida-solver/spida/internal/fft"
@@ -12,64 +12,124 @@ const (
 	// noiseTile is the largest side of the tiles whose spectra are taken, and noiseTiles is the
 	// most of them along an axis.
 	noiseTile, noiseTiles = 256, 3
+	// noiseRings is the number of rings that the spectrum is cut into.
+	noiseRings = 10
 )
 
-// spectralNoise estimates the noise of a blurred image from the median of its windowed spectrum, over
-// the tenth of the frequencies where the blur leaves least of a photo.
+// A periodogram holds windowed power spectra of tiles of a blurred image, on the half plane.
+type periodogram struct {
+	rows, half int
+	tiles      [][]float64
+	// expected is the power that the blur leaves of a photo, up to a factor, on the model that a
+	// photo's falls as the square of the frequency.
+	expected []float64
+	rings    [noiseRings][]int
+}
+
+// spectralNoise estimates the noise of a blurred image, from the frequencies where the blur leaves
+// least of it. JPEG and demosaicing take noise out of the highest ones but leave it in those that
+// deblurring amplifies, so each ring is read on its own, and the loudest that is mostly noise counts.
 func (m *model) spectralNoise() float64 {
+	p := m.periodogram()
+	var all []int
+	for _, ring := range p.rings {
+		all = append(all, ring...)
+	}
+	noise := p.level(p.quietest(all, 10), func(int) float64 { return 1 })
+	// The factor comes from the lowest ring, and rather overrates what the others hold of the photo.
+	factor := p.level(p.rings[0], func(at int) float64 { return 1 / p.expected[at] })
+	for _, ring := range p.rings[1:] {
+		quiet := p.quietest(ring, 4)
+		if len(quiet) < 50 {
+			continue
+		}
+		level, signal := p.level(quiet, func(int) float64 { return 1 }), factor*p.expected[quiet[len(quiet)/2]]
+		if signal < level/2 {
+			noise = max(noise, level-signal)
+		}
+	}
+	return math.Sqrt(noise) * m.scale
+}
+
+// quietest returns one part in so many of the frequencies, in the order of their expected power.
+func (p *periodogram) quietest(frequencies []int, parts int) []int {
+	powers := make([]float64, len(frequencies))
+	for i, at := range frequencies {
+		powers[i] = p.expected[at]
+	}
+	slices.Sort(powers)
+	var quiet []int
+	for _, at := range frequencies {
+		if p.expected[at] <= powers[len(powers)/parts] {
+			quiet = append(quiet, at)
+		}
+	}
+	slices.SortFunc(quiet, func(a, b int) int { return cmp.Compare(p.expected[a], p.expected[b]) })
+	return quiet
+}
+
+// level returns the mean of the weighted power at some frequencies, as medians tell it: the power
+// of noise has an exponential distribution.
+func (p *periodogram) level(frequencies []int, weight func(at int) float64) float64 {
+	values, levels := make([]float64, len(frequencies)), make([]float64, len(p.tiles))
+	for t, tile := range p.tiles {
+		for i, at := range frequencies {
+			values[i] = tile[at] * weight(at)
+		}
+		levels[t] = median(values)
+	}
+	return median(levels) / math.Ln2
+}
+
+// periodogram works in the units of the iteration.
+func (m *model) periodogram() *periodogram {
 	image := m.problem.Image
 	rows, cols := min(image.Rows, noiseTile), min(image.Cols, noiseTile)
-	plan := fft.NewReal2[float64](rows, cols)
+	p, plan := &periodogram{rows: rows, half: cols/2 + 1}, fft.NewReal2[float64](rows, cols)
 	tile, spectrum := make([]float64, rows*cols), plan.NewSpectrum()
+	power := func() []float64 {
+		plan.Forward(spectrum, tile)
+		values := make([]float64, rows*p.half)
+		for at := range values {
+			z := plan.At(spectrum, at/p.half, at%p.half)
+			values[at] = real(z)*real(z) + imag(z)*imag(z)
+		}
+		return values
+	}
 	for i := range rows {
 		wrapRow(tile[i*cols:][:cols], m.psf, i, rows)
 	}
-	plan.Forward(spectrum, tile)
-	quiet := quietFrequencies(rows, cols, func(k1, k2 int) complex128 { return plan.At(spectrum, k1, k2) })
-
+	p.expect(power(), cols)
 	down, across := hann(rows), hann(cols)
-	var levels []float64
 	for c := range image.Channels {
 		for _, top := range tileStarts(image.Rows, rows) {
 			for _, left := range tileStarts(image.Cols, cols) {
 				for i := range rows {
 					for j, v := range image.row(c, top+i)[left:][:cols] {
-						tile[i*cols+j] = (v - m.ranges[c].centre()) * down[i] * across[j]
+						tile[i*cols+j] = (v - m.ranges[c].centre()) / m.scale * down[i] * across[j]
 					}
 				}
-				plan.Forward(spectrum, tile)
-				magnitudes := make([]float64, len(quiet))
-				for i, k := range quiet {
-					magnitudes[i] = cmplx.Abs(plan.At(spectrum, k[0], k[1]))
-				}
-				levels = append(levels, median(magnitudes))
+				p.tiles = append(p.tiles, power())
 			}
 		}
 	}
-	return median(levels) / math.Sqrt(math.Ln2) // The magnitudes of white noise are Rayleigh distributed.
+	return p
 }
 
-// quietFrequencies picks them on the model that a photo's power falls as the square of the frequency.
-func quietFrequencies(rows, cols int, transfer func(k1, k2 int) complex128) (quiet [][2]int) {
-	half := cols/2 + 1
-	power, across := make([]float64, 0, rows*half), make([]float64, half)
-	for k2 := range across {
-		across[k2] = roughness(k2, cols)
+// expect fills in the expected power and the rings, given the power of the blur.
+func (p *periodogram) expect(blur []float64, cols int) {
+	p.expected = make([]float64, len(blur))
+	for at := 1; at < len(blur); at++ {
+		k1, k2 := at/p.half, at%p.half
+		// The window leaks a sixth of the power to each neighbour, and so fills the blur's notches.
+		neighbours := blur[(k1+1)%p.rows*p.half+k2] + blur[(k1+p.rows-1)%p.rows*p.half+k2] +
+			blur[k1*p.half+min(k2+1, p.half-1)] + blur[k1*p.half+max(k2-1, 0)]
+		down, across := float64(min(k1, p.rows-k1))/float64(p.rows), float64(k2)/float64(cols)
+		square := down*down + across*across
+		p.expected[at] = max((2*blur[at]+neighbours)/6, 1e-30) / square
+		ring := min(int(2*noiseRings*math.Sqrt(square)), noiseRings-1)
+		p.rings[ring] = append(p.rings[ring], at)
 	}
-	for k1 := range rows {
-		down := roughness(k1, rows)
-		for k2 := range half {
-			h := transfer(k1, k2)
-			power = append(power, (real(h)*real(h)+imag(h)*imag(h))/(down+across[k2]))
-		}
-	}
-	threshold := slices.Sorted(slices.Values(power))[len(power)/10]
-	for at, p := range power {
-		if p <= threshold {
-			quiet = append(quiet, [2]int{at / half, at % half})
-		}
-	}
-	return quiet
 }
 
 // hann returns the Hann window, of norm one.
