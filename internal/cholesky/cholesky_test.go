@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/testenv"
 )
 
 var noBudget = Cost{math.Inf(1), math.Inf(1)}
@@ -39,6 +40,26 @@ func positive(rng *rand.Rand, n int) []float64 {
 	return v
 }
 
+const testShift = 0.01
+
+// shiftedProduct returns (M + testShift·diag(M))x, for M = A·diag(weights)·Aᵀ with ones in its empty rows.
+func shiftedProduct(columns *sparse.CSR, weights, x []float64) []float64 {
+	inner, product, diagonal := make([]float64, columns.Rows), make([]float64, len(x)), make([]float64, len(x))
+	columns.MulVec(inner, x)
+	floats.Mul(inner, weights)
+	columns.MulTransVec(product, inner)
+	for j, weight := range weights {
+		index, values := columns.Row(j)
+		for k, i := range index {
+			diagonal[i] += weight * values[k] * values[k]
+		}
+	}
+	for i := range product {
+		product[i] += cmp.Or(testShift*diagonal[i], 1) * x[i]
+	}
+	return product
+}
+
 func TestSolveInvertsTheProduct(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for trial := range 60 {
@@ -52,22 +73,9 @@ func TestSolveInvertsTheProduct(t *testing.T) {
 		columns := randomColumns(t, rng, rows, lengths)
 		factor := Analyze(columns, noBudget).NewFactor()
 		for range 2 {
-			weights, shift, want := positive(rng, columns.Rows), make([]float64, rows), positive(rng, rows)
-			for j, weight := range weights {
-				index, values := columns.Row(j)
-				for k, i := range index {
-					shift[i] += 0.01 * weight * values[k] * values[k]
-				}
-			}
-			for i := range shift {
-				shift[i] = cmp.Or(shift[i], 1)
-			}
-			inner, x := make([]float64, columns.Rows), make([]float64, rows)
-			columns.MulVec(inner, want)
-			floats.Mul(inner, weights)
-			columns.MulTransVec(x, inner)
-			floats.Add(x, floats.MulTo(make([]float64, rows), shift, want))
-			factor.Compute(weights, 0.01)
+			weights, want := positive(rng, columns.Rows), positive(rng, rows)
+			x := shiftedProduct(columns, weights, want)
+			factor.Compute(weights, testShift)
 			if factor.Solve(x); !floats.EqualApprox(x, want, 1e-9) {
 				t.Fatalf("trial %d: the solution is off by %g", trial, floats.Distance(x, want, 2))
 			}
@@ -87,6 +95,27 @@ func grid(side int32) *sparse.CSR {
 		}
 	}
 	return a
+}
+
+func TestShardsChangeNoBits(t *testing.T) {
+	columns, rng := grid(110), rand.New(rand.NewPCG(9, 10))
+	weights, want := positive(rng, columns.Rows), positive(rng, columns.Cols)
+	factor := Analyze(columns, noBudget).NewFactor()
+	if len(factor.shards) < 4 {
+		t.Fatalf("there are %d shards", len(factor.shards))
+	}
+	var first []float64
+	for _, threads := range []int{1, 2, 7} {
+		testenv.Threads(t, threads)
+		x := shiftedProduct(columns, weights, want)
+		factor.Compute(weights, testShift)
+		if factor.Solve(x); first == nil {
+			first = x
+		}
+		if !floats.EqualApprox(x, want, 1e-9) || !slices.Equal(x, first) {
+			t.Errorf("%d threads: off by %g, and by %g from one thread", threads, floats.Distance(x, want, 2), floats.Distance(x, first, 2))
+		}
+	}
 }
 
 func TestFillAndBudget(t *testing.T) {

@@ -36,6 +36,9 @@ type Plan struct {
 	place   []int32 // where each node is in the elimination order
 	nodes   []supernode
 	nodeOf  []int32 // the supernode of each place
+	// The shards are runs of whole subtrees, which do not touch each other. Shard k has the places
+	// from cuts[k] to cuts[k+1]. Those from the last cut on are the top of the tree.
+	cuts []int
 }
 
 // Analyze plans the factorisation for the canonical matrix A, given by its columns. It gives up,

@@ -16,7 +16,7 @@ type supernode struct {
 func (p *Plan) findSupernodes(graph [][]int32, order []int32, budget Cost) bool {
 	p.place = inverse(order)
 	parent := p.eliminationTree(graph, order)
-	order, parent = postorder(order, parent, p.columns.Cols)
+	order, parent = renumber(order, parent, postorder(parent, p.columns.Cols))
 	p.place = inverse(order)
 
 	// Row i of L reaches the nodes on the paths from its earlier neighbours up to i.
@@ -33,6 +33,9 @@ func (p *Plan) findSupernodes(graph [][]int32, order []int32, budget Cost) bool 
 			return false
 		}
 	}
+	moved := p.findShards(parent, below)
+	order, parent = renumber(order, parent, moved)
+	below, p.place = move(below, moved), inverse(order)
 	p.group(parent, below)
 	p.listRows(graph, order, parent)
 	return !p.exceeds(budget)
@@ -63,10 +66,10 @@ func (p *Plan) eliminationTree(graph [][]int32, order []int32) []int32 {
 	return parent
 }
 
-// postorder renumbers the first n nodes so that each subtree is a run, which leaves the fill as it
-// is and puts a parent right after a child. The others keep their places.
-func postorder(order, parent []int32, n int) (newOrder, newParent []int32) {
-	size, moved := filled(n, 1), make([]int32, len(order))
+// postorder returns new places for the first n nodes in which each subtree is a run. That leaves the
+// fill as it is, and puts a parent right after a child. The other nodes keep their places.
+func postorder(parent []int32, n int) []int32 {
+	size, moved := filled(n, 1), make([]int32, len(parent))
 	for j, up := range parent[:n] {
 		if up != none && int(up) < n {
 			size[up] += size[j]
@@ -74,7 +77,7 @@ func postorder(order, parent []int32, n int) (newOrder, newParent []int32) {
 	}
 	// Going down from the roots, each subtree takes the last places that its parent has left.
 	left, rootsLeft := make([]int32, n), int32(n)
-	for j := len(order) - 1; j >= 0; j-- {
+	for j := len(parent) - 1; j >= 0; j-- {
 		if j >= n {
 			moved[j] = int32(j)
 			continue
@@ -86,14 +89,65 @@ func postorder(order, parent []int32, n int) (newOrder, newParent []int32) {
 		moved[j], left[j] = *end-1, *end-1
 		*end -= size[j]
 	}
-	newOrder, newParent = make([]int32, len(order)), filled(len(order), none)
+	return moved
+}
+
+// move returns the values, each in its new place.
+func move(values, moved []int32) []int32 {
+	result := make([]int32, len(values))
 	for j, to := range moved {
-		if newOrder[to] = order[j]; parent[j] != none {
-			newParent[to] = moved[parent[j]]
+		result[to] = values[j]
+	}
+	return result
+}
+
+func renumber(order, parent, moved []int32) (newOrder, newParent []int32) {
+	newParent = move(parent, moved)
+	for j, up := range newParent {
+		if up != none {
+			newParent[j] = moved[up]
 		}
 	}
-	return newOrder, newParent
+	return move(order, moved), newParent
 }
+
+// findShards sets the cuts, and returns new places in which the top of the tree comes last.
+func (p *Plan) findShards(parent, below []int32) []int32 {
+	const shards, columnWork, leastWork = 8, 8, 200_000
+	work, total := make([]int, len(parent)), 0 // of each subtree
+	for j, up := range parent {
+		work[j], total = work[j]+int(below[j])+columnWork, total+int(below[j])+columnWork
+		if up != none {
+			work[up] += work[j]
+		}
+	}
+	inTop := func(j int) bool { return total < leastWork || work[j] > total/(2*shards) || j >= p.columns.Cols }
+	moved, next, shared := make([]int32, len(parent)), 0, 0
+	for j := range parent {
+		if !inTop(j) {
+			shared += int(below[j]) + columnWork
+		}
+	}
+	p.cuts = []int{0}
+	for j, done := 0, 0; j < len(parent); j++ {
+		if inTop(j) {
+			continue
+		}
+		moved[j], next, done = int32(next), next+1, done+int(below[j])+columnWork
+		if isRoot := parent[j] == none || inTop(int(parent[j])); isRoot && (done*shards >= shared*len(p.cuts) || done == shared) {
+			p.cuts = append(p.cuts, next)
+		}
+	}
+	for j := range parent {
+		if inTop(j) {
+			moved[j], next = int32(next), next+1
+		}
+	}
+	return moved
+}
+
+// top returns the first place that is in no shard.
+func (p *Plan) top() int { return p.cuts[len(p.cuts)-1] }
 
 // group cuts the columns into supernodes. A column joins its child if that stores few zeros.
 func (p *Plan) group(parent, below []int32) {
@@ -101,7 +155,7 @@ func (p *Plan) group(parent, below []int32) {
 	total := 0
 	for first := 0; first < len(parent); {
 		last, needed := first, int(below[first])+1
-		for ; int(parent[last]) == last+1 && last+1-first < maxWidth; last++ {
+		for ; int(parent[last]) == last+1 && last+1-first < maxWidth && last+1 != p.top(); last++ {
 			width, under := last+2-first, int(below[last+1])
 			needed += under + 1
 			if stored := width*under + width*(width+1)/2; 8*(stored-needed) > stored {
