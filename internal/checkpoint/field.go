@@ -66,10 +66,14 @@ func (f field) size() int { return len(f.header()) + f.count()*widths[f.kind] }
 func (f field) write(w io.Writer) error {
 	buf, count, width := f.header(), f.count(), widths[f.kind]
 	floats, _ := f.value.Interface().([]float64)
+	narrow, _ := f.value.Interface().([]float32)
 	for i := range count {
-		if floats != nil {
+		switch { // The long arrays are floats, which skip reflection.
+		case floats != nil:
 			buf = le.AppendUint64(buf, math.Float64bits(floats[i]))
-		} else {
+		case narrow != nil:
+			buf = le.AppendUint32(buf, math.Float32bits(narrow[i]))
+		default:
 			buf = le.AppendUint64(buf, toBits(f.at(i)))[:len(buf)+width]
 		}
 		if len(buf) >= chunkSize {
@@ -102,6 +106,7 @@ func (f field) resize(count int) error {
 func (f field) read(r io.Reader) error {
 	count, width := f.count(), widths[f.kind]
 	floats, _ := f.value.Interface().([]float64)
+	narrow, _ := f.value.Interface().([]float32)
 	buf := make([]byte, min(count*width, chunkSize))
 	for i := 0; i < count; {
 		chunk := buf[:min(len(buf), (count-i)*width)]
@@ -109,13 +114,16 @@ func (f field) read(r io.Reader) error {
 			return err
 		}
 		for ; len(chunk) > 0; chunk, i = chunk[width:], i+1 {
-			if floats != nil {
+			switch {
+			case floats != nil:
 				floats[i] = math.Float64frombits(le.Uint64(chunk))
-				continue
+			case narrow != nil:
+				narrow[i] = math.Float32frombits(le.Uint32(chunk))
+			default:
+				var word [8]byte
+				copy(word[:], chunk[:width])
+				setBits(f.at(i), le.Uint64(word[:]))
 			}
-			var word [8]byte
-			copy(word[:], chunk[:width])
-			setBits(f.at(i), le.Uint64(word[:]))
 		}
 	}
 	return nil

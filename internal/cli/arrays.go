@@ -35,7 +35,7 @@ func (s *session) readArray(arg string, options array.Options) (*array.Array, er
 		return nil, err
 	}
 	for _, note := range a.Notes {
-		say(s.stderr, "%s %s: %s\n", paint(s.stderr, yellow, "warning:"), arg, note)
+		s.notes = append(s.notes, arg+": "+note)
 	}
 	return a, nil
 }

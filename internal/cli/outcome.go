@@ -64,11 +64,15 @@ func (o *outcome) rows() []report.Row {
 	return rows
 }
 
-// print gives the result on standard output, and warnings and hints on standard error.
-func (s *session) print(o *outcome) error {
-	for _, warning := range o.Warnings {
+func (s *session) warn(warnings []string) {
+	for _, warning := range warnings {
 		say(s.stderr, "%s %s\n", paint(s.stderr, yellow, "warning:"), warning)
 	}
+}
+
+// print gives the result on standard output, and warnings and hints on standard error.
+func (s *session) print(o *outcome) error {
+	s.warn(o.Warnings)
 	var err error
 	switch {
 	case s.flags.json:

@@ -43,6 +43,8 @@ type session struct {
 	cmd             *cobra.Command
 	flags           *solveFlags
 	inputs, outputs []string
+	// notes are warnings about the inputs. They come before the solver's, or before an error.
+	notes []string
 }
 
 // command builds the cobra command, to which the caller adds its own flags.
@@ -96,8 +98,10 @@ func (s *session) solve(spec solving, args []string) error {
 	result, err := spec.run(s, args)
 	bar.clear()
 	if err != nil {
+		s.warn(s.notes)
 		return err
 	}
+	result.Warnings = append(s.notes, result.Warnings...)
 	s.exitCode = verdicts[result.Status].exitCode
 	reportErr := s.writeReport(result)
 	if err := s.print(result); err != nil {
