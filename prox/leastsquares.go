@@ -68,7 +68,7 @@ func (s *system) check(n int) error {
 	}
 	rows, cols := s.a.Dims()
 	if rows != len(s.b) {
-		return fmt.Errorf("A has %d rows, but b has length %d", rows, len(s.b))
+		return fmt.Errorf("the matrix A has %d rows, but b has length %d", rows, len(s.b))
 	}
 	return cmp.Or(checkVector("b", s.b, rows), checkLength("a row of A", cols, n))
 }
