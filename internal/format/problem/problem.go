@@ -85,9 +85,6 @@ func (f *File) Locate(d Datum) string {
 	return filepath.Join(filepath.Dir(f.Path), path)
 }
 
-// lineEnds makes all line ends alike.
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-
 // Read reads the problem file at path.
 func Read(path string) (*File, error) {
 	in, err := input.Open(path)
@@ -111,10 +108,9 @@ func Parse(path string, r io.Reader) (*File, error) {
 	if len(text) > MaxBytes {
 		return nil, fmt.Errorf("%s: a problem file may hold %d MB; put large data in files beside it", path, MaxBytes>>20)
 	}
-	text = []byte(lineEnds.Replace(strings.TrimRight(string(text), "\x1a"))) // DOS ends a file with that byte.
-	f := &File{Path: path, lines: strings.Split(string(text), "\n")}
+	f := &File{Path: path, lines: tidyLines(string(text))}
 	defer func() { f.lines = nil }()
-	root, err := f.load(text)
+	root, err := f.load()
 	if err != nil {
 		return nil, err
 	}

@@ -70,6 +70,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for name, text := range map[string]string{
 		"byte-order mark": "\ufeff" + sample, "UTF-16": string(wide), "CRLF": strings.ReplaceAll(sample, "\n", "\r\n"),
 		"CR": strings.ReplaceAll(sample, "\n", "\r"), "end mark": sample + "\x1a", "empty document": sample + "---\n",
+		"tabs": strings.ReplaceAll(sample, "\n  ", "\n\t"), "no-break spaces": strings.NewReplacer(": ", ":\u00a0", "  ", "\u00a0\u00a0").Replace(sample),
+		"code fence": sample + "```\n",
 		"typography": strings.NewReplacer("<=", "≤", "- -A", "− −A", "1e-3", `"1e−3"`).Replace(sample),
 	} {
 		if got, err := parse(text); err != nil || !reflect.DeepEqual(got, want) {

@@ -1,12 +1,13 @@
 package problem
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v4"
 
@@ -17,9 +18,38 @@ func (f *File) errorf(n *yaml.Node, format string, args ...any) error {
 	return f.At(n.Line, fmt.Errorf(format, args...))
 }
 
+// structuralSpace matches the white space that YAML gives a meaning: an indent, or what follows a
+// colon or a dash.
+var structuralSpace = regexp.MustCompile(`(^|[:-])\p{Zs}+`)
+
+// tidyLines cuts text into lines, and undoes what editors and web pages do to YAML, where that
+// cannot change its meaning.
+func tidyLines(text string) []string {
+	text = strings.TrimRight(text, "\x1a") // the end-of-file mark of DOS
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	lines, onlyTabs := strings.Split(text, "\n"), !strings.Contains(text, "\n ")
+	for i, line := range lines {
+		switch rest := strings.TrimLeft(line, "\t"); {
+		case strings.HasPrefix(line, "```"):
+			line = ""
+		case onlyTabs && !strings.HasPrefix(rest, " "):
+			line = strings.Repeat("  ", len(line)-len(rest)) + rest
+		}
+		lines[i] = structuralSpace.ReplaceAllStringFunc(line, func(match string) string { return strings.Map(plainSpace, match) })
+	}
+	return lines
+}
+
+func plainSpace(r rune) rune {
+	if unicode.Is(unicode.Zs, r) {
+		return ' '
+	}
+	return r
+}
+
 // load returns the one document of a file, with its aliases replaced by what they stand for.
-func (f *File) load(text []byte) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
+func (f *File) load() (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(strings.Join(f.lines, "\n")))
 	var root *yaml.Node
 	for {
 		var document yaml.Node
