@@ -48,6 +48,9 @@ func TestExamples(t *testing.T) {
 				if r.Status != spida.Optimal || r.Iterations > ceilings[name] || !(math.Abs(r.Objective-optimum) <= 3e-6*optimum) {
 					t.Errorf("%v after %d iterations, with objective %.9g; want %.9g", r.Status, r.Iterations, r.Objective, optimum)
 				}
+				if !(math.Abs(r.Objective-r.Bound) <= 1.01e-6*optimum) {
+					t.Errorf("the objective %.9g is not within the tolerance of the bound %.9g", r.Objective, r.Bound)
+				}
 			})
 		}
 	}

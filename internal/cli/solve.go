@@ -114,14 +114,17 @@ func (s *session) loadDatum(path string, isVector bool) (*array.Array, error) {
 	return &array.Array{Shape: []int{p.Channels, p.Rows, p.Cols}, Data: p.Pixels}, nil
 }
 
+// stuck is a relative residual that shows no convergence at all.
+const stuck = 0.1
+
 func unsolvedHint(r *program.Result) string {
 	switch {
 	case r.Status != spida.IterationLimit && r.Status != spida.Diverged:
 		return ""
 	case r.Violation > 0 && r.PrimalResidual > r.Tol:
 		return fmt.Sprintf("the constraint on line %d is still off by %.3g; if more iterations do not help, the constraints may contradict each other", r.ViolatedLine, r.Violation)
-	case r.Status == spida.Diverged:
-		return "the objective may have no lower bound"
+	case r.Status == spida.Diverged || r.DualResidual > stuck:
+		return "if more iterations do not help, the objective may have no lower bound"
 	}
 	return ""
 }

@@ -22,12 +22,14 @@ func arrange(model *expression.Model) *blockMatrix {
 			coupled = append(coupled, t)
 		}
 	}
-	a := &blockMatrix{}
+	a := &blockMatrix{constant: model.Constant}
 	for j, v := range model.Variables {
 		f, rest := ownFunction(direct[j], v)
 		a.columns, coupled = appendBand(a.columns, f, v.Len()), append(coupled, rest...)
 	}
 	for _, t := range coupled {
+		t, rest := compress(t, model.Variables)
+		a.constant += rest
 		a.rows = appendBand(a.rows, prox.Conjugate(termFunction(t, 1)), t.Len)
 		row := a.rows[len(a.rows)-1]
 		row.constraint = t.Kind >= expression.Set

@@ -44,8 +44,10 @@ type block struct {
 	factor   float64
 }
 
-// A blockMatrix is the operator A of the scaled problem.
+// A blockMatrix is the operator A of the scaled problem, whose bands hold f and g.
 type blockMatrix struct {
+	// constant is added to the objective.
+	constant        float64
 	rows, columns   []*band
 	blocks          []*block
 	weighed, result []float64

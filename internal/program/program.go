@@ -31,6 +31,7 @@ type Result struct {
 // Solve minimises the model. The settings' start and Observe refer to the scaled problem.
 func Solve(ctx context.Context, model *expression.Model, settings spida.Settings) (*Result, error) {
 	s := &solver{ctx: ctx, model: model, settings: settings, started: time.Now(), a: arrange(model)}
+	s.negligible = nearZero * penaltiesAtZero(model)
 	s.a.balance()
 	best, err := s.round(nil, 0)
 	if err == nil && len(s.a.columns)+len(s.a.rows) > 2 {
@@ -43,8 +44,26 @@ func Solve(ctx context.Context, model *expression.Model, settings spida.Settings
 	return &best.Result, nil
 }
 
+// nearZero is the share of its size at the origin under which an objective counts as zero.
+const nearZero = 1e-3
+
+// penaltiesAtZero adds up the sizes of the objective's finite terms at the origin.
+func penaltiesAtZero(model *expression.Model) (sum float64) {
+	for _, t := range model.Terms {
+		if t.Kind >= expression.Set {
+			continue
+		}
+		z := make([]float64, t.Len)
+		copy(z, t.Offset)
+		if size := math.Abs(t.Weight * t.Function.Value(z)); size < math.Inf(1) {
+			sum += size
+		}
+	}
+	return sum
+}
+
 // assess recomputes the objective and the constraints from the terms as the file states them.
-func (r *Result) assess(model *expression.Model) {
+func (r *Result) assess(model *expression.Model, negligible float64) {
 	objective := model.Constant
 	for j, v := range model.Variables {
 		if v.Cost != nil {
@@ -64,8 +83,22 @@ func (r *Result) assess(model *expression.Model) {
 	// An argument may be just outside a function's domain. The solver's value is then the one at
 	// the nearest point inside, and its residual says how near that is.
 	if !math.IsInf(objective, 0) {
-		r.Objective = objective
+		r.restate(objective, negligible)
 	}
+}
+
+// restate replaces the solver's objective, which may be that of a nearby feasible point, and takes
+// the gap again. A bound under negligible may stand for an optimum of zero, where no relative gap falls.
+func (r *Result) restate(objective, negligible float64) {
+	unit := max(math.Abs(objective), math.Abs(r.Bound))
+	if solvers := math.Abs(r.Objective-r.Bound) / r.Gap; solvers > unit && solvers < math.Inf(1) {
+		unit = solvers
+	}
+	gap := math.Abs(objective-r.Bound) / unit
+	if gap <= r.Tol || gap > r.Tol && (r.Gap > 0 || math.Abs(r.Bound) > negligible) {
+		r.Gap, r.Error = gap, max(r.Error, gap)
+	}
+	r.Objective = objective
 }
 
 // argument returns Σ parts + offset at the result.

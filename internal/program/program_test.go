@@ -88,6 +88,16 @@ func TestNoVariableHides(t *testing.T) {
 	}
 }
 
+func TestOptimumOfZero(t *testing.T) {
+	files := map[string]*array.Array{"A": {Shape: []int{30, 20}, Data: probe.Vector(600, 1, 1)}}
+	for _, loss := range []string{"l1", "l2", "sum_squares", "huber"} {
+		text := fmt.Sprintf("data: {A: A}\nvariables: {x: 20, y: 20}\nminimize: %s(A @ x - A @ A[0]) + %[1]s(x - y)\nsubject_to: y >= -1", loss)
+		if r := solveText(t, text, files, spida.Settings{MaxIter: 5000}); r.Status != spida.Optimal || !floats.EqualApprox(r.Values[1], files["A"].Data[:20], 1e-4) {
+			t.Errorf("%s: %v after %d iterations, with objective %g", loss, r.Status, r.Iterations, r.Objective)
+		}
+	}
+}
+
 // TestFeaturesFarFromZero needs the intercept to centre the features: the data lie on a plane.
 func TestFeaturesFarFromZero(t *testing.T) {
 	features := probe.Vector(60*3, 1, 1)

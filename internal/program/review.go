@@ -39,14 +39,17 @@ func (r *reading) move(step float64) float64 {
 	return math.Sqrt(vector.SquaredDistance(r.after(step), r.z))
 }
 
+// hasBestResponse reports whether ever longer steps come to rest.
+func (r *reading) hasBestResponse() bool { return r.move(endless) <= 2*r.move(endless/1e3) }
+
 // regret returns the band's part of the duality gap: what it would gain by its best response to
 // the push. It also returns the distance to that response. Both are zero if there is none.
 func (r *reading) regret() (gain, distance float64) {
-	if distance = r.move(endless); !(distance <= 2*r.move(endless/1e3)) {
+	if !r.hasBestResponse() {
 		return 0, 0
 	}
 	f, best := r.scaledFunction(), r.after(endless)
-	return f.Value(r.z) - f.Value(best) + vector.Dot(r.push, best) - vector.Dot(r.push, r.z), distance
+	return f.Value(r.z) - f.Value(best) + vector.Dot(r.push, best) - vector.Dot(r.push, r.z), r.move(endless)
 }
 
 // naturalStep returns the step at which the band's own size and force balance, or zero if there is
@@ -110,12 +113,11 @@ func (s *survey) findSteps() {
 	}
 }
 
-// inDoubt reports whether some band is not optimal on its own scale. A variable that has much to
-// gain far away is taken to be as large as that distance.
-func (s *survey) inDoubt(tol, objective float64) (doubt bool) {
-	for _, b := range s.columns {
-		r := s.of[b]
-		if gain, distance := r.regret(); gain > doubtful*tol*math.Abs(objective) && distance > r.size {
+// inDoubt reports whether some band is not optimal on its own scale. One that would gain more
+// than slack far away is taken to be as large as that distance.
+func (s *survey) inDoubt(tol, slack float64) (doubt bool) {
+	for _, r := range s.of {
+		if gain, distance := r.regret(); gain > slack && distance > r.size {
 			r.size, doubt = distance, true
 		}
 	}
@@ -139,10 +141,10 @@ func (s *survey) stressViolated(tol float64) (violated bool) {
 		total += s.of[b].size * s.of[b].force
 	}
 	for _, b := range s.rows {
-		if r := s.of[b]; b.constraint && r.force > 0 && total > 0 {
+		if r := s.of[b]; b.constraint && r.force > 0 {
 			// In an endless step, a multiplier moves in proportion to the violation.
 			violated = violated || r.move(endless)/endless > doubtful*tol*r.force
-			r.size = total / r.force
+			r.size = cmp.Or(total, 1) / r.force
 		}
 	}
 	s.findSteps()
@@ -173,4 +175,16 @@ func (p *point) outgrows(earlier *point) bool {
 		}
 	}
 	return false
+}
+
+// ownMinima returns the point where each variable minimises its own function, if that is cheap to
+// find, and is otherwise zero. A variable that had far to travel there would set the steps of all.
+func (a *blockMatrix) ownMinima() *point {
+	x := make([]float64, extent(a.columns))
+	for _, b := range a.columns {
+		if r := (&reading{band: b, z: b.cut(x), push: b.cut(x)}); isElementwise(b.function) && r.hasBestResponse() {
+			copy(r.z, r.after(endless))
+		}
+	}
+	return &point{unscale(a.columns, x), unscale(a.rows, make([]float64, extent(a.rows)))}
 }

@@ -22,6 +22,8 @@ type solver struct {
 	model    *expression.Model
 	settings spida.Settings
 	a        *blockMatrix
+	// negligible is the size under which an objective counts as zero.
+	negligible float64
 
 	started    time.Time
 	resumed    time.Duration // the time spent before a checkpoint
@@ -34,6 +36,8 @@ type solver struct {
 type answer struct {
 	Result
 	*point
+	// solverError is the error before the objective was recomputed.
+	solverError float64
 }
 
 func (s *solver) elapsed() time.Duration { return s.resumed + time.Since(s.started) }
@@ -45,7 +49,8 @@ func (s *solver) elapsed() time.Duration { return s.resumed + time.Since(s.start
 func (s *solver) review(best *answer) (*answer, error) {
 	for reviews := 0; best.Status == spida.Optimal; reviews++ {
 		survey := s.a.survey(best.point)
-		if !survey.inDoubt(best.Tol, best.Objective) {
+		slack := doubtful * best.Tol * max(math.Abs(best.Objective), s.negligible)
+		if !survey.inDoubt(best.Tol, slack) {
 			break
 		}
 		survey.rescale()
@@ -55,7 +60,7 @@ func (s *solver) review(best *answer) (*answer, error) {
 			return nil, err
 		case trial.Status == spida.Interrupted || trial.Status == spida.TimeLimit || trial.point == best.point:
 			best.Status = trial.Status
-		case !trial.outgrows(best.point) && math.Abs(trial.Objective-best.Objective) <= doubtful*best.Tol*math.Abs(best.Objective):
+		case !trial.outgrows(best.point) && math.Abs(trial.Objective-best.Objective) <= slack:
 			return s.enforce(best)
 		case reviews == mostReviews:
 			best.Status = spida.IterationLimit
@@ -70,6 +75,7 @@ func (s *solver) review(best *answer) (*answer, error) {
 	return s.enforce(best)
 }
 
+// enforce solves once more if a constraint is violated on its own scale.
 func (s *solver) enforce(best *answer) (*answer, error) {
 	if best.Status != spida.Optimal || best.Violation == 0 {
 		return best, nil
@@ -83,14 +89,34 @@ func (s *solver) enforce(best *answer) (*answer, error) {
 }
 
 // round solves at the present scales, from an earlier answer unless that is nil, and for at most
-// the given steps unless those are zero.
+// the given steps unless those are zero. If the gap is too wide once the objective is taken at the
+// point itself, it goes on with a tighter tolerance.
 func (s *solver) round(from *answer, steps int) (*answer, error) {
+	a, err := s.run(from, steps, s.settings.Tol)
+	if err != nil {
+		return nil, err
+	}
+	for wanted, tries := a.Tol, 0; a.Status == spida.Optimal && a.Error > wanted; tries++ {
+		if tries == mostReviews {
+			a.Status = spida.IterationLimit
+		} else if a, err = s.run(a, steps, max(a.solverError*wanted/a.Error/2, 1e-15)); err != nil {
+			return nil, err
+		}
+		if a.Tol = wanted; a.Status == spida.IterationLimit && a.Error <= wanted {
+			a.Status = spida.Optimal
+		}
+	}
+	return a, nil
+}
+
+func (s *solver) run(from *answer, steps int, tol float64) (*answer, error) {
 	if limit := s.settings.MaxIter; from != nil && limit > 0 && s.iterations >= limit {
 		spent := *from
 		spent.Status = spida.IterationLimit
 		return &spent, nil
 	}
 	scaled, settings := s.a.whiten(), s.settings
+	settings.Tol = tol
 	if settings.TimeLimit > 0 {
 		settings.TimeLimit = max(settings.TimeLimit-time.Since(s.started), time.Nanosecond)
 	}
@@ -98,6 +124,8 @@ func (s *solver) round(from *answer, steps int) (*answer, error) {
 		// Only the first round saves checkpoints. A resumed run repeats the others.
 		settings.Checkpoint, settings.Resume = "", ""
 		settings.X0, settings.Y0 = scaled.start(from.point)
+	} else if len(s.a.columns) > 1 {
+		settings.X0, _ = scaled.start(s.a.ownMinima())
 	}
 	if settings.MaxIter > 0 {
 		settings.MaxIter -= s.iterations
@@ -114,7 +142,7 @@ func (s *solver) round(from *answer, steps int) (*answer, error) {
 	if settings.Progress != nil {
 		settings.Progress = func(record spida.Record) { s.settings.Progress(later(record)) }
 	}
-	solved, err := spida.Solve(s.ctx, scaled.problem(s.model.Constant), settings)
+	solved, err := spida.Solve(s.ctx, scaled.problem(), settings)
 	if err != nil {
 		return nil, err
 	}
@@ -124,8 +152,8 @@ func (s *solver) round(from *answer, steps int) (*answer, error) {
 	if s.iterations += solved.Iterations; from == nil {
 		s.warnings, s.resumed = solved.Warnings, max(0, before+solved.Elapsed-s.elapsed())
 	}
-	a := &answer{Result{Summary: solved.Summary}, scaled.original(solved.X, solved.Y)}
+	a := &answer{Result{Summary: solved.Summary}, scaled.original(solved.X, solved.Y), solved.Error}
 	a.Values = a.columns
-	a.assess(s.model)
+	a.assess(s.model, s.negligible)
 	return a, nil
 }

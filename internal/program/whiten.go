@@ -164,7 +164,7 @@ func (w *whitened) start(p *point) (z, y []float64) {
 	return z, scale(w.rows, p.rows)
 }
 
-func (w *whitened) problem(constant float64) spida.Problem {
+func (w *whitened) problem() spida.Problem {
 	var f, g []prox.Block
 	cost := make([]float64, extent(w.columns))
 	for _, b := range w.columns {
@@ -184,8 +184,8 @@ func (w *whitened) problem(constant float64) spida.Problem {
 		w.changeAdjoint(cost)
 		p.F = prox.Tilt(p.F, cost)
 	}
-	if constant != 0 {
-		p.F = raised{p.F, constant}
+	if w.constant != 0 {
+		p.F = raised{p.F, w.constant}
 	}
 	return p
 }
