@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/model/constrained"
 )
 
@@ -18,7 +19,11 @@ var methods = []spida.Method{
 
 func gaussian(rows, cols int, seed uint64) *mat.Dense {
 	random := rand.New(rand.NewPCG(seed, 7))
-	return each(mat.NewDense(rows, cols, nil), func(float64) float64 { return random.NormFloat64() })
+	data := dense.Alloc(rows * cols)
+	for i := range data {
+		data[i] = random.NormFloat64()
+	}
+	return mat.NewDense(rows, cols, data)
 }
 
 // The tests' own algebra is on gonum matrices, with a vector as a column.

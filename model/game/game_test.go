@@ -13,6 +13,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/sparse"
 	"github.com/spida-solver/spida/internal/testenv"
 	"github.com/spida-solver/spida/linop"
@@ -23,7 +24,7 @@ var kernels = map[string]bregman.Kernel{"euclidean": nil, "entropy": bregman.Ent
 
 func gaussian(rows, cols int, seed uint64) *mat.Dense {
 	random := rand.New(rand.NewPCG(seed, 0))
-	a := mat.NewDense(rows, cols, nil)
+	a := mat.NewDense(rows, cols, dense.Alloc(rows*cols))
 	a.Apply(func(_, _ int, _ float64) float64 { return random.NormFloat64() }, a)
 	return a
 }
@@ -122,9 +123,9 @@ func TestUnitsDoNotMatter(t *testing.T) {
 func TestSparseAndMatrixFreePayoffs(t *testing.T) {
 	a := gaussian(15, 20, 3)
 	a.Apply(func(i, j int, v float64) float64 { return v * float64((i+2*j)%3/2) }, a)
-	csr, dense := sparse.FromDense(15, 20, a.RawMatrix().Data), linop.FromMatrix(a)
-	want := solve(t, game.Problem{Payoff: dense}, spida.Settings{}, spida.Optimal)
-	for _, payoff := range []linop.Operator{linop.Sparse(15, 20, csr.Start, csr.Index, csr.Values), linop.Func(15, 20, dense.Apply, dense.ApplyAdjoint)} {
+	csr, stored := sparse.FromDense(15, 20, a.RawMatrix().Data), linop.FromMatrix(a)
+	want := solve(t, game.Problem{Payoff: stored}, spida.Settings{}, spida.Optimal)
+	for _, payoff := range []linop.Operator{linop.Sparse(15, 20, csr.Start, csr.Index, csr.Values), linop.Func(15, 20, stored.Apply, stored.ApplyAdjoint)} {
 		r := solve(t, game.Problem{Payoff: payoff}, spida.Settings{}, spida.Optimal)
 		if checkEquilibrium(t, a, r, 1e-6); r.Spread != want.Spread {
 			t.Errorf("spread %v, want %v", r.Spread, want.Spread)

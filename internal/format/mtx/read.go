@@ -118,10 +118,8 @@ func (p *parser) readSize() error {
 	line := p.next()
 	rest, valid := line, true
 	for _, size := range sizes {
-		var field []byte
 		var ok bool
-		field, rest = number.Field(rest)
-		*size, ok = number.Count(field)
+		*size, rest, ok = number.NextCount(rest)
 		valid = valid && ok
 	}
 	switch {
@@ -209,18 +207,18 @@ func (p *parser) readEntry(line []byte, i, j int, add func(i, j int, re, im floa
 }
 
 func index(line []byte, axis string, size int) (int, []byte, error) {
-	field, rest := number.Field(line)
-	n, ok := number.Count(field)
+	n, rest, ok := number.NextCount(line)
 	if !ok || n < 1 || n > size {
+		field, _ := number.Field(line)
 		return 0, nil, fmt.Errorf("the %s must be from 1 to %d, not %s", axis, size, number.Quote(field))
 	}
 	return n - 1, rest, nil
 }
 
 func value(line []byte) (float64, []byte, error) {
-	field, rest := number.Field(line)
-	v, ok := number.Parse(field)
+	v, rest, ok := number.Next(line)
 	if !ok {
+		field, _ := number.Field(line)
 		return 0, nil, fmt.Errorf("expected a number, not %s", number.Quote(field))
 	}
 	return v, rest, nil

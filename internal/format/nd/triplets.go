@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/limits"
 	"github.com/spida-solver/spida/internal/sparse"
 )
@@ -86,7 +87,7 @@ func (t *Triplets) Build() *Array {
 	}
 	s := &sparse.CSR{
 		Rows: rows, Cols: t.window.Cols(), Start: start[:rows+1],
-		Index: make([]int32, t.count), Values: make([]float64, t.count),
+		Index: make([]int32, t.count), Values: dense.Alloc(t.count),
 	}
 	if a.Complex {
 		a.SparseImag = make([]float64, t.count)

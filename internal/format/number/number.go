@@ -157,18 +157,41 @@ func Count(b []byte) (int, bool) {
 	return int(n), end == len(b) && end > 0 && end < maxDigits
 }
 
+// NextCount is [Count] of the first [Field], in one pass. It also returns the rest of the line.
+func NextCount(line []byte) (n int, rest []byte, ok bool) {
+	line = skipSpaces(line)
+	value, end := digits(line, 0, 0)
+	return int(value), line[end:], end > 0 && end < maxDigits && endsField(line, end)
+}
+
+// Next is [Parse] of the first [Field], in one pass. It also returns the rest of the line.
+func Next(line []byte) (value float64, rest []byte, ok bool) {
+	line = skipSpaces(line)
+	if value, n := Prefix(line, '.'); n > 0 && endsField(line, n) {
+		return value, line[n:], true
+	}
+	field, rest := Field(line)
+	value, ok = Parse(field)
+	return value, rest, ok
+}
+
+func endsField(line []byte, i int) bool { return i == len(line) || line[i] == ' ' || line[i] == '\t' }
+
+func skipSpaces(line []byte) []byte {
+	for len(line) > 0 && endsField(line, 0) {
+		line = line[1:]
+	}
+	return line
+}
+
 // Field returns the first field of a line whose fields are separated by spaces or tabs, and the
 // rest of the line. The field is empty if there is none.
 func Field(line []byte) (field, rest []byte) {
-	start := 0
-	for start < len(line) && (line[start] == ' ' || line[start] == '\t') {
-		start++
-	}
-	end := start
-	for end < len(line) && line[end] != ' ' && line[end] != '\t' {
+	line, end := skipSpaces(line), 0
+	for !endsField(line, end) {
 		end++
 	}
-	return line[start:end], line[end:]
+	return line[:end], line[end:]
 }
 
 // Append appends the shortest text that reads back as v.
