@@ -76,7 +76,7 @@ func (p *separation) runClip(s *session, path string) (*outcome, error) {
 	o.Warnings = slices.Concat(clip.Notes, o.Warnings)
 	o.facts = append(o.facts, fact{"width", clip.Cols}, fact{"height", clip.Rows}, fact{"channels", clip.Channels})
 	if s.flags.report != "" { // Now, since the mask takes the place of H.
-		figures := append(showFrames(s.group, clip, result), spectrum(result))
+		figures := append(showFrames(clip, result), spectrum(result))
 		o.figures = func() ([]report.Figure, error) { return figures, nil }
 	}
 	if p.mask != "" {
@@ -168,14 +168,8 @@ func anyChannel(frame *picture.Picture) *picture.Picture {
 
 // showFrames shows the frame with the most foreground in each third of the clip, unless that third
 // is much quieter than another. All ranks must call it.
-func showFrames(g group.Group, clip *video.Clip, result *rpca.Result) (figures []report.Figure) {
-	energy := make([]float64, clip.Frames)
-	for row := range slices.Chunk(result.Sparse, clip.Frames) {
-		for index, v := range row {
-			energy[index] += v * v
-		}
-	}
-	group.Of(g).Sum(energy)
+func showFrames(clip *video.Clip, result *rpca.Result) (figures []report.Figure) {
+	energy := clip.Energies(result.Sparse)
 	const shown = 3
 	for third := range shown {
 		lo, hi := clip.Frames*third/shown, clip.Frames*(third+1)/shown

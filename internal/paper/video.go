@@ -6,6 +6,8 @@ import (
 	"math"
 	"path/filepath"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spida-solver/spida/internal/format/video"
 	"github.com/spida-solver/spida/internal/limits"
 	"github.com/spida-solver/spida/internal/report"
@@ -70,10 +72,9 @@ func (l *Lab) readClip(ctx context.Context, path string) (*video.Clip, error) {
 func (l *Lab) separateClip(ctx context.Context, name string, clip *video.Clip) error {
 	contenders, shape := separationContenders(1), fmt.Sprintf("%d×%d", clip.MatrixRows(), clip.Frames)
 	s := newSheet(fmt.Sprintf("Background separation, %s: %s", name, shape), shape, contenders)
-	shown := (clip.Frames - 1) / 2 // The paper shows the 100th.
-	original := report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, shown).Image()}
-	backgrounds, foregrounds := []report.Picture{original}, []report.Picture{original}
-	for _, c := range contenders {
+	var shown int
+	var backgrounds, foregrounds []report.Picture
+	for i, c := range contenders {
 		l.start("%s: %s", name, c.name)
 		result, err := separate(ctx, c, rpca.Problem{Rows: clip.MatrixRows(), Cols: clip.Frames, H: clip.Matrix}, videoTolerance)
 		if err != nil {
@@ -84,6 +85,11 @@ func (l *Lab) separateClip(ctx context.Context, name string, clip *video.Clip) e
 		s.add(residual, result.residual)
 		s.add(feasibleObjective, result.Objective)
 		s.add(seconds, result.seconds)
+		if i == 0 { // The paper shows the 100th frame, in which nothing may move.
+			shown = floats.MaxIdx(clip.Energies(result.Sparse))
+			input := report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, shown).Image()}
+			backgrounds, foregrounds = []report.Picture{input}, []report.Picture{input}
+		}
 		backgrounds = append(backgrounds, report.Picture{Label: c.name, Image: clip.Frame(result.LowRank, shown).Image()})
 		foregrounds = append(foregrounds, report.Picture{Label: c.name, Image: clip.Frame(result.Sparse, shown).Abs().Image()})
 	}

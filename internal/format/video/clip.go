@@ -5,6 +5,7 @@ package video
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/group"
@@ -57,4 +58,16 @@ func (c *Clip) Frame(matrix []float64, index int) *picture.Picture {
 	}
 	group.Of(c.group).Sum(frame.Pixels)
 	return frame
+}
+
+// Energies returns the sum of squares of each frame of such a matrix. All ranks must call it.
+func (c *Clip) Energies(matrix []float64) []float64 {
+	energies := make([]float64, c.Frames)
+	for row := range slices.Chunk(matrix, c.Frames) {
+		for index, v := range row {
+			energies[index] += v * v
+		}
+	}
+	group.Of(c.group).Sum(energies)
+	return energies
 }
