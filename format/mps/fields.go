@@ -5,8 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
+
+	"github.com/spida-solver/spida/internal/format/number"
 )
 
 // maxFields is more than any line has. It bounds what a line of junk can cost.
@@ -48,51 +49,18 @@ func splitFixed(fields [][]byte, line []byte) ([][]byte, error) {
 	return fields, nil
 }
 
-// plainSpaces replaces the spaces of word processors and web pages by ASCII ones.
-var plainSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u3000", " ", "\ufeff", "", "\u200b", "")
-
-var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+// plainText replaces the spaces and the minus sign of word processors and web pages by ASCII ones.
+var plainText = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u3000", " ", "\ufeff", "", "\u200b", "")
 
 // parseNumber reads a decimal number, with E or Fortran's D for an exponent, or an infinity.
 func parseNumber(field []byte) (float64, error) {
-	digits, sign := field, 1.0
-	if digits[0] == '-' {
-		digits, sign = digits[1:], -1
-	}
-	// Fifteen digits and a power of ten are both exact, so one division rounds correctly.
-	if len(digits) >= len(powersOfTen) {
-		return parseLongNumber(field)
-	}
-	whole, point := 0, len(digits)
-	for i, c := range digits {
-		switch {
-		case c-'0' <= 9:
-			whole = 10*whole + int(c-'0')
-		case c == '.' && point == len(digits) && len(digits) > 1:
-			point = i
-		default:
-			return parseLongNumber(field)
-		}
-	}
-	if len(digits) == 0 {
-		return parseLongNumber(field)
-	}
-	return sign * float64(whole) / powersOfTen[max(0, len(digits)-1-point)], nil
-}
-
-func parseLongNumber(field []byte) (float64, error) {
-	text := strings.Replace(string(field), "\u2212", "-", 2)
-	if i := strings.IndexAny(text, "dD"); i >= 0 {
-		text = text[:i] + "e" + text[i+1:]
-	}
-	value, err := strconv.ParseFloat(text, 64)
-	switch {
-	case strings.Contains(text, ","):
+	switch value, ok := number.Parse(field); {
+	case ok && !math.IsNaN(value):
+		return value, nil
+	case bytes.Contains(field, []byte(",")):
 		return 0, fmt.Errorf("%s is not a number: MPS needs a decimal point, and no commas", quote(field))
-	case errors.Is(err, strconv.ErrSyntax) || math.IsNaN(value) || strings.ContainsAny(text, "xX_"):
-		return 0, fmt.Errorf("%s is not a number", quote(field))
 	}
-	return value, nil
+	return 0, fmt.Errorf("%s is not a number", quote(field))
 }
 
 // roundToInfinity makes a bound of magnitude 1e20 or more infinite.

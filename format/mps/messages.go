@@ -3,6 +3,8 @@ package mps
 import (
 	"fmt"
 	"strings"
+
+	"github.com/spida-solver/spida/internal/format/number"
 )
 
 // A lineError is a fault in the text, which reading it in the other format might not find.
@@ -13,14 +15,7 @@ type lineError struct {
 
 func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.cause) }
 
-// quote shows a field in a message, cut to a readable length.
-func quote[T string | []byte](field T) string {
-	const longest = 60
-	if len(field) > longest {
-		return fmt.Sprintf("%q…", field[:longest])
-	}
-	return fmt.Sprintf("%q", field)
-}
+func quote[T string | []byte](field T) string { return number.Quote([]byte(field)) }
 
 // A doubt is a kind of warning.
 type doubt int

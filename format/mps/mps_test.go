@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -197,17 +196,6 @@ func TestCompressionBomb(t *testing.T) {
 	bomb := strings.Repeat(gzipped(t, strings.Repeat("*"+strings.Repeat(" ", 1022)+"\n", 4096)), 1000)
 	if _, _, err := Read(strings.NewReader(bomb)); err == nil || !strings.Contains(err.Error(), "compression bomb") {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestNumbersRoundCorrectly(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	for range 20_000 {
-		text := strconv.FormatFloat(rng.NormFloat64()*math.Pow10(rng.IntN(20)-6), 'f', rng.IntN(17), 64)
-		want, _ := strconv.ParseFloat(text, 64)
-		if got, err := parseNumber([]byte(text)); got != want || err != nil {
-			t.Fatalf("%s is read as %v, %v", text, got, err)
-		}
 	}
 }
 

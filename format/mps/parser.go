@@ -81,7 +81,7 @@ func parse(file *input.File, fixed bool, own share) (*parser, error) {
 
 func (p *parser) readLine(line []byte) (err error) {
 	if !isASCII(line) {
-		line = []byte(plainSpaces.Replace(string(line)))
+		line = []byte(plainText.Replace(string(line)))
 	}
 	p.fields = splitFree(p.fields[:0], line)
 	if len(p.fields) == 0 {
@@ -94,7 +94,7 @@ func (p *parser) readLine(line []byte) (err error) {
 		return nil
 	}
 	if line[0] > ' ' || len(p.fields) == 1 || len(p.seen) == 0 {
-		if isHeader, err := p.readHeader(line); isHeader {
+		if isHeader, err := p.readHeader(); isHeader {
 			return err
 		}
 	}
@@ -119,7 +119,7 @@ func isASCII(line []byte) bool {
 
 // readHeader starts a section, if the line names one. In the free format data may begin in the
 // first column too, so a keyword with more fields than its header has is a name.
-func (p *parser) readHeader(line []byte) (isHeader bool, err error) {
+func (p *parser) readHeader() (isHeader bool, err error) {
 	first, rest := p.fields[0], p.fields[1:]
 	if len(first) > len("DELAYEDROWS") {
 		return false, nil
@@ -133,7 +133,7 @@ func (p *parser) readHeader(line []byte) (isHeader bool, err error) {
 	}
 	switch {
 	case keyword == "NAME" && !p.seen["ROWS"]:
-		p.problem.Name = string(bytes.TrimSpace(bytes.TrimSpace(line)[min(len(keyword), len(bytes.TrimSpace(line))):]))
+		p.problem.Name = string(bytes.Join(rest, []byte(" ")))
 		p.section = beforeSections
 	case (keyword == "OBJSENSE" || keyword == "OBJSENCE") && len(rest) <= 1:
 		keyword, p.section = "OBJSENSE", p.readSense

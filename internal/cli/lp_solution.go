@@ -9,7 +9,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/number"
 	"github.com/spida-solver/spida/internal/format/table"
 	"github.com/spida-solver/spida/internal/group"
 	"github.com/spida-solver/spida/internal/safefile"
@@ -154,13 +154,7 @@ func jsonNumber(v float64) string {
 	return shortest(v)
 }
 
-// shortest writes v with the fewest digits that read back as it, and no exponent at usual sizes.
-func shortest(v float64) string {
-	if size := math.Abs(v); size >= 1e-4 && size < 1e15 {
-		return strconv.FormatFloat(v, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
-}
+func shortest(v float64) string { return string(number.Append(nil, v)) }
 
 func (w *solutionWriter) csv() {
 	r := w.result

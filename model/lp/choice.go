@@ -87,7 +87,11 @@ func (s *solver) reconsider() {
 		return
 	}
 	s.nextChoice = 2 * s.steps
-	if s.useBalanced(allowance(s.reduced, 3*s.steps)) == nil {
+	worth := 3 * s.steps
+	if s.measured.Error < 10*s.tol { // The end is likely to be near.
+		worth = s.steps
+	}
+	if s.useBalanced(allowance(s.reduced, worth)) == nil {
 		s.startAt(s.x, s.y, s.engine.weight)
 	}
 }

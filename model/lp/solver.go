@@ -155,7 +155,7 @@ func (s *solver) lookForRays() {
 		return
 	}
 	stalled := !(s.measured.Error <= s.rayError/2)
-	s.rayError, s.nextRays = s.measured.Error, s.steps+s.steps/8
+	s.rayError, s.nextRays = s.measured.Error, s.steps+max(s.steps/6, 16)
 	switch r := s.reduction; {
 	case s.steps == 1 && r.dualRay != nil:
 		s.dualRay, s.hasDualRay = s.rayFinder().provenDual(r.dualRay)
@@ -174,7 +174,7 @@ func (s *solver) seekFeasiblePoint() {
 	f := *s.engine.form
 	f.cost = make([]float64, len(f.cost))
 	s.engine.form, s.engine.stalls = &f, 0
-	s.rayError, s.mark, s.idle = math.Inf(1), math.Inf(1), 0
+	s.rayError, s.mark, s.keptError, s.idle = math.Inf(1), math.Inf(1), math.Inf(1), 0
 	s.startAt(make([]float64, len(s.x)), make([]float64, len(s.y)), 1)
 }
 
