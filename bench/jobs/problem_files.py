@@ -13,8 +13,8 @@ import example_data
 from example_data import FUSION, POISSON_LAMBDA, SPARSITY, Array, Files
 from harness import Bench, Race, Row, job
 
-PATIENCE = 8
-"""The peer is stopped after this many times spida's time. Its error then shows that the ratio is a lower bound."""
+PATIENCE = 20
+"""The peer is stopped after this many times spida's time. The ratio is then a lower bound."""
 CHECK_EVERY = 10
 
 # Each example's data, its title, and the tolerance that spida is given.
@@ -130,7 +130,10 @@ def race(bench: Bench, name: str) -> Race:
     seconds, x = peer.value
     our_error, peer_error = (max(value / optimum - 1, 0) for value in (reached, objective(name, a, b, x)))
     peer = replace(peer, seconds=seconds)
-    return Race(title, ours, "PyProximal", peer, "objective", our_error, peer_error, tolerance, target=5)
+    peer_name = "PyProximal" + (
+        " (stopped early: the ratio is a lower bound)" if seconds > PATIENCE * ours.seconds else ""
+    )
+    return Race(title, ours, peer_name, peer, "objective", our_error, peer_error, tolerance, target=5)
 
 
 @job
