@@ -13,6 +13,8 @@ const (
 	WidthUnit = simd.PanelCols
 	// guard is how many vectors a basis holds beyond the rank, at least.
 	guard = 4
+	// near is the share of the threshold from which a value counts as near it.
+	near = 0.85
 )
 
 // A Subspace thresholds the singular values of a tall matrix M that changes a little from call to
@@ -26,6 +28,8 @@ type Subspace struct {
 	basis, mix, values []float64
 	// fresh counts the random vectors in the basis, and draws all those ever drawn.
 	fresh, draws int
+	// crowded says that even the last vector of the basis had a value near the threshold.
+	crowded bool
 
 	small                     Decomposition
 	whitener, projected, next buffer
@@ -53,10 +57,14 @@ func (s *Subspace) Mix() dense.Matrix {
 // Right returns the result's right singular vectors, as rows.
 func (s *Subspace) Right() dense.Matrix { return s.Basis().Slice(0, len(s.values), 0, s.cols) }
 
+// Crowded reports whether many values lie just under the threshold. Subspace iteration is then slow
+// to find those that cross it.
+func (s *Subspace) Crowded() bool { return s.crowded }
+
 // AddState adds all that one call passes on to the next to the state of a checkpoint.
 func (s *Subspace) AddState(state map[string]any) {
 	state["basis"], state["mix"], state["values"] = &s.basis, &s.mix, &s.values
-	state["fresh"], state["draws"] = &s.fresh, &s.draws
+	state["fresh"], state["draws"], state["crowded"] = &s.fresh, &s.draws, &s.crowded
 }
 
 // Accuracy says how exact a call to [Subspace.Threshold] can be and has to be.
@@ -103,7 +111,7 @@ func (s *Subspace) Threshold(imageGram, products dense.Matrix, threshold float64
 	found := min(countAbove(values, reliable), next)
 	vectors := s.small.leading(found)
 
-	s.values = append(s.values[:0], values[:rank]...)
+	s.values, s.crowded = append(s.values[:0], values[:rank]...), values[width-1] > near*threshold
 	s.mix = resize(s.mix, rank*width)
 	dense.Gemm(dense.N, dense.N, 1, vectors.Slice(0, rank, 0, width), whitener, 0, dense.View(rank, width, s.mix))
 	for i, value := range s.values {
@@ -125,7 +133,7 @@ func (s *Subspace) ThresholdGram(gram dense.Matrix, threshold float64) {
 	s.small.fromGram(gram)
 	rank := countAbove(s.small.values, threshold)
 	width := s.widthFor(rank)
-	s.values = append(s.values[:0], s.small.values[:rank]...)
+	s.values, s.crowded = append(s.values[:0], s.small.values[:rank]...), s.small.values[width-1] > near*threshold
 	s.basis, s.mix, s.fresh = resize(s.basis, width*s.cols), resize(s.mix, rank*width), 0
 	s.small.eigen.Vectors(s.Basis())
 	clear(s.mix)

@@ -180,7 +180,7 @@ func fitCut(cut, noise, worthwhile, count, squares float64, try func(cut float64
 // keep stores the point that was just measured.
 func (j *judge) keep() {
 	k, width := &j.kept, j.exact.leftWidth
-	k.left, k.cut = grow(k.left, j.rows*width), j.cut
+	k.left, k.cut = growFactor(k.left, j.rows, width, j.padded), j.cut
 	j.eachTile(func(tile int, s *tileScratch) { j.leftOf(k.left[tile*j.tileRows*width:], tile, s) })
 	k.right, k.values = append(k.right[:0], j.exact.right...), k.values[:0]
 	for i := range j.exact.rank {

@@ -35,7 +35,7 @@ func TestThreadsDoNotChangeTheBits(t *testing.T) {
 
 func TestAResumedRunEndsOnTheSameBits(t *testing.T) {
 	wide, _ := synthetic(40, 70, 20)
-	still := rpca.Problem{Rows: 30, Cols: 20, H: make([]float64, 600)} // It starts in float32 and outgrows it.
+	still := rpca.Problem{Rows: 900, Cols: 4, H: make([]float64, 3600)} // It starts in float32 and outgrows it.
 	for i := range still.H {
 		still.H[i] = 1 + 1e-5*math.Sin(float64(i*i))
 	}
@@ -44,7 +44,8 @@ func TestAResumedRunEndsOnTheSameBits(t *testing.T) {
 		s spida.Settings
 	}{
 		"float32": {messy(60, 30), spida.Settings{}}, "float64": {messy(60, 30), spida.Settings{Tol: 1e-6}},
-		"both": {still, spida.Settings{Tol: 5e-6}}, "high rank": {wide, spida.Settings{}},
+		"crowded": {clipLike(500, 50, rand.New(rand.NewPCG(1, 1))), spida.Settings{}},
+		"both":    {still, spida.Settings{Tol: 5e-6}}, "high rank": {wide, spida.Settings{}},
 		"two blocks": {messy(12, 10), spida.Settings{Method: spida.SPIDA, Tol: 1e-3}},
 	} {
 		want := run(t, c.p, c.s)

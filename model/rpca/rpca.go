@@ -102,8 +102,8 @@ func checkMethod(s spida.Settings) error {
 }
 
 // Memory estimates the most bytes that [Solve] holds at once for a matrix of the given size, H and
-// the result included. In a group, give this rank's rows. A rank of X above a quarter of the short
-// side needs more, up to about twice the estimate.
+// the result included. In a group, give this rank's rows. A rank of X near the short side
+// needs more, up to about half as much again.
 func Memory(rows, cols int, settings spida.Settings) int64 {
 	long, short := float64(max(rows, cols)), float64(min(rows, cols))
 	numbers := twoBlockCopies*long*short + 6*short*short

@@ -197,6 +197,14 @@ func clipLike(rows, cols int, random *rand.Rand) rpca.Problem {
 	return p
 }
 
+// Noise in a long matrix gives X a high rank, with many more values just under the threshold.
+func TestACrowdedSpectrum(t *testing.T) {
+	skipIfShort(t)
+	if r := solve(t, clipLike(4000, 80, rand.New(rand.NewPCG(1, 1))), spida.Settings{}, 130); r.Rank < 32 {
+		t.Errorf("rank %d is too low to test what it should", r.Rank)
+	}
+}
+
 func TestEveryBoundOnTheWayHolds(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 7))
 	trials := 60

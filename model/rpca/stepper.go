@@ -57,6 +57,12 @@ func newStepper(in *input, settings spida.Settings) *stepper {
 	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling, in.group)
 	s.judge, s.schedule = newJudge(s), newSchedule(settings)
 
+	if s.rows >= 8*s.cols { // Lend the second buffer to whichever scratch can be the larger.
+		s.single.image = reinterpret[float32](s.buffers[1])[:0]
+	} else {
+		s.gram.batch = s.buffers[1]
+	}
+
 	var norms [2]float64
 	norms[0], norms[1] = s.use(s.tol < singleTol)
 	in.group.Sum(norms[:])
@@ -70,7 +76,7 @@ func (s *stepper) use(double bool) (absolute, squares float64) {
 		s.sweeper = s.double
 		s.single.iterate, s.single.image, s.gram.batch = s.single.iterate[:0], nil, nil
 	} else {
-		s.double.iterate, s.gram.batch = s.double.iterate[:0], s.buffers[1]
+		s.double.iterate = s.double.iterate[:0]
 	}
 	s.widenIterate = s.sweeper.widenIterate
 	return s.sweeper.load(s.in)
@@ -79,8 +85,8 @@ func (s *stepper) use(double bool) (absolute, squares float64) {
 // promote goes on in float64.
 func (s *stepper) promote() {
 	s.double.iterate, s.double.image = s.buffers[1], grow[float64](nil, len(s.single.image))
+	simd.SplitWiden(s.double.image, s.single.image) // First, as it may lie where M is going.
 	simd.SplitWiden(s.double.iterate, s.single.iterate)
-	simd.SplitWiden(s.double.image, s.single.image)
 	s.use(true)
 }
 
@@ -130,7 +136,7 @@ func (s *stepper) threshold(move work) (seen [scalarSums]float64) {
 	accuracy := svt.Accuracy{Rounding: s.sweeper.precision(), Wanted: s.tol / 100}
 	w, t := move, s.pace.threshold
 	for range maxProjections {
-		byGram := s.gramIsCheaper() && s.subspace.GramIsEnough(t, accuracy)
+		byGram := s.gramIsBetter() && s.subspace.GramIsEnough(t, accuracy)
 		var total sums
 		if w.project, w.multiply = !byGram, !byGram; w.move || !byGram {
 			total = s.sweeper.pass(w, s.subspace)
@@ -151,8 +157,17 @@ func (s *stepper) threshold(move work) (seen [scalarSums]float64) {
 	return seen
 }
 
-// gramIsCheaper compares the two routes' costs, in float64 operations.
-func (s *stepper) gramIsCheaper() bool {
+// gramIsBetter picks the Gram route if it is cheaper. Where noise crowds the threshold and the rank is
+// growing, it also picks it now and then to find the values that the subspace lags behind.
+func (s *stepper) gramIsBetter() bool {
+	const dearest = 6
+	cost := s.gramCost()
+	lagging := s.subspace.Crowded() && s.subspace.Basis().Rows > svt.WidthUnit
+	return cost < 1 || lagging && cost < dearest && s.pace.steps%int(1+2*cost) == 0
+}
+
+// gramCost returns the cost of the Gram route over that of the subspace, counted in float64 operations.
+func (s *stepper) gramCost() float64 {
 	const eigenCost = 30 // An eigen-decomposition of order n takes as long as this many n³ in a product.
 	n, p := float64(s.cols), float64(s.subspace.Basis().Rows)
 	m, product := s.in.allRows, 2.0
@@ -161,7 +176,7 @@ func (s *stepper) gramIsCheaper() bool {
 	}
 	bySubspace := m*(2*product*n*p+2*p*p) + 5*n*p*p + eigenCost*p*p*p
 	byGram := m*(1.3*n*n+product*n*p+gramPassCost*n) + eigenCost*n*n*n
-	return byGram < bySubspace
+	return byGram / bySubspace
 }
 
 // gramPassCost is what the Gram route's two extra passes through memory cost an entry.

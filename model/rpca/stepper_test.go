@@ -58,7 +58,7 @@ func TestAStepAllocatesNothing(t *testing.T) {
 		for range 20 {
 			s.Step()
 		}
-		if byGram := s.gramIsCheaper(); byGram != (rank == 60) {
+		if byGram := s.gramCost() < 1; byGram != (rank == 60) {
 			t.Errorf("rank %d: the Gram route is cheaper: %v", rank, byGram)
 		}
 		if count := testing.AllocsPerRun(5, func() { s.Step() }); count > 0 {

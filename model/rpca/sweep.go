@@ -131,8 +131,8 @@ func (s *sweep[T]) makeRoom(width int) {
 	if len(s.image) >= s.tiles*size {
 		return
 	}
-	wider := grow[T](nil, s.tiles*size)
-	for tile := range s.tiles {
+	wider := growFactor(s.image, s.tiles*s.tileRows, width, s.padded)
+	for tile := s.tiles - 1; tile >= 0; tile-- { // Backwards, as it may be in place.
 		copy(wider[tile*size:], s.slot(tile))
 	}
 	s.image = wider

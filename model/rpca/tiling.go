@@ -71,3 +71,12 @@ func grow[T float](s []T, n int) []T {
 	}
 	return reinterpret[T](dense.Alloc((n*sizeOf[T]() + 7) / 8))[:n]
 }
+
+// growFactor is grow for a long factor that widens step by step. Once it is wide it reserves the
+// most that it can need: untouched pages cost nothing, unlike a trail of outgrown copies.
+func growFactor[T float](s []T, rows, width, widest int) []T {
+	if rows*width > cap(s) && width > 2*colUnit {
+		s = grow(s, rows*widest)
+	}
+	return grow(s, rows*width)
+}
