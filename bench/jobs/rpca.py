@@ -32,12 +32,12 @@ def lobby(bench: Bench) -> Array:
     return np.stack(frames, axis=1) / 255.0
 
 
-def drawn_clip(pixels: int, frames: int = 200) -> Array:
+def drawn_clip(pixels: int, noise: float = 0, frames: int = 200) -> Array:
     """Returns a scene under three slowly changing lights, with sensor noise and a block that crosses it."""
     random = np.random.default_rng(0)
     time = np.linspace(0, 1, frames)
     lights = np.stack([np.full(frames, 0.6), 0.1 * np.sin(3 * time), 0.05 * np.cos(11 * time)])
-    h: Array = random.random((pixels, 3)) @ lights + random.normal(0, 0.005, (pixels, frames))
+    h: Array = random.random((pixels, 3)) @ lights + random.normal(0, noise, (pixels, frames))
     block = pixels // 25
     for frame in range(frames):
         start = (pixels - block) * frame // frames
@@ -128,6 +128,16 @@ def rpca_scaling(bench: Bench) -> Iterator[Row]:
     yield Figure("81920 pixels: time, wide over tall", wide.seconds / tall.seconds, "×", at_most=1.25)
     yield Figure(f"8192 pixels: time for {small.value['iterations']} steps", small.seconds, "s")
     yield Figure("time, 81920 pixels over 8192", tall.seconds / small.seconds, "×", at_most=13)
+
+
+@job
+def rpca_noisy(bench: Bench) -> Iterator[Row]:
+    """Robust PCA: a drawn clip of 81920×200 whose sensor noise gives X a high rank"""
+    h = drawn_clip(81920, noise=0.005)
+    outputs = ("--low-rank", bench.path("X.npy"), "--sparse", bench.path("Z.npy"))
+    run = bench.spida("rpca", bench.save("H.npy", h), *outputs, repeats=1)
+    yield Figure(f"time for {run.value['iterations']} steps, to rank {run.value['rank']}", run.seconds, "s")
+    yield Figure("peak memory over the float64 matrix", run.peak_bytes / h.nbytes, "×", at_most=5)
 
 
 @job
