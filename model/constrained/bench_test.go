@@ -11,7 +11,7 @@ import (
 
 // BenchmarkStep reports the mean time of a step of the default method, its measurements included.
 func BenchmarkStep(b *testing.B) {
-	const rows, cols, blocks, steps = 1000, 3000, 4, 100
+	const rows, cols, blocks, steps = 1000, 3000, 4, 300
 	p := constrained.Problem{B: entries(gaussian(rows, 1, 0))}
 	for i := range blocks {
 		p.Blocks = append(p.Blocks, constrained.Block{F: prox.L1(1), A: linop.FromMatrix(gaussian(rows, cols, uint64(1+i)))})

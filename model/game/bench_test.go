@@ -8,10 +8,10 @@ import (
 	"github.com/spida-solver/spida/model/game"
 )
 
-// BenchmarkStep reports the mean time of a step between two measurements of a run, with all that
-// the default method does besides.
+// BenchmarkStep reports the mean time of a step of the default method, with its rejected steps,
+// restarts and measurements.
 func BenchmarkStep(b *testing.B) {
-	const rows, cols, steps = 2000, 6000, 100
+	const rows, cols, steps = 2000, 6000, 300
 	p := game.Problem{Payoff: linop.FromMatrix(gaussian(rows, cols, 1))}
 	for b.Loop() {
 		r, err := game.Solve(b.Context(), p, spida.Settings{MaxIter: steps, History: true})
