@@ -17,7 +17,7 @@ import (
 )
 
 // The reference counts in these tests are from an independent NumPy implementation of the paper's
-// formulas. docs/reproduction.md lists them.
+// formulas. docs/reproduction.md describes it.
 
 func check(t *testing.T, err error) {
 	t.Helper()
