@@ -174,7 +174,7 @@ def lasso_memory(bench: Bench) -> Iterator[Row]:
 
 @job
 def l1_steps(bench: Bench) -> Iterator[Row]:
-    """Sparse recovery's steps on all the columns of a dense 1800×9600 matrix, against their floors."""
+    """Sparse recovery's steps on all the columns of a dense 1800×9600 matrix, against their floors (best of each)."""
     results = bench.go_benchmark("./model/l1", "Step", count=2)
     for name, case, threads in (
         ("explicit", "SPIDA step", None),
@@ -184,4 +184,4 @@ def l1_steps(bench: Bench) -> Iterator[Row]:
     ):
         step = results[f"Step/{name}"]
         basis = "one pass over A" + (", on one thread" if threads else "")
-        yield Floor(case, step["seconds"], bench.floor(bytes_moved=step["bytes"], threads=threads), basis)
+        yield Floor(case, step["best-s"], bench.floor(bytes_moved=step["bytes"], threads=threads), basis)

@@ -320,3 +320,17 @@ func (d *design) scaled(ofA, ofB float64) *design {
 	}
 	return copied
 }
+
+// randomSparse returns a matrix with about perColumn standard normal entries in each column.
+func randomSparse(rows, cols, perColumn int) (linop.Operator, *rand.Rand) {
+	random := rand.New(rand.NewPCG(1, 1))
+	transpose := sparse.CSR{Rows: cols, Cols: rows, Start: []int{0}, Values: normals(random, cols*perColumn)}
+	for range cols {
+		for range perColumn {
+			transpose.Index = append(transpose.Index, random.Int32N(int32(rows)))
+		}
+		transpose.Start = append(transpose.Start, len(transpose.Index))
+	}
+	m := transpose.Transpose()
+	return linop.Sparse(rows, cols, m.Start, m.Index, m.Values), random
+}

@@ -43,9 +43,9 @@ func (s *solver) sweep() float64 {
 	for i := 0; i < len(s.x); i += s.width {
 		columns, step := s.set.columns[i:i+s.width], s.set.scale[i]*s.set.scale[i]
 		oldRe, oldIm := s.entry(s.x, i)
-		re, im := oldRe-step*columns[0].dot(s.r), 0.0
+		re, im := oldRe-step*columns[0].dot(s.r, s.set.after(s.set.all, i)), 0.0
 		if s.width == 2 { // The two real columns of a complex one are orthogonal and equally long.
-			im = oldIm - step*columns[1].dot(s.r)
+			im = oldIm - step*columns[1].dot(s.r, s.set.after(s.set.all, i+1))
 		}
 		if re, im = s.soft(re, im, step*lambda); re == oldRe && im == oldIm {
 			continue

@@ -3,6 +3,7 @@ package l1
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/parallel"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -39,11 +40,8 @@ func (s *solver) explicitStep() (measure bool) {
 	e := &s.explicit
 	dualStep := e.stepSize * e.weight
 	s.dualStep(s.y, e.from.y, e.from.r, dualStep)
-	s.set.adjoint(s.slopes, s.y)
-	s.shrink(e.stepSize / e.weight)
-
 	product, sums := e.message[:s.rows], e.message[s.rows:]
-	s.set.apply(product, s.x)
+	s.stepPrimal(product)
 	sums[0], sums[1], sums[2] = s.distanceSquared(s.x, e.from.x), s.distanceSquared(s.x, e.anchor.x), s.nonzeros(s.x)
 	s.group.Sum(e.message)
 	simd.Axpby(s.r, 1, product, -1, s.target)
@@ -52,7 +50,7 @@ func (s *solver) explicitStep() (measure bool) {
 	if s.set.whole {
 		s.sweeps(2 * s.set.size)
 	} else {
-		s.sweeps(s.set.size + s.support)
+		s.sweeps(s.set.size + s.support/2)
 	}
 
 	halpern := s.isEquality() && e.steps >= halpernAfter
@@ -64,20 +62,52 @@ func (s *solver) explicitStep() (measure bool) {
 	return e.countdown <= 0
 }
 
-// shrink takes the primal step.
-func (s *solver) shrink(step float64) {
-	from := s.explicit.from.x
-	if s.set.whole && s.width == 1 {
-		simd.AxpySoftThreshold(s.x, -step, s.slopes, from, step)
+// stepPrimal sets x to x⁺, slopes to Aᵀỹ and product to this rank's part of Ax⁺.
+func (s *solver) stepPrimal(product []float64) {
+	e := &s.explicit
+	if !s.set.whole {
+		shards := s.set.scatterShards(s.set.len())
+		s.set.partials.begin(product, shards)
+		primalTask.Run(shards, s)
+		s.set.partials.end()
 		return
 	}
-	for i := 0; i < len(s.x); i += s.width {
-		tau := step * s.set.scale[i] * s.set.scale[i]
-		re, im := s.entry(from, i)
-		slopeRe, slopeIm := s.entry(s.slopes, i)
-		re, im = s.soft(re-tau*slopeRe, im-tau*slopeIm, tau)
-		s.setEntry(s.x, i, re, im)
+	step := e.stepSize / e.weight
+	s.a.ApplyAdjoint(s.slopes, s.y)
+	if s.width == 1 {
+		simd.AxpySoftThreshold(s.x, -step, s.slopes, e.from.x, step)
+	} else {
+		for i := 0; i < len(s.x); i += 2 {
+			s.shrink(i, step)
+		}
 	}
+	s.a.Apply(product, s.x)
+}
+
+// primalTask does all three for one entry after another, so that each column is read once.
+var primalTask = parallel.NewTask(func(args **solver, shard int) {
+	s, set := *args, (*args).set
+	product, step := set.partials.cleared(shard), s.explicit.stepSize/s.explicit.weight
+	lo, hi := parallel.Span(set.len(), set.partials.shards, shard, s.width)
+	for first := lo; first < hi; first += s.width {
+		for i := first; i < first+s.width; i++ {
+			s.slopes[i] = set.columns[i].dot(s.y, set.after(set.all, i))
+		}
+		s.shrink(first, step*set.scale[first]*set.scale[first])
+		for i := first; i < first+s.width; i++ {
+			if s.x[i] != 0 {
+				set.columns[i].addTo(product, s.x[i])
+			}
+		}
+	}
+})
+
+// shrink takes the primal step of length tau for the entry at i.
+func (s *solver) shrink(i int, tau float64) {
+	re, im := s.entry(s.explicit.from.x, i)
+	slopeRe, slopeIm := s.entry(s.slopes, i)
+	re, im = s.soft(re-tau*slopeRe, im-tau*slopeIm, tau)
+	s.setEntry(s.x, i, re, im)
 }
 
 // adaptStep sets the next step size, and reports whether the step just taken, which moved x by
@@ -102,15 +132,12 @@ func (s *solver) adaptStep(moved float64, halpern bool) (accept bool) {
 	if coupling > 0 {
 		limit = (e.weight*moved + dual/e.weight) / (2 * coupling)
 	}
-	if moved > 0 || !s.explicitIsStill() {
+	// While x rests, a longer step brings y to its bound sooner, but it must not grow without end.
+	if moved > 0 || e.steps < halpernAfter {
 		e.stepSize = min(0.9*limit, 1.2*used)
 	}
 	return used <= limit
 }
-
-// explicitIsStill reports whether a step that left x alone should leave the step size alone too.
-// While x is zero, a longer step brings y to its bound sooner; later it would grow without end.
-func (s *solver) explicitIsStill() bool { return s.explicit.steps > halpernAfter }
 
 // advance accepts the step. The arguments are its fixed-point residual and how far x has come in
 // this epoch.
@@ -164,8 +191,8 @@ func (s *solver) planExplicit(violated int) {
 	switch {
 	case s.set.whole:
 		e.interval = wholeInterval
-	case float64(violated*s.width) > 0.25*s.support:
-		e.interval = max(int(2), e.interval/2)
+	case float64(violated*s.width) > s.support/4:
+		e.interval = max(2, e.interval/2)
 	default:
 		e.interval = min(2*e.interval, int(clamp(2*s.passWork/s.set.work, 8, 64)))
 	}

@@ -63,12 +63,7 @@ func (s *solver) descendFace(goal float64) {
 }
 
 func (f *face) begin(s *solver) {
-	f.set, f.lambda, f.active = s.set, s.descent.level*s.lambda, f.active[:0]
-	for i := 0; i < len(s.x); i += s.width {
-		if s.magnitude(s.x, i) != 0 {
-			f.active = append(f.active, s.set.all[i:i+s.width]...)
-		}
-	}
+	f.set, f.lambda, f.active = s.set, s.descent.level*s.lambda, s.set.support(f.active[:0], s.x)
 	for _, v := range [...]*[]float64{&f.unit, &f.bend, &f.move, &f.descent, &f.direction} {
 		*v = resized((*v)[:0], len(f.active))
 	}
@@ -105,11 +100,11 @@ var faceTask = parallel.NewTask(func(args **face, shard int) {
 	for n := lo; n < hi; n += p.width {
 		i := int(f.active[n])
 		columns, step := f.set.columns[i:i+p.width], f.set.scale[i]*f.set.scale[i]
-		re, im := columns[0].dot(f.r)+f.lambda*f.unit[n], 0.0
+		re, im := columns[0].dot(f.r, f.set.after(f.active, n))+f.lambda*f.unit[n], 0.0
 		f.descent[n] = -step * re
 		if p.width == 2 {
 			cos, sin, bent := f.unit[n], f.unit[n+1], f.bend[n]*f.across(f.move, n)
-			re, im = re-bent*sin, columns[1].dot(f.r)+f.lambda*sin+bent*cos
+			re, im = re-bent*sin, columns[1].dot(f.r, f.set.after(f.active, n+1))+f.lambda*sin+bent*cos
 			along, across := step*(cos*re+sin*im), (cos*im-sin*re)/(1/step+f.bend[n])
 			f.descent[n], f.descent[n+1] = across*sin-along*cos, -across*cos-along*sin
 			columns[1].addTo(pull, f.descent[n+1])

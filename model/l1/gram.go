@@ -2,6 +2,7 @@ package l1
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/group"
@@ -20,26 +21,22 @@ const (
 func (s *solver) updateGram(x []float64) {
 	k := &s.kernel
 	s.dropFromGram(x)
-	k.list = k.list[:0]
-	for i := 0; i < len(x); i += s.width {
-		if !k.included[i] && s.magnitude(x, i) != 0 {
-			k.list = append(k.list, s.set.all[i:i+s.width]...)
-		}
-	}
+	k.list = slices.DeleteFunc(s.set.support(k.list[:0], x), func(i int32) bool { return k.included[i] })
 	old := len(k.places)
 	s.placeNewColumns()
 	order := len(k.places)
 	k.product = resized(k.product, triangle(order))
 	s.spent += s.kernelWork(float64(order), s.set.columnWork()) - s.kernelWork(float64(old), s.set.columnWork())
 	if s.sparse || order-old <= fewColumns {
-		k.large = resized(k.large, s.rows)
+		k.weights, k.large = resized(k.weights, len(k.own)), resized(k.large, s.rows)
 		for row := old; row < order; row++ {
 			clear(k.large)
 			if i := k.places[row]; i >= 0 {
 				s.set.columns[i].addTo(k.large, s.set.scale[i])
 			}
 			s.group.Sum(k.large)
-			s.ownDots(k.product[triangle(row):][:row+1], k.large)
+			s.set.dots(k.weights, k.own[:countOwn(k.places[:row+1])], k.large)
+			s.spread(k.product[triangle(row):][:row+1], k.weights)
 		}
 	} else {
 		for row := old; row < order; row += panelColumns {

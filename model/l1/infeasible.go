@@ -16,6 +16,8 @@ const (
 	searchDelay = 60
 	// searchShare is the search's work as a share of the solver's.
 	searchShare = 0.3
+	// emptyRowsAfter is the step at which the search settles for a ray that understates the least residual.
+	emptyRowsAfter = 100
 )
 
 // A raySearch looks for proof that no x has ‖Ax − b‖ ≤ σ. The least-squares residual is such a
@@ -28,6 +30,7 @@ type raySearch struct {
 	x, r, direction []float64
 	gradientSize    float64 // squared
 	spent           float64
+	steps           int
 	// lastDistance is ‖Ax − b‖ after the previous implicit step.
 	lastDistance float64
 
@@ -56,6 +59,9 @@ func (c *raySearch) step(p *problem) (found bool) {
 	if c.over = norm(c.r)-p.sigma <= p.tol*p.normB; c.over {
 		return false
 	}
+	if c.steps++; c.steps == emptyRowsAfter && c.checkEmptyRows(p) {
+		return true
+	}
 	if c.check(p, c.r) {
 		return true
 	}
@@ -75,6 +81,19 @@ func (c *raySearch) step(p *problem) (found bool) {
 		simd.Axpy(c.r, -length, c.image)
 	}
 	return false
+}
+
+// checkEmptyRows tests the part of −b in the rows where A is zero, which sparse data often have.
+func (c *raySearch) checkEmptyRows(p *problem) bool {
+	d := make([]float64, p.rows)
+	if !p.a.rowSquares(d) {
+		return false
+	}
+	p.group.Sum(d)
+	for i, squares := range d {
+		d[i] = -p.b[i] * indicator(squares == 0)
+	}
+	return c.check(p, d)
 }
 
 // check tests d as a ray of the user's problem, and keeps it if it is one. It leaves Aᵀd, for

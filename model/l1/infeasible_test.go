@@ -69,6 +69,19 @@ func TestInfeasible(t *testing.T) {
 	}
 }
 
+func TestEmptyRowsOfALargeMatrix(t *testing.T) {
+	rows := sized(300, 2000)
+	a, random := randomSparse(rows, 2*rows, 2)
+	b, overlap := normals(random, rows), make([]float64, 2*rows)
+	result := solve(t, l1.Problem{A: a, B: b}, spida.Settings{MaxIter: 1500})
+	if result.Status != spida.Infeasible {
+		t.Fatalf("status %v", result.Status)
+	}
+	if a.ApplyAdjoint(overlap, result.Ray); floats.Norm(overlap, 2) > 1e-11 || floats.Dot(b, result.Ray) > -0.1 {
+		t.Errorf("‖Aᵀd‖ = %g and ⟨b, d⟩ = %g", floats.Norm(overlap, 2), floats.Dot(b, result.Ray))
+	}
+}
+
 func TestIllConditionedIsNotInfeasible(t *testing.T) {
 	c := testCase{design: gaussian(30, 30, 1).mixed(30, 5).signal(30, 0).noisy(0.01)}
 	p := c.problem(asDense)

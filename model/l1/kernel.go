@@ -11,7 +11,7 @@ const (
 	// minShift keeps the kernel's factor accurate enough for a Newton direction.
 	minShift = 1e-12
 	// freeOrder is the order of a factor that is allowed however small A is.
-	freeOrder = 3000
+	freeOrder = 6000
 )
 
 // A kernel solves with M = BPBᵀ + εI. B holds the columns where x is not zero, scaled to length 1,
@@ -172,48 +172,38 @@ func (s *solver) solveKernel(u []float64) {
 		dense.CholeskySolve(k.factor, u)
 		return
 	}
-	s.fitColumns(u)
-	k.large = resized(k.large, s.rows)
+	k.weights, k.large = resized(k.weights, len(k.own)), resized(k.large, s.rows)
+	s.set.dots(k.weights, k.own, u)
+	s.solveGram(k.weights)
 	s.set.combine(k.large, k.own, k.weights)
 	s.group.Sum(k.large)
 	simd.Axpy(u, -1, k.large)
 	simd.Scale(u, 1/k.shift, u)
 }
 
-// fitColumns sets weights to the multiples of the columns own that best fit u, by the factor of BᵀB.
-func (s *solver) fitColumns(u []float64) {
+// solveGram solves with the factor of BᵀB, for the unscaled columns. v has a number for each of own.
+func (s *solver) solveGram(v []float64) {
 	k := &s.kernel
 	k.small = resized(k.small, len(k.places))
-	s.ownDots(k.small, u)
-	s.solveGram()
-}
-
-// solveGram solves by the factor of BᵀB for the ranks' sum of small, and sets weights to the
-// solution, as multiples of the columns own.
-func (s *solver) solveGram() {
-	k := &s.kernel
+	s.spread(k.small, v)
 	s.group.Sum(k.small)
 	dense.CholeskySolve(k.factor, k.small)
 	n := 0
 	for row, i := range k.places {
 		if i >= 0 {
-			k.weights[n] = k.small[row] * s.set.scale[i]
+			v[n] = k.small[row] * s.set.scale[i]
 			n++
 		}
 	}
 }
 
-// ownDots sets dst to the first len(dst) rows of Bᵀu, with zeros for the columns of other ranks.
-func (s *solver) ownDots(dst, u []float64) {
-	k := &s.kernel
-	count := countOwn(k.places[:len(dst)])
-	k.weights = resized(k.weights, len(k.own))
-	s.set.dots(k.weights, k.own[:count], u)
+// spread scales inner products with the columns own into the first len(dst) rows of a product with
+// Bᵀ. The rows of other ranks are zero.
+func (s *solver) spread(dst, dots []float64) {
 	n := 0
-	for row := range dst {
-		dst[row] = 0
-		if i := k.places[row]; i >= 0 {
-			dst[row] = k.weights[n] * s.set.scale[i]
+	for row, i := range s.kernel.places[:len(dst)] {
+		if dst[row] = 0; i >= 0 {
+			dst[row] = dots[n] * s.set.scale[i]
 			n++
 		}
 	}

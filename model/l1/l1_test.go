@@ -66,6 +66,21 @@ func TestRecoversTheExactSupport(t *testing.T) {
 	}
 }
 
+// The support is too large for a factor to pay, so polishing runs conjugate gradients.
+func TestRecoversThroughALargeSparseMatrix(t *testing.T) {
+	rows := sized(1500, 12000)
+	a, random := randomSparse(rows, 4*rows, 8)
+	x, b := make([]float64, 4*rows), make([]float64, rows)
+	for _, j := range random.Perm(len(x))[:rows/8] {
+		x[j] = random.NormFloat64()
+	}
+	a.Apply(b, x)
+	result := solve(t, l1.Problem{A: a, B: b}, spida.Settings{MaxIter: 300})
+	if e := relativeError(result.X, x); result.Status != spida.Optimal || e > 1e-11 {
+		t.Errorf("%v after %d iterations, with error %.1e", result.Status, result.Iterations, e)
+	}
+}
+
 func TestRecoversThroughAFastTransform(t *testing.T) {
 	i := sized(1, 40)
 	r := instance.DCTRecovery(180*i, 960*i, 30*i, 1)

@@ -25,16 +25,16 @@ type polisher struct {
 	point
 	// marks is not zero at the columns in use. In the dual fit it holds the wanted values of Aᵀy.
 	marks []float64
+	fit   normalEquations
 }
 
 // polishIsDue reports whether the point is near enough, and the attempt cheap enough.
 func (s *solver) polishIsDue(c spida.Certificate) bool {
 	const smallWork = 1e7
-	if !s.isEquality() || s.set.whole || s.support > polishShare*float64(s.rows) || !s.kernelFits(2*s.support) {
+	if !s.isEquality() || s.set.whole || s.support > polishShare*float64(s.rows) {
 		return false
 	}
-	work := s.kernelWork(s.support, s.set.columnWork()) + polishRounds/2*s.factorWork(s.support)
-	return work <= s.spent+smallWork && (c.Error <= s.tol || c.PrimalResidual < s.polishBelow)
+	return min(s.fitWork(s.support)) <= s.spent+smallWork && (c.Error <= s.tol || c.PrimalResidual < s.polishBelow)
 }
 
 // polish replaces the point, whose certificate is c, by a polished one if that is optimal.
@@ -43,7 +43,7 @@ func (s *solver) polish(c spida.Certificate) spida.Certificate {
 	s.polishBelow = c.PrimalResidual / polishRetry
 	support, reach, userY, prices := s.support, s.reach, s.userY, s.prices
 	s.userY, s.prices = make([]float64, s.rows), make([]float64, s.cols)
-	p := polisher{solver: s, point: point{slices.Clone(s.x), slices.Clone(s.r), slices.Clone(s.y)}}
+	p := polisher{solver: s, point: point{slices.Clone(s.x), slices.Clone(s.r), slices.Clone(s.y)}, fit: newNormalEquations(s)}
 	if p.fitPrimal() {
 		copy(s.userY, userY)
 		polished := s.certifyPrimal(p.x, p.r)
@@ -66,7 +66,7 @@ func (p *polisher) fitPrimal() bool {
 	p.marks = slices.Clone(p.x)
 	exact, before := p.tol*norm(p.target)/10, math.Inf(1)
 	for range polishRounds {
-		if !p.factor() {
+		if !p.fit.use(p.marks) {
 			return false
 		}
 		distance := p.leastSquares()
@@ -86,11 +86,12 @@ func (p *polisher) fitPrimal() bool {
 	return false
 }
 
-// leastSquares fits x on the factored columns, and returns the length of the residual.
+// leastSquares fits x on the columns in use, and returns the length of the residual.
 func (p *polisher) leastSquares() float64 {
-	p.fitColumns(p.r)
-	for n, i := range p.kernel.own {
-		p.x[i] -= p.kernel.weights[n]
+	weights := p.fit.dots(p.r)
+	p.fit.solve(weights)
+	for n, i := range p.fit.columns {
+		p.x[i] -= weights[n]
 	}
 	p.residual(p.r, p.x)
 	p.sweeps(2 * p.support)
@@ -107,7 +108,7 @@ func (p *polisher) trim(cut float64) bool {
 	}
 	copy(p.marks, p.x)
 	p.residual(p.r, p.x)
-	return p.factor() && finite(p.leastSquares())
+	return p.fit.use(p.marks) && finite(p.leastSquares())
 }
 
 // fitDual looks for the proof that x is optimal: a y with aⱼᵀy = −xⱼ/|xⱼ| on the support, and
@@ -129,7 +130,7 @@ func (p *polisher) fitDual() bool {
 				return false
 			}
 		}
-		if !p.factor() {
+		if !p.fit.use(p.marks) {
 			return false
 		}
 		slopes = p.project(slopes)
@@ -159,31 +160,16 @@ func (p *polisher) pin(i int, v []float64, sign float64) {
 
 // project moves y the shortest way to where Aᵀy meets the marks, and returns Aᵀy on the set.
 func (p *polisher) project(slopes []float64) []float64 {
-	k, set := &p.kernel, p.set
-	k.small, k.large = resized(k.small, len(k.places)), resized(k.large, p.rows)
-	p.ownDots(k.small, p.y)
-	for row, i := range k.places {
-		if i >= 0 {
-			k.small[row] -= p.marks[i] * set.scale[i]
-		}
+	weights := p.fit.dots(p.y)
+	for n, i := range p.fit.columns {
+		weights[n] -= p.marks[i]
 	}
-	p.solveGram()
-	set.combine(k.large, k.own, k.weights)
-	p.group.Sum(k.large)
-	simd.Axpy(p.y, -1, k.large)
+	p.fit.solve(weights)
+	simd.Axpy(p.y, -1, p.fit.combine(weights))
 	slopes = resized(slopes, len(p.x))
-	set.adjoint(slopes, p.y)
-	p.sweeps(2*p.support + set.size)
+	p.set.adjoint(slopes, p.y)
+	p.sweeps(2*p.support + p.set.size)
 	return slopes
-}
-
-// factor factors BᵀB for the marked columns, or reports that they are too many.
-func (p *polisher) factor() bool {
-	if p.support = p.sum(p.nonzeros(p.marks)); p.support > float64(p.rows) || !p.kernelFits(p.support) {
-		return false
-	}
-	p.updateProduct(p.marks, false)
-	return p.factorProduct(0, false)
 }
 
 // include makes sure that the entries are in the working set, and returns their places in it.

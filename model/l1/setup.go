@@ -196,7 +196,7 @@ func (s *solver) State() map[string]any {
 
 		"kernel.byRows": &k.byRows, "kernel.product": &k.product, "kernel.places": &k.places, "kernel.included": &k.included,
 
-		"search.over": &c.over, "search.found": &c.found, "search.ray": &c.ray,
+		"search.over": &c.over, "search.found": &c.found, "search.ray": &c.ray, "search.steps": &c.steps,
 		"search.x": &c.x, "search.r": &c.r, "search.direction": &c.direction,
 		"search.gradientSize": &c.gradientSize, "search.spent": &c.spent, "search.lastDistance": &c.lastDistance,
 	}

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -111,42 +112,29 @@ func TestChooseTakesTheLargestPrices(t *testing.T) {
 	}
 }
 
-// BenchmarkStep reports, besides the time, the bytes of columns that a step must read.
+// BenchmarkStep times each kind of step on all the columns of a large matrix. It also reports the
+// bytes that a step must read, and the fastest single step, which is how the floors are measured.
 func BenchmarkStep(b *testing.B) {
 	const rows, cols = 1800, 9600
-	b.Run("explicit", func(b *testing.B) {
-		s := fullSolver(b, randomProblem(rows, cols, 0, 0))
-		for range 20 {
-			s.explicitStep()
-		}
-		for b.Loop() {
-			s.explicitStep()
-		}
-		b.ReportMetric(8*rows*cols, "bytes")
-	})
-	b.Run("sweep", func(b *testing.B) {
-		s := fullSolver(b, randomProblem(rows, cols, 0, 50))
-		for b.Loop() {
-			s.sweep()
-		}
-		b.ReportMetric(8*rows*cols, "bytes")
-	})
-	b.Run("face", func(b *testing.B) {
-		s := fullSolver(b, randomProblem(rows, cols, 0, 50))
-		for i := range s.x {
-			s.x[i] = 1
-		}
-		s.descent.face.begin(s)
-		for b.Loop() {
-			s.descent.face.gradient()
-		}
-		b.ReportMetric(8*rows*cols, "bytes")
-	})
-	b.Run("pass", func(b *testing.B) {
-		s := fullSolver(b, randomProblem(rows, cols, 0, 0))
-		for b.Loop() {
-			s.measurePoint()
-		}
-		b.ReportMetric(8*rows*cols, "bytes")
-	})
+	s := fullSolver(b, randomProblem(rows, cols, 0, 50))
+	run := func(name string, step func()) {
+		b.Run(name, func(b *testing.B) {
+			best := time.Hour
+			for b.Loop() {
+				start := time.Now()
+				step()
+				best = min(best, time.Since(start))
+			}
+			b.ReportMetric(8*rows*cols, "bytes")
+			b.ReportMetric(best.Seconds(), "best-s")
+		})
+	}
+	run("explicit", func() { s.explicitStep() })
+	run("pass", func() { s.measurePoint() })
+	run("sweep", func() { s.sweep() })
+	for i := range s.x {
+		s.x[i] = 1
+	}
+	s.descent.face.begin(s)
+	run("face", func() { s.descent.face.gradient() })
 }

@@ -158,6 +158,19 @@ func (w *workset) apply(dst, x []float64) {
 	w.combine(dst, w.nonzero[:count], w.weights[:count])
 }
 
+// support appends the columns of the entries of x that are not zero to list.
+func (w *workset) support(list []int32, x []float64) []int32 {
+	for i := 0; i < len(x); i += w.p.width {
+		if w.p.magnitude(x, i) != 0 {
+			list = append(list, w.all[i:i+w.p.width]...)
+		}
+	}
+	return list
+}
+
+// after returns the column that follows list[k], or the last one.
+func (w *workset) after(list []int32, k int) *column { return &w.columns[list[min(k+1, len(list)-1)]] }
+
 // A sweep is the arguments of a loop over some of the columns.
 type sweep struct {
 	set      *workset
@@ -175,7 +188,7 @@ func (w *workset) dots(dst []float64, list []int32, v []float64) {
 var dotsTask = parallel.NewTask(func(s *sweep, shard int) {
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
 	for k := lo; k < hi; k++ {
-		s.dst[k] = s.set.columns[s.list[k]].dot(s.src)
+		s.dst[k] = s.set.columns[s.list[k]].dot(s.src, s.set.after(s.list, k))
 	}
 })
 
@@ -198,6 +211,6 @@ var combineTask = parallel.NewTask(func(s *sweep, shard int) {
 	sum := s.set.partials.cleared(shard)
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
 	for k := lo; k < hi; k++ {
-		s.set.columns[s.list[k]].addTo(sum, s.src[k])
+		s.set.columns[s.list[k]].addToBefore(sum, s.src[k], s.set.after(s.list, k))
 	}
 })
