@@ -1,6 +1,7 @@
 package l1_test
 
 import (
+	"flag"
 	"math"
 	"path/filepath"
 	"slices"
@@ -146,4 +147,23 @@ func TestAnErrorOnOneRankReachesAll(t *testing.T) {
 			t.Errorf("rank %d: error %v", g.Rank(), err)
 		}
 	})
+}
+
+var updateGolden = flag.Bool("update", false, "write the golden checkpoints again")
+
+// Checkpoints that this release wrote must resume in every later one. The data are whole numbers,
+// so that they are the same on every processor.
+func TestGoldenCheckpointsResume(t *testing.T) {
+	d := gaussian(8, 24, 1).each(func(i, j int, _ float64) float64 { return float64((i*i*7+j*j*3+i*j*5+j)%19 - 9) })
+	d.b = []float64{3, -1, 4, 1, -5, 9, 2, -6}
+	for name, p := range map[string]l1.Problem{
+		"basis-pursuit": {A: d.columns(asDense, 0, 24), B: d.b},
+		"lasso":         {A: d.columns(asSparse, 0, 24), B: d.b, Lambda: 0.5},
+	} {
+		file := filepath.Join("testdata", name+".checkpoint")
+		if *updateGolden {
+			solve(t, p, spida.Settings{MaxIter: solve(t, p, spida.Settings{}).Iterations - 4, Checkpoint: file})
+		}
+		d.wantOptimal(t, p, solve(t, p, spida.Settings{Resume: file}))
+	}
 }

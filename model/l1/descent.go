@@ -81,7 +81,7 @@ func (s *solver) planDescent() {
 
 // startDescent begins at x = 0, given prices = Aᵀb, or else at a warm start that is yet to be measured.
 func (s *solver) startDescent(warm bool) {
-	s.phase, s.descent.level, s.descent.goal = descending, 1, s.tol
+	s.phase, s.descent.level, s.descent.goal = descentPhase, 1, s.tol
 	if !warm {
 		simd.Scale(s.prices, 1/s.lambda, s.prices)
 		s.reach = s.lambdaMax / s.lambda

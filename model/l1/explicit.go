@@ -202,7 +202,7 @@ func (s *solver) planExplicit(violated int) {
 // startExplicit begins an epoch at the current point.
 func (s *solver) startExplicit() {
 	e := &s.explicit
-	s.phase = steppingOnce
+	s.phase = explicitPhase
 	e.from.assign(s.x, s.r, s.y)
 	e.anchor.assign(s.x, s.r, s.y)
 	e.epochSteps, e.interval, e.countdown = 0, 2, 2

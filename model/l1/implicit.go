@@ -7,13 +7,16 @@ import (
 )
 
 const (
-	firstImplicitStep = 10
-	maxImplicitStep   = 1e6
+	firstImplicitStep = 10.0
+	// stepAfterDescent is longer, since descent has left the support nearly right.
+	stepAfterDescent = 60.0
+	// maxLeap bounds the growth of τ and of σ from one implicit step to the next.
+	maxLeap         = 15
+	maxImplicitStep = 1e6
 	// newtonLimit is the Newton steps after which an implicit step is taken again, shorter.
 	newtonLimit = 25
 	// expectedNewtonSteps is what a solve is taken to need when the change-over is weighed.
 	expectedNewtonSteps = 12
-	lineSearchLimit     = 60
 )
 
 // implicit is the state of the SPIDA step carried to its fixed point ỹ = y⁺, which converges for
@@ -38,7 +41,7 @@ type implicit struct {
 
 // newtonIsDue reports whether the cheap steps have cost as much as Newton's method would.
 func (s *solver) newtonIsDue() bool {
-	if s.phase == steppingFully || s.descent.level > 1 || s.spent < s.switchAfter || !s.kernelFits(s.support) {
+	if s.phase == implicitPhase || s.descent.level > 1 || s.spent < s.switchAfter || !s.kernelFits(s.support) {
 		return false
 	}
 	// Any column that the last pass found missing may yet join the support.
@@ -48,7 +51,7 @@ func (s *solver) newtonIsDue() bool {
 		columns := 3 * max(s.support, 50)
 		return columns*float64(s.rows) <= maxCopied && s.spent >= columns*s.passWork+s.newtonWork(support, float64(s.rows))
 	}
-	return s.spent >= 1*s.newtonWork(support, s.set.columnWork())
+	return s.spent >= s.newtonWork(support, s.set.columnWork())
 }
 
 // newtonWork estimates the work of finishing by Newton's method, given that of reading a column.
@@ -61,15 +64,15 @@ func (s *solver) startImplicit() {
 	if s.set.whole {
 		s.copyColumns()
 	}
-	first := float64(firstImplicitStep)
-	if e := &s.explicit; s.phase == descending {
-		first = 60
+	first := firstImplicitStep
+	if e := &s.explicit; s.phase == descentPhase {
+		first = stepAfterDescent
 		e.weight = norm(s.y) / math.Sqrt(s.sum(s.distanceSquared(s.x, nil)))
 		if !finite(e.weight) || e.weight == 0 {
 			e.weight = e.firstWeight
 		}
 	}
-	s.phase, s.implicit.stepSize, s.implicit.newtonSteps = steppingFully, first, 0
+	s.phase, s.implicit.stepSize, s.implicit.newtonSteps = implicitPhase, first, 0
 }
 
 // copyColumns replaces the whole operator by a working set of the columns that x uses.
@@ -112,7 +115,7 @@ func (s *solver) implicitStep() (measure bool) {
 	case dualStep*inexact*inexact <= primal*primal/s.primalStep()+dual*dual/dualStep || inexact <= 1e-14*norm(s.target):
 		s.tryNewtonRay()
 		s.lengthenStep(primal, dual)
-	case n.newtonSteps >= int(newtonLimit):
+	case n.newtonSteps >= newtonLimit:
 		s.returnToCentre()
 		s.balance(primal, dual, 1, 3)
 		n.stepSize = max(1, n.stepSize/3)
@@ -133,7 +136,7 @@ func (s *solver) lengthenStep(primal, dual float64) {
 		s.explicit.weight = min(s.explicit.weight, before/stepGrowth(n.newtonSteps))
 	}
 	tilt := max(s.explicit.weight/before, before/s.explicit.weight)
-	n.stepSize = clamp(n.stepSize*min(stepGrowth(n.newtonSteps), 15/tilt), 1, maxImplicitStep)
+	n.stepSize = clamp(n.stepSize*min(stepGrowth(n.newtonSteps), maxLeap/tilt), 1, maxImplicitStep)
 }
 
 // stepGrowth lengthens the implicit step by more, the fewer Newton steps the last one took.

@@ -1,8 +1,6 @@
 package l1
 
 import (
-	"math"
-
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/simd"
 )
@@ -34,7 +32,7 @@ type raySearch struct {
 	// lastDistance is ‖Ax − b‖ after the previous implicit step.
 	lastDistance float64
 
-	inverseNorms, gradient, image []float64
+	gradient, image []float64
 }
 
 func (s *solver) searchIsDue() bool {
@@ -42,7 +40,7 @@ func (s *solver) searchIsDue() bool {
 	if float64(s.rows) > s.allCols {
 		delay = 0
 	}
-	return !s.search.over && (s.phase == resting || s.search.spent <= searchShare*(s.spent-delay))
+	return !s.search.over && (s.phase == restPhase || s.search.spent <= searchShare*(s.spent-delay))
 }
 
 // searchStep takes one step of the search, and reports whether it has found a ray.
@@ -72,7 +70,7 @@ func (c *raySearch) step(p *problem) (found bool) {
 	}
 	simd.Axpby(c.direction, 1, c.gradient, momentum, c.direction)
 	c.gradientSize = size
-	simd.Mul(c.gradient, c.direction, c.inverseNorms)
+	simd.Mul(c.gradient, c.direction, p.inverseNorms())
 	p.a.Apply(c.image, c.gradient)
 	p.group.Sum(c.image)
 	length := simd.Dot(c.r, c.image) / simd.SumSquares(c.image)
@@ -100,16 +98,10 @@ func (c *raySearch) checkEmptyRows(p *problem) bool {
 // columns scaled to length 1, in gradient.
 func (c *raySearch) check(p *problem, d []float64) bool {
 	if c.image == nil {
-		c.inverseNorms, c.gradient, c.image = make([]float64, p.cols), make([]float64, p.cols), make([]float64, p.rows)
-		p.a.columnSquares(c.inverseNorms)
-		for j, squares := range c.inverseNorms {
-			if squares > 0 {
-				c.inverseNorms[j] = 1 / math.Sqrt(squares)
-			}
-		}
+		c.gradient, c.image = make([]float64, p.cols), make([]float64, p.rows)
 	}
 	p.a.ApplyAdjoint(c.gradient, d)
-	simd.Mul(c.gradient, c.gradient, c.inverseNorms)
+	simd.Mul(c.gradient, c.gradient, p.inverseNorms())
 	length, overlap := norm(d), p.largest(c.gradient)
 	margin := -simd.Dot(p.b, d)/length - p.sigma
 	if overlap <= rayTol*length && margin > max(p.tol, 100*rayTol)*p.normB {

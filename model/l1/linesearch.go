@@ -6,6 +6,8 @@ import (
 	"github.com/spida-solver/spida/internal/simd"
 )
 
+const lineSearchLimit = 60
+
 // lineSearch returns the length in (0, 1] that nearly minimises φ along the Newton direction d.
 // It finds the zero of the slope, which is increasing and piecewise smooth, by Newton's method
 // within a shrinking bracket. A trial costs no product with A.

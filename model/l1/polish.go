@@ -10,7 +10,7 @@ import (
 
 const (
 	// polishResidual is the relative residual from which polishing is tried. After a failure the
-	// residual must fall by the factor polishRetry.
+	// residual must fall by the factor polishRetry, and the steps must do as much work as it wasted.
 	polishResidual = 0.25
 	polishRetry    = 5
 	polishRounds   = 12
@@ -34,13 +34,13 @@ func (s *solver) polishIsDue(c spida.Certificate) bool {
 	if !s.isEquality() || s.set.whole || s.support > polishShare*float64(s.rows) {
 		return false
 	}
-	return min(s.fitWork(s.support)) <= s.spent+smallWork && (c.Error <= s.tol || c.PrimalResidual < s.polishBelow)
+	return min(s.fitWork(s.support)) <= s.spent+smallWork && (c.Error <= s.tol || (c.PrimalResidual < s.polishBelow && s.spent >= s.polishAfter))
 }
 
 // polish replaces the point, whose certificate is c, by a polished one if that is optimal.
 // It returns the certificate of the point that it leaves.
 func (s *solver) polish(c spida.Certificate) spida.Certificate {
-	s.polishBelow = c.PrimalResidual / polishRetry
+	before := s.spent
 	support, reach, userY, prices := s.support, s.reach, s.userY, s.prices
 	s.userY, s.prices = make([]float64, s.rows), make([]float64, s.cols)
 	p := polisher{solver: s, point: point{slices.Clone(s.x), slices.Clone(s.r), slices.Clone(s.y)}, fit: newNormalEquations(s)}
@@ -56,6 +56,7 @@ func (s *solver) polish(c spida.Certificate) spida.Certificate {
 			return polished
 		}
 	}
+	s.polishBelow, s.polishAfter = c.PrimalResidual/polishRetry, 2*s.spent-before
 	s.support, s.reach, s.userY, s.prices = support, reach, userY, prices
 	return c
 }
@@ -77,7 +78,10 @@ func (p *polisher) fitPrimal() bool {
 			return false
 		}
 		before = distance
-		floor := p.price(p.r) / 16
+		if p.price(p.r); p.sparse { // Sparse columns differ in length, and a short one can explain much.
+			simd.Mul(p.prices, p.prices, p.inverseNorms())
+		}
+		floor := p.largest(p.prices) / 16
 		p.pricer.scan(p.problem, p.prices, floor, floor, nil)
 		for _, i := range p.include(p.pricer.choose(p.problem, p.prices, p.share(20+p.support/8))) {
 			p.marks[i] = 1

@@ -77,7 +77,7 @@ func (s *solver) admit(bound float64) (violated int, worst float64) {
 	if s.missing = float64(violated * s.width); violated == 0 {
 		return 0, 0
 	}
-	// The set may double the support. A sixty-fourth of A costs next to nothing beside a pass.
+	// The set grows in step with the support. A sixty-fourth of A costs next to nothing beside a pass.
 	s.grow(s.pricer.choose(s.problem, s.prices, s.share(max(64, s.allCols/64, 1.5*s.support))))
 	return violated, worst
 }

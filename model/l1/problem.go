@@ -33,6 +33,7 @@ type problem struct {
 	// correlation is Aᵀb, and lambdaMax its largest magnitude on any rank.
 	correlation []float64
 	lambdaMax   float64
+	inverses    []float64 // of the columns' lengths, once they are needed
 	scalars     [2]float64
 }
 
@@ -111,6 +112,20 @@ func (p *problem) name() string {
 		return "lasso"
 	}
 	return "basis pursuit"
+}
+
+// inverseNorms returns 1/‖a‖ for each column a, or 0 for a zero column.
+func (p *problem) inverseNorms() []float64 {
+	if p.inverses == nil {
+		p.inverses = make([]float64, p.cols)
+		p.a.columnSquares(p.inverses)
+		for j, squares := range p.inverses {
+			if squares > 0 {
+				p.inverses[j] = 1 / math.Sqrt(squares)
+			}
+		}
+	}
+	return p.inverses
 }
 
 // isEquality reports whether the problem is plain basis pursuit, whose g is linear.

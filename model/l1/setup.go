@@ -20,7 +20,7 @@ func solveTuned(ctx context.Context, p *problem, settings spida.Settings, starte
 		x, y := make([]float64, p.cols), make([]float64, p.rows)
 		job.Iterate = func() ([]float64, []float64) {
 			s.set.expand(x, s.x)
-			if s.toUser(y, s.y); s.phase == descending {
+			if s.toUser(y, s.y); s.phase == descentPhase {
 				return x, s.r
 			}
 			simd.Scale(y, p.userScale(), y)
@@ -178,7 +178,7 @@ func (s *solver) State() map[string]any {
 	return map[string]any{
 		"x": &s.x, "r": s.r, "y": s.y, "slopes": &s.slopes, "keptX": s.keptX, "keptY": s.keptY,
 		"entries": &s.set.entries, "whole": &s.set.whole, "phase": &s.phase, "unmeasured": &s.unmeasured,
-		"support": &s.support, "missing": &s.missing, "polishBelow": &s.polishBelow,
+		"support": &s.support, "missing": &s.missing, "polishBelow": &s.polishBelow, "polishAfter": &s.polishAfter,
 		"spent": &s.spent, "spentAtPass": &s.spentAtPass, "switchAfter": &s.switchAfter,
 
 		"descent.goal": &s.descent.goal, "descent.level": &s.descent.level,

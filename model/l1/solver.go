@@ -11,10 +11,10 @@ import (
 type phase int
 
 const (
-	resting       phase = iota // x = 0 is the answer, or no x changes the residual
-	descending                 // coordinate descent
-	steppingOnce               // explicit SPIDA steps
-	steppingFully              // implicit SPIDA steps, by Newton's method
+	restPhase     phase = iota // x = 0 is the answer, or no x changes the residual
+	descentPhase               // coordinate descent
+	explicitPhase              // explicit SPIDA steps
+	implicitPhase              // implicit SPIDA steps, by Newton's method
 )
 
 // A point is a primal point on the working set, its residual r = Ax − b, and a dual point.
@@ -60,6 +60,7 @@ type solver struct {
 	missing            float64 // the columns whose constraints the last pass found violated
 	spent, spentAtPass float64 // the work so far, and at the last measurement
 	polishBelow        float64 // the relative residual under which polishing is tried
+	polishAfter        float64 // the work before which it is not
 	switchAfter        float64 // the work before which Newton's method is not tried
 
 	// userR and userY are r and y for the user's rows, and reach is ‖Aᵀy‖∞, as last measured.
@@ -78,11 +79,11 @@ func (s *solver) Step() bool {
 		return s.searchStep()
 	}
 	switch s.phase {
-	case descending:
+	case descentPhase:
 		return s.descentStep() || s.newtonIsDue()
-	case steppingOnce:
+	case explicitPhase:
 		return s.explicitStep()
-	case steppingFully:
+	case implicitPhase:
 		return s.implicitStep()
 	default:
 		return true
@@ -95,7 +96,7 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	switch {
 	case s.search.found:
 		return s.measureInfeasible(c), spida.Infeasible
-	case s.phase == resting || math.IsNaN(c.Error):
+	case s.phase == restPhase || math.IsNaN(c.Error):
 		return c, 0
 	case s.polishIsDue(c):
 		c = s.polish(c)
@@ -116,16 +117,16 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 // residualCanCertify reports whether r/λ is a dual point that has not been measured, and that is
 // not mostly rounding error, as it is at a tiny λ.
 func (s *solver) residualCanCertify() bool {
-	return s.phase != descending && s.tol*s.lambda >= 1e-14*s.lambdaMax
+	return s.phase != descentPhase && s.tol*s.lambda >= 1e-14*s.lambdaMax
 }
 
 // measurePoint certifies the current point, and leaves Aᵀy in prices.
 func (s *solver) measurePoint() spida.Certificate {
-	if s.phase == descending { // Its residual is a running sum, and it has no dual point of its own.
+	if s.phase == descentPhase { // Its residual is a running sum, and it has no dual point of its own.
 		s.residual(s.r, s.x)
 		simd.Scale(s.y, 1/s.lambda, s.r)
 	}
-	if s.set.whole && s.phase == steppingOnce { // The step has computed Aᵀy.
+	if s.set.whole && s.phase == explicitPhase { // The step has computed Aᵀy.
 		copy(s.userY, s.y)
 		copy(s.prices, s.slopes)
 		s.reach = s.largest(s.prices)
@@ -156,7 +157,7 @@ func (s *solver) toUser(dst, y []float64) {
 // plan grows the working set, and chooses the phase and the time of the next measurement.
 func (s *solver) plan() {
 	var violated int
-	if s.phase == descending {
+	if s.phase == descentPhase {
 		s.planDescent()
 	} else if !s.set.whole {
 		violated, _ = s.admit(1)
@@ -165,7 +166,7 @@ func (s *solver) plan() {
 	switch {
 	case s.newtonIsDue():
 		s.startImplicit()
-	case s.phase == steppingOnce:
+	case s.phase == explicitPhase:
 		s.planExplicit(violated)
 	}
 }
