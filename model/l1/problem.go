@@ -52,15 +52,15 @@ func newProblem(user Problem, settings spida.Settings) (*problem, error) {
 	}
 	switch {
 	case len(p.b) != p.rows:
-		return nil, fmt.Errorf("A is %d×%d, but b has length %d", p.rows, p.cols, len(p.b))
+		return nil, fmt.Errorf("the matrix A is %d×%d, but b has length %d", p.rows, p.cols, len(p.b))
 	case p.rows%p.width != 0 || p.cols%p.width != 0:
-		return nil, fmt.Errorf("A is %d×%d, but complex vectors are pairs and need even lengths", p.rows, p.cols)
+		return nil, fmt.Errorf("the matrix A is %d×%d, but complex vectors are pairs and need even lengths", p.rows, p.cols)
 	case p.rows == 0 || (p.cols == 0 && p.group.Size() == 1):
-		return nil, fmt.Errorf("A is %d×%d; it needs at least one row and one column", p.rows, p.cols)
+		return nil, fmt.Errorf("the matrix A is %d×%d; it needs at least one row and one column", p.rows, p.cols)
 	case settings.X0 != nil && len(settings.X0) != p.cols:
-		return nil, fmt.Errorf("A is %d×%d, but X0 has length %d", p.rows, p.cols, len(settings.X0))
+		return nil, fmt.Errorf("the matrix A is %d×%d, but X0 has length %d", p.rows, p.cols, len(settings.X0))
 	case settings.Y0 != nil && len(settings.Y0) != p.rows:
-		return nil, fmt.Errorf("A is %d×%d, but Y0 has length %d", p.rows, p.cols, len(settings.Y0))
+		return nil, fmt.Errorf("the matrix A is %d×%d, but Y0 has length %d", p.rows, p.cols, len(settings.Y0))
 	}
 	for i, v := range p.b {
 		if !finite(v) {
@@ -79,7 +79,7 @@ func (p *problem) correlate() error {
 	p.a.ApplyAdjoint(p.correlation, p.b)
 	var err error
 	if !finite(simd.AbsMax(p.correlation)) {
-		err = cmp.Or(linop.Check(p.user), errors.New("Aᵀb is not finite: A holds a NaN or an infinity, or the product overflows"))
+		err = cmp.Or(linop.Check(p.user), errors.New("the product Aᵀb is not finite: A holds a NaN or an infinity, or it overflows"))
 	}
 	if err = group.Agree(p.group, err); err != nil {
 		return err
