@@ -120,8 +120,8 @@ def rpca_scaling(bench: Bench) -> Iterator[Row]:
     """Robust PCA: memory, and time against size, on a drawn clip of 200 frames"""
     h = drawn_clip(81920)
     outputs = ("--low-rank", bench.path("X.npy"), "--sparse", bench.path("Z.npy"))
-    tall = bench.spida("rpca", bench.save("H.npy", h), *outputs, repeats=2)
-    wide = bench.spida("rpca", bench.save("H.npy", np.ascontiguousarray(h.T)), repeats=2)
+    tall = bench.spida("rpca", bench.save("H.npy", h), *outputs)
+    wide = bench.spida("rpca", bench.save("H.npy", np.ascontiguousarray(h.T)))
     small = bench.spida("rpca", bench.save("H.npy", drawn_clip(8192)))
     yield Figure(f"81920 pixels: time for {tall.value['iterations']} steps", tall.seconds, "s")
     yield Figure("81920 pixels: peak memory over the float64 matrix", tall.peak_bytes / h.nbytes, "×", at_most=5)
@@ -142,10 +142,10 @@ def rpca_noisy(bench: Bench) -> Iterator[Row]:
 
 @job
 def rpca_mpi(bench: Bench) -> Iterator[Row]:
-    """Robust PCA on MPI: a drawn clip of 163840×200, one thread a rank"""
+    """Robust PCA on MPI: eight copies of lobby, 163840×200, one thread a rank"""
     outputs = ("--low-rank", bench.path("X.npy"), "--sparse", bench.path("Z.npy"))
-    path = bench.save("H.npy", drawn_clip(163840))
-    one, two = (bench.spida("rpca", path, *outputs, ranks=ranks, repeats=2) for ranks in (1, 2))
+    path = bench.save("H.npy", np.tile(lobby(bench), (8, 1)))
+    one, two = (bench.spida("rpca", path, *outputs, ranks=ranks) for ranks in (1, 2))
     yield Figure("time on 1 rank", one.seconds, "s")
     yield Figure("speed, 2 ranks over 1", one.seconds / two.seconds, "×", at_least=1.6)
     yield Figure("a rank's peak memory, 2 ranks over 1", two.peak_bytes / one.peak_bytes, "×", at_most=0.6)
