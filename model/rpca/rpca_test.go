@@ -232,6 +232,41 @@ func TestEveryBoundOnTheWayHolds(t *testing.T) {
 	}
 }
 
+func TestAwkwardInputs(t *testing.T) {
+	const rows, cols = 33, 18
+	base, _ := synthetic(rows, cols, 2)
+	nan, norm := math.NaN(), floats.Norm(base.H, 2)
+	where := func(test func(i int) bool, value float64) rpca.Problem {
+		p := base
+		p.H = slices.Clone(p.H)
+		for i := range p.H {
+			if test(i) {
+				p.H[i] = value
+			}
+		}
+		return p
+	}
+	with := func(p rpca.Problem, lambda, noise float64) rpca.Problem {
+		p.Lambda, p.Noise = lambda, noise
+		return p
+	}
+	for name, p := range map[string]rpca.Problem{
+		"a missing row and column": where(func(i int) bool { return i < cols || i%cols == 4 }, nan),
+		"one known entry":          where(func(i int) bool { return i != 40 }, nan),
+		"one nonzero":              where(func(i int) bool { return i != 40 }, 0),
+		"zero columns":             where(func(i int) bool { return i%cols > 2 }, 0),
+		"one vast entry":           where(func(i int) bool { return i == 40 }, 1e200),
+		"completion":               with(where(func(i int) bool { return i%7 == 0 }, nan), 2, 0),
+		"lambda 1e4":               with(base, 1e4, 0),
+		"lambda 1e-200":            with(base, 1e-200, 0),
+		"noise 1e-200":             with(base, 0, 1e-200),
+		"nearly all noise":         with(base, 0, 0.95*norm),
+		"noise and large lambda":   with(base, 1e6, 0.1*norm),
+	} {
+		t.Run(name, func(t *testing.T) { solve(t, p, spida.Settings{}, 600) })
+	}
+}
+
 func TestALimitStillReturnsAFeasiblePoint(t *testing.T) {
 	p := messy(40, 30)
 	for _, method := range []spida.Method{"", spida.PDHG} {

@@ -43,6 +43,9 @@ const (
 	singleTol = 5e-6
 	// singleSteps is the most steps in float32, in case its rounding is what holds a run up.
 	singleSteps = 300
+	// Y carries X's rounding over t, so t is kept large enough for that to be under the tolerance, or
+	// under finestTol: a larger t would only slow a run that cannot end.
+	finestTol = 1e-12
 	// maxProjections bounds the passes of one thresholding. It allows for any width.
 	maxProjections = 24
 )
@@ -115,7 +118,7 @@ func (s *stepper) Step() bool {
 	move := s.pace.move()
 	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
-	s.pace.adapt(move, seen, double.rounding*s.largest()/s.tol) // Under that, Y is lost in the rounding of X.
+	s.pace.adapt(move, seen, double.rounding*s.largest()/max(s.tol, finestTol))
 	return s.schedule.due(s.pace.steps, estimate, s.restless())
 }
 
