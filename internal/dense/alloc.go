@@ -1,6 +1,9 @@
 package dense
 
-import "unsafe"
+import (
+	"sync/atomic"
+	"unsafe"
+)
 
 const (
 	lineFloats = 8       // in a cache line
@@ -10,13 +13,20 @@ const (
 // Alloc returns n zeros that start on a cache line. On Linux, a long slice asks for huge pages,
 // which make both its first touch and later passes over it faster.
 func Alloc(n int) []float64 {
-	data := aligned(make([]float64, n+lineFloats-1), lineFloats)[:n:n]
-	if n >= 2*hugeFloats {
-		pages := aligned(data, hugeFloats)
-		adviseHugePages(pages[:len(pages)/hugeFloats*hugeFloats])
+	if n < hugeFloats {
+		return aligned(make([]float64, n+lineFloats-1), lineFloats)[:n:n]
 	}
-	return data
+	// Slices that all began on a huge page would compete for the same sets of the cache.
+	start := int(longSlices.Add(1)*5%16) * 1024
+	// A last huge page that would be mostly unused is not worth its memory.
+	huge := (start + n + hugeFloats/2) / hugeFloats * hugeFloats
+	pages := aligned(make([]float64, max(start+n, huge)+hugeFloats-1), hugeFloats)
+	adviseHugePages(pages[:huge])
+	return pages[start : start+n : start+n]
 }
+
+// longSlices counts the slices that asked for huge pages.
+var longSlices atomic.Uint32
 
 // aligned drops elements from the front of data until its address is a multiple of unit elements.
 func aligned(data []float64, unit int) []float64 {

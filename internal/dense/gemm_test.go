@@ -116,7 +116,7 @@ func TestShapesThatDoNotFitPanic(t *testing.T) {
 }
 
 func TestAllocIsAligned(t *testing.T) {
-	for _, n := range []int{1, 3, 100, 2*hugeFloats + 5} {
+	for _, n := range []int{1, 3, 100, hugeFloats, 2*hugeFloats - 1, 2*hugeFloats + 5} {
 		data := Alloc(n)
 		if address := uintptr(unsafe.Pointer(&data[0])); len(data) != n || address%64 != 0 {
 			t.Errorf("Alloc(%d) has length %d at %#x", n, len(data), address)
