@@ -6,8 +6,6 @@ import (
 	"github.com/spida-solver/spida/model/l1"
 )
 
-func init() { register(newBasisPursuit) }
-
 func newBasisPursuit(a *app) *cobra.Command {
 	r := recovery{solve: l1.BasisPursuit}
 	cmd := r.command(a, solving{

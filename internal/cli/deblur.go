@@ -6,8 +6,6 @@ import (
 	"github.com/spida-solver/spida/model/tv"
 )
 
-func init() { register(newDeblur) }
-
 func newDeblur(a *app) *cobra.Command {
 	var psf psfFlag
 	var boundary string

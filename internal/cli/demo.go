@@ -24,8 +24,6 @@ import (
 	"github.com/spida-solver/spida/linop"
 )
 
-func init() { register(newDemo) }
-
 // demoIndex lists the demo's files. It is also how a later run knows that it may replace them.
 const demoIndex, demoHeading = "about-the-demo.txt", "Written by spida demo, which replaces these files each time it runs."
 

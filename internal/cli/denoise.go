@@ -6,8 +6,6 @@ import (
 	"github.com/spida-solver/spida/model/tv"
 )
 
-func init() { register(newDenoise) }
-
 func newDenoise(a *app) *cobra.Command {
 	r := &restoration{solve: tv.Denoise}
 	return r.command(a, solving{

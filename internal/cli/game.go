@@ -19,8 +19,6 @@ import (
 	"github.com/spida-solver/spida/model/game"
 )
 
-func init() { register(newGame) }
-
 var gameKernels = map[string]bregman.Kernel{"euclidean": nil, "entropy": bregman.Entropy()}
 
 // A match is a run of the game command.

@@ -13,8 +13,6 @@ import (
 	"github.com/spida-solver/spida/model/tv"
 )
 
-func init() { register(newInpaint) }
-
 func newInpaint(a *app) *cobra.Command {
 	var mask string
 	r := &restoration{solve: tv.Inpaint, complete: func(s *session, problem *tv.Problem, o *outcome) error {

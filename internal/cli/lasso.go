@@ -6,8 +6,6 @@ import (
 	"github.com/spida-solver/spida/model/l1"
 )
 
-func init() { register(newLasso) }
-
 func newLasso(a *app) *cobra.Command {
 	r := recovery{solve: l1.Lasso}
 	cmd := r.command(a, solving{

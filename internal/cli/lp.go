@@ -10,8 +10,6 @@ import (
 	"github.com/spida-solver/spida/model/lp"
 )
 
-func init() { register(newLP) }
-
 func newLP(a *app) *cobra.Command {
 	var output string
 	cmd := a.command(solving{

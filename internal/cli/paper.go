@@ -14,8 +14,6 @@ import (
 	"github.com/spida-solver/spida/internal/safefile"
 )
 
-func init() { register(newPaper) }
-
 // An experiment is a subcommand of paper.
 type experiment struct {
 	name, operands, short, example string

@@ -27,10 +27,6 @@ type app struct {
 	exitCode int
 }
 
-var commands []func(*app) *cobra.Command
-
-func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
-
 // Main runs the program on os.Args, and returns its exit code.
 func Main() int {
 	world, err := mpi.Start()
@@ -118,8 +114,9 @@ func (a *app) newRoot() *cobra.Command {
 			return nil
 		},
 	}
-	for _, command := range commands {
-		root.AddCommand(command(a))
-	}
+	root.AddCommand(
+		newDemo(a), newBasisPursuit(a), newLasso(a), newDeblur(a), newDenoise(a), newInpaint(a), newRPCA(a),
+		newLP(a), newGame(a), newSolve(a), newPaper(a), newVersion(a),
+	)
 	return root
 }

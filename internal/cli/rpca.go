@@ -17,8 +17,6 @@ import (
 	"github.com/spida-solver/spida/model/rpca"
 )
 
-func init() { register(newRPCA) }
-
 // A separation is a run of the rpca command.
 type separation struct {
 	lambda, noise, threshold float64

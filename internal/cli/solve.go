@@ -14,8 +14,6 @@ import (
 	"github.com/spida-solver/spida/internal/report"
 )
 
-func init() { register(newSolve) }
-
 func newSolve(a *app) *cobra.Command {
 	var outputs []string
 	cmd := a.command(solving{

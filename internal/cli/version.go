@@ -14,8 +14,6 @@ import (
 // version is set by scripts/release through the linker.
 var version string
 
-func init() { register(newVersion) }
-
 func newVersion(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:         "version",
