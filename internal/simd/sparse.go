@@ -47,12 +47,15 @@ func slicedRows[T float32 | float64](dst, x []float64, s *Slices, values []T) {
 	}
 }
 
-// Halpern holds the weights that blend the next iterate from a step's result, the iterate and an anchor.
+// Halpern holds the weights of a step's result, the iterate and an anchor in the next iterate.
 type Halpern struct{ Next, Current, Anchor float64 }
 
 func (b *Halpern) of(next, current, anchor float64) float64 {
 	return b.Next*next + b.Current*current + b.Anchor*anchor
 }
+
+// prefetchAtGo asks for x at the given indices to be brought into the cache. It changes nothing.
+func prefetchAtGo(x []float64, indices []int32) { _, _ = x, indices }
 
 // BoxColumns are the vectors of a linear program's primal step.
 type BoxColumns struct{ X, Anchor, Next, Step, Cost, Lower, Upper []float64 }

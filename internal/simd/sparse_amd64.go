@@ -40,6 +40,24 @@ func slicedProductNarrowAVX512(dst []float64, x []float64, s *Slices)
 //go:noescape
 func slicedProductNarrowAVX2(dst []float64, x []float64, s *Slices)
 
+// PrefetchAt asks for x at the given indices to be brought into the cache. It changes nothing.
+func PrefetchAt(x []float64, indices []int32) {
+	switch active {
+	case avx512:
+		prefetchAtAVX512(x, indices)
+	case avx2:
+		prefetchAtAVX2(x, indices)
+	default:
+		prefetchAtGo(x, indices)
+	}
+}
+
+//go:noescape
+func prefetchAtAVX512(x []float64, indices []int32)
+
+//go:noescape
+func prefetchAtAVX2(x []float64, indices []int32)
+
 // BoxPrimalStep sets Next = clip(X − Step·(Cost + product)), and then X to its blend.
 func BoxPrimalStep(c *BoxColumns, product []float64, b *Halpern) {
 	if len(c.Anchor) < len(product) || len(c.Cost) < len(product) || len(c.Lower) < len(product) || len(c.Next) < len(product) || len(c.Step) < len(product) || len(c.Upper) < len(product) || len(c.X) < len(product) {

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func slicedProductAVX512(dst []float64, x []float64, s *Slices)
-// Requires: AVX, CMOV, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·slicedProductAVX512(SB), NOSPLIT, $0-56
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  x_base+24(FP), CX
@@ -57,6 +57,8 @@ repeat3:
 	VMOVHPD     (CX)(R12*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y3
 	VFMADD231PD 32(DX), Y3, Y1
+	PREFETCHT1  4096(DI)
+	PREFETCHT1  8192(DX)
 	ADDQ        $0x20, DI
 	ADDQ        $0x40, DX
 	DECQ        R10
@@ -104,7 +106,7 @@ done2:
 	RET
 
 // func slicedProductAVX2(dst []float64, x []float64, s *Slices)
-// Requires: AVX, CMOV, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·slicedProductAVX2(SB), NOSPLIT, $0-56
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  x_base+24(FP), CX
@@ -156,6 +158,8 @@ repeat3:
 	VMOVHPD     (CX)(R12*8), X3, X3
 	VINSERTF128 $0x01, X3, Y2, Y3
 	VFMADD231PD 32(DX), Y3, Y1
+	PREFETCHT1  4096(DI)
+	PREFETCHT1  8192(DX)
 	ADDQ        $0x20, DI
 	ADDQ        $0x40, DX
 	DECQ        R10
@@ -203,7 +207,7 @@ done2:
 	RET
 
 // func slicedProductNarrowAVX512(dst []float64, x []float64, s *Slices)
-// Requires: AVX, CMOV, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·slicedProductNarrowAVX512(SB), NOSPLIT, $0-56
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  x_base+24(FP), CX
@@ -257,6 +261,8 @@ repeat3:
 	VMOVHPD     (CX)(R12*8), X4, X4
 	VINSERTF128 $0x01, X4, Y3, Y4
 	VFMADD231PD Y2, Y4, Y1
+	PREFETCHT1  4096(DI)
+	PREFETCHT1  4096(DX)
 	ADDQ        $0x20, DI
 	ADDQ        $0x20, DX
 	DECQ        R10
@@ -304,7 +310,7 @@ done2:
 	RET
 
 // func slicedProductNarrowAVX2(dst []float64, x []float64, s *Slices)
-// Requires: AVX, CMOV, FMA3
+// Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·slicedProductNarrowAVX2(SB), NOSPLIT, $0-56
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  x_base+24(FP), CX
@@ -358,6 +364,8 @@ repeat3:
 	VMOVHPD     (CX)(R12*8), X4, X4
 	VINSERTF128 $0x01, X4, Y3, Y4
 	VFMADD231PD Y2, Y4, Y1
+	PREFETCHT1  4096(DI)
+	PREFETCHT1  4096(DX)
 	ADDQ        $0x20, DI
 	ADDQ        $0x20, DX
 	DECQ        R10
@@ -404,8 +412,48 @@ done2:
 	VZEROUPPER
 	RET
 
-// func boxPrimalStepAVX512(c *BoxColumns, product []float64, b *Blend)
-// Requires: AVX, AVX512F, BMI2
+// func prefetchAtAVX512(x []float64, indices []int32)
+// Requires: AVX, MMX+
+TEXT ·prefetchAtAVX512(SB), NOSPLIT, $0-48
+	MOVQ  x_base+0(FP), AX
+	MOVQ  indices_base+24(FP), CX
+	MOVQ  indices_len+32(FP), DX
+	TESTQ DX, DX
+	JLE   done2
+
+repeat1:
+	MOVLQSX    (CX), BX
+	PREFETCHT1 (AX)(BX*8)
+	ADDQ       $0x04, CX
+	DECQ       DX
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func prefetchAtAVX2(x []float64, indices []int32)
+// Requires: AVX, MMX+
+TEXT ·prefetchAtAVX2(SB), NOSPLIT, $0-48
+	MOVQ  x_base+0(FP), AX
+	MOVQ  indices_base+24(FP), CX
+	MOVQ  indices_len+32(FP), DX
+	TESTQ DX, DX
+	JLE   done2
+
+repeat1:
+	MOVLQSX    (CX), BX
+	PREFETCHT1 (AX)(BX*8)
+	ADDQ       $0x04, CX
+	DECQ       DX
+	JNZ        repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func boxPrimalStepAVX512(c *BoxColumns, product []float64, b *Halpern)
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·boxPrimalStepAVX512(SB), NOSPLIT, $0-40
 	MOVQ         b+32(FP), AX
 	VBROADCASTSD (AX), Z0
@@ -436,6 +484,13 @@ TEXT ·boxPrimalStepAVX512(SB), NOSPLIT, $0-40
 	JG           rest2
 
 loop1:
+	PREFETCHT1   4096(CX)(R11*8)
+	PREFETCHT1   4096(DX)(R11*8)
+	PREFETCHT1   4096(BX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
+	PREFETCHT1   4096(R8)(R11*8)
+	PREFETCHT1   4096(R9)(R11*8)
 	VMOVUPD      (CX)(R11*8), Z3
 	VMOVUPD      (SI)(R11*8), Z4
 	VMOVUPD      (DI)(R11*8), Z5
@@ -464,6 +519,13 @@ rest2:
 	MOVQ         $-1, R10
 	BZHIQ        R12, R10, R10
 	KMOVW        R10, K1
+	PREFETCHT1   4096(CX)(R11*8)
+	PREFETCHT1   4096(DX)(R11*8)
+	PREFETCHT1   4096(BX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
+	PREFETCHT1   4096(R8)(R11*8)
+	PREFETCHT1   4096(R9)(R11*8)
 	VMOVUPD.Z    (CX)(R11*8), K1, Z3
 	VMOVUPD.Z    (SI)(R11*8), K1, Z4
 	VMOVUPD.Z    (DI)(R11*8), K1, Z5
@@ -486,8 +548,8 @@ done3:
 	VZEROUPPER
 	RET
 
-// func boxPrimalStepAVX2(c *BoxColumns, product []float64, b *Blend)
-// Requires: AVX, AVX2, BMI2, FMA3
+// func boxPrimalStepAVX2(c *BoxColumns, product []float64, b *Halpern)
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·boxPrimalStepAVX2(SB), NOSPLIT, $0-40
 	MOVQ         b+32(FP), AX
 	VBROADCASTSD (AX), Y0
@@ -518,6 +580,13 @@ TEXT ·boxPrimalStepAVX2(SB), NOSPLIT, $0-40
 	JG           rest2
 
 loop1:
+	PREFETCHT1   4096(CX)(R11*8)
+	PREFETCHT1   4096(DX)(R11*8)
+	PREFETCHT1   4096(BX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
+	PREFETCHT1   4096(R8)(R11*8)
+	PREFETCHT1   4096(R9)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y3
 	VMOVUPD      (SI)(R11*8), Y4
 	VMOVUPD      (DI)(R11*8), Y5
@@ -548,6 +617,13 @@ rest2:
 	BZHIQ        R12, R10, R10
 	VMOVQ        R10, X3
 	VPMOVSXBQ    X3, Y3
+	PREFETCHT1   4096(CX)(R11*8)
+	PREFETCHT1   4096(DX)(R11*8)
+	PREFETCHT1   4096(BX)(R11*8)
+	PREFETCHT1   4096(SI)(R11*8)
+	PREFETCHT1   4096(DI)(R11*8)
+	PREFETCHT1   4096(R8)(R11*8)
+	PREFETCHT1   4096(R9)(R11*8)
 	VMASKMOVPD   (CX)(R11*8), Y3, Y4
 	VMASKMOVPD   (SI)(R11*8), Y3, Y5
 	VMASKMOVPD   (DI)(R11*8), Y3, Y6
@@ -570,8 +646,8 @@ done3:
 	VZEROUPPER
 	RET
 
-// func boxDualStepAVX512(r *BoxRows, activity []float64, b *Blend)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// func boxDualStepAVX512(r *BoxRows, activity []float64, b *Halpern)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·boxDualStepAVX512(SB), NOSPLIT, $0-40
 	MOVQ         b+32(FP), AX
 	VBROADCASTSD (AX), Z0
@@ -605,6 +681,14 @@ TEXT ·boxDualStepAVX512(SB), NOSPLIT, $0-40
 	JG           rest2
 
 loop1:
+	PREFETCHT1  4096(CX)(R12*8)
+	PREFETCHT1  4096(DX)(R12*8)
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
 	VMOVUPD     (R8)(R12*8), Z4
 	VMOVUPD     (R9)(R12*8), Z5
 	VMOVUPD     (R10)(R12*8), Z6
@@ -649,6 +733,14 @@ rest2:
 	MOVQ        $-1, R11
 	BZHIQ       R13, R11, R11
 	KMOVW       R11, K1
+	PREFETCHT1  4096(CX)(R12*8)
+	PREFETCHT1  4096(DX)(R12*8)
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
 	VMOVUPD.Z   (R8)(R12*8), K1, Z4
 	VMOVUPD.Z   (R9)(R12*8), K1, Z5
 	VMOVUPD.Z   (R10)(R12*8), K1, Z6
@@ -687,8 +779,8 @@ done3:
 	VZEROUPPER
 	RET
 
-// func boxDualStepAVX2(r *BoxRows, activity []float64, b *Blend)
-// Requires: AVX, AVX2, BMI2, FMA3
+// func boxDualStepAVX2(r *BoxRows, activity []float64, b *Halpern)
+// Requires: AVX, AVX2, BMI2, FMA3, MMX+
 TEXT ·boxDualStepAVX2(SB), NOSPLIT, $0-40
 	MOVQ         b+32(FP), AX
 	VBROADCASTSD (AX), Y0
@@ -722,6 +814,14 @@ TEXT ·boxDualStepAVX2(SB), NOSPLIT, $0-40
 	JG           rest2
 
 loop1:
+	PREFETCHT1  4096(CX)(R12*8)
+	PREFETCHT1  4096(DX)(R12*8)
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
 	VMOVUPD     (R8)(R12*8), Y4
 	VMOVUPD     (R9)(R12*8), Y5
 	VMOVUPD     (R10)(R12*8), Y6
@@ -768,6 +868,14 @@ rest2:
 	BZHIQ       R13, R11, R11
 	VMOVQ       R11, X4
 	VPMOVSXBQ   X4, Y4
+	PREFETCHT1  4096(CX)(R12*8)
+	PREFETCHT1  4096(DX)(R12*8)
+	PREFETCHT1  4096(BX)(R12*8)
+	PREFETCHT1  4096(SI)(R12*8)
+	PREFETCHT1  4096(DI)(R12*8)
+	PREFETCHT1  4096(R8)(R12*8)
+	PREFETCHT1  4096(R9)(R12*8)
+	PREFETCHT1  4096(R10)(R12*8)
 	VMASKMOVPD  (R8)(R12*8), Y4, Y5
 	VMASKMOVPD  (R9)(R12*8), Y4, Y6
 	VMASKMOVPD  (R10)(R12*8), Y4, Y7

@@ -14,6 +14,11 @@ func SlicedProductNarrow(dst []float64, x []float64, s *Slices) {
 	slicedProductNarrowGo(dst, x, s)
 }
 
+// PrefetchAt asks for x at the given indices to be brought into the cache. It changes nothing.
+func PrefetchAt(x []float64, indices []int32) {
+	prefetchAtGo(x, indices)
+}
+
 // BoxPrimalStep sets Next = clip(X − Step·(Cost + product)), and then X to its blend.
 func BoxPrimalStep(c *BoxColumns, product []float64, b *Halpern) {
 	boxPrimalStepGo(c, product, b)

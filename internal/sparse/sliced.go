@@ -1,6 +1,9 @@
 package sparse
 
 import (
+	"slices"
+
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/parallel"
 	"github.com/spida-solver/spida/internal/simd"
 )
@@ -22,8 +25,9 @@ type Sliced struct {
 	cols    int
 	narrow  bool
 	windows []simd.Slices
-	first   []int // the first row of each window, and then the number of rows
-	shards  []int // the first window of each shard, and then the number of windows
+	cold    [][]int32 // for each window, an index in each line of x that it would wait for
+	first   []int     // the first row of each window, and then the number of rows
+	shards  []int     // the first window of each shard, and then the number of windows
 }
 
 // NewSliced returns a copy of a, which must have passed Check.
@@ -40,6 +44,7 @@ func NewSliced(a *CSR) *Sliced {
 		s.first, ends, lo = append(s.first, hi), append(ends, len(layout.Widths)), hi
 	}
 	s.fill(a, layout, ends)
+	s.findCold(a)
 
 	shards, window := a.Shards(), 0
 	for shard := range shards + 1 {
@@ -99,7 +104,7 @@ func (s *Sliced) fill(a *CSR, all simd.Slices, ends []int) {
 	if all.Index = make([]int32, size); s.narrow {
 		all.Narrow = make([]float32, size)
 	} else {
-		all.Values = make([]float64, size)
+		all.Values = dense.Alloc(size)
 	}
 	s.windows = make([]simd.Slices, len(ends))
 	slice, at := 0, 0
@@ -128,6 +133,32 @@ func (s *Sliced) fill(a *CSR, all simd.Slices, ends []int) {
 	}
 }
 
+// findCold lists the cache lines of x that each window is the first in a while to read. Fetched
+// together, a window ahead, they cost far less than one at a time. A window that reads few lines
+// twice would gain nothing, and lists none.
+func (s *Sliced) findCold(a *CSR) {
+	const lineFloats, cachedFloats, warmWindows = 8, 1 << 16, 16
+	if a.Cols <= cachedFloats {
+		return
+	}
+	warmUntil := make([]int32, a.Cols/lineFloats+1)
+	s.cold = make([][]int32, len(s.windows))
+	var cold []int32
+	for w := range int32(len(s.windows)) {
+		index := a.Index[a.Start[s.first[w]]:a.Start[s.first[w+1]]]
+		cold = cold[:0]
+		for _, j := range index {
+			if warmUntil[j/lineFloats] <= w {
+				cold = append(cold, j)
+			}
+			warmUntil[j/lineFloats] = w + warmWindows
+		}
+		if 4*len(cold) <= len(index) {
+			s.cold[w] = slices.Clone(cold)
+		}
+	}
+}
+
 // Shards returns how many shards a product is cut into. They hold about equal numbers of nonzeros.
 func (s *Sliced) Shards() int { return len(s.shards) - 1 }
 
@@ -140,6 +171,9 @@ func (s *Sliced) Rows(window int) (lo, hi int) { return s.first[window], s.first
 // MulWindow sets the start of dst to a window's rows of Ax, on the calling thread.
 func (s *Sliced) MulWindow(dst, x []float64, window int) {
 	lo, hi := s.Rows(window)
+	if window+1 < len(s.cold) {
+		simd.PrefetchAt(x, s.cold[window+1])
+	}
 	if dst, x = dst[:hi-lo], x[:s.cols]; s.narrow {
 		simd.SlicedProductNarrow(dst, x, &s.windows[window])
 	} else {

@@ -29,7 +29,7 @@ func TestSlicedAgreesWithCSR(t *testing.T) {
 		rng := rand.New(rand.NewPCG(3, 4))
 		for _, rows := range append(simdtest.Lengths(), 513, 2000) {
 			for _, longest := range []int{0, 4, 40, 400} {
-				a := ragged(rng, rows, 50, longest, rows%2 == 0)
+				a := ragged(rng, rows, 50+rows/2000*70_000, longest, rows%2 == 0)
 				x, got, want := simdtest.Guarded(t, rng, a.Cols), simdtest.Guarded(t, rng, rows), make([]float64, rows)
 				a.MulVec(want, x)
 				NewSliced(a).MulVec(got, x)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/cholesky"
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -43,11 +44,11 @@ func (e *engine) build(f *form, units scaling, plan *cholesky.Plan) {
 	e.iteration, e.units = newIteration(f, &e.saved, kernel), units
 }
 
-// start begins afresh at (x, y), which it keeps. Slacks that x lacks follow from their rows.
+// start begins afresh at (x, y), and may overwrite x. Slacks that x lacks follow from their rows.
 func (e *engine) start(x, y []float64, weight float64) {
 	f := e.form
 	m, n := f.shape()
-	rows, columns := func() []float64 { return make([]float64, m) }, func() []float64 { return make([]float64, n) }
+	rows, columns := func() []float64 { return dense.Alloc(m) }, func() []float64 { return dense.Alloc(n) }
 	given := len(x)
 	for j := range x {
 		x[j] = f.column.clip(j, x[j])
@@ -61,8 +62,8 @@ func (e *engine) start(x, y []float64, weight float64) {
 	e.epochs = epochs{
 		reflection: 1, weight: weight, stalls: e.stalls, dual: slices.Clone(y), dualDrift: rows(), primalDrift: columns(),
 		saved: vectors{
-			x: x, x0: columns(), next: slices.Clone(x), tau: columns(), cost: slices.Clone(f.cost),
-			y: y, y0: rows(), activity: rows(), activity0: rows(), trial: rows(), sigma: rows(), origin: rows(),
+			x: allocCopy(x), x0: columns(), next: allocCopy(x), tau: columns(), cost: allocCopy(f.cost),
+			y: allocCopy(y), y0: rows(), activity: rows(), activity0: rows(), trial: rows(), sigma: rows(), origin: rows(),
 		},
 	}
 	if e.kernel != nil {
@@ -73,6 +74,8 @@ func (e *engine) start(x, y []float64, weight float64) {
 	e.activate(x)
 	e.anchor()
 }
+
+func allocCopy(v []float64) []float64 { return append(dense.Alloc(len(v))[:0], v...) }
 
 // scalePrimalSteps sets τ from the scaling and the weight.
 func (e *engine) scalePrimalSteps() {

@@ -8,12 +8,19 @@ import (
 	"github.com/spida-solver/spida/internal/simd/gen/vec"
 )
 
-const lanes = 8
+const (
+	lanes = 8
+	// The kernels run in short bursts over many arrays, which the processor's own prefetching does
+	// not keep up with. They ask for these many bytes ahead.
+	matrixAhead = 4096
+	vectorAhead = 4096
+)
 
 func main() {
 	f := vec.NewFamily("sparse")
 	f.Kernel("SlicedProduct", func(k *vec.Kernel) { slicedProduct(k, "s.Values", 8) })
 	f.Kernel("SlicedProductNarrow", func(k *vec.Kernel) { slicedProduct(k, "s.Narrow", 4) })
+	f.Kernel("PrefetchAt", prefetchAt)
 	f.Kernel("BoxPrimalStep", primalStep)
 	f.Kernel("BoxDualStep", dualStep)
 	f.Write()
@@ -48,6 +55,8 @@ func slicedProduct(k *vec.Kernel, field string, size int) {
 				}
 				asm.VFMADD231PD(factor, loadFour(k, x, index.Offset(16*half)), sum)
 			}
+			asm.PREFETCHT1(index.Offset(matrixAhead))
+			asm.PREFETCHT1(values.Offset(matrixAhead * size / 4))
 			asm.ADDQ(operand.U8(4*lanes), index.Base)
 			asm.ADDQ(operand.U8(size*lanes), values.Base)
 		})
@@ -105,6 +114,16 @@ func storeSlice(k *vec.Kernel, dst, targets operand.Mem, sums [2]vec.Value, widt
 	asm.Label(done)
 }
 
+func prefetchAt(k *vec.Kernel) {
+	x, indices := base(k, "x"), base(k, "indices")
+	k.Repeat(k.Len("indices").N, func() {
+		index := k.Asm.GP64()
+		k.Asm.MOVLQSX(indices, index)
+		k.Asm.PREFETCHT1(x.Idx(index, 8))
+		k.Asm.ADDQ(operand.U8(4), indices.Base)
+	})
+}
+
 func blender(k *vec.Kernel) func(next, current, anchor vec.Value) vec.Value {
 	weights := [3]vec.Value{k.Float("b.Next"), k.Float("b.Current"), k.Float("b.Anchor")}
 	return func(next, current, anchor vec.Value) vec.Value {
@@ -115,11 +134,18 @@ func blender(k *vec.Kernel) func(next, current, anchor vec.Value) vec.Value {
 	}
 }
 
+func prefetch(k *vec.Kernel, at vec.Lanes, arrays ...vec.Array) {
+	for _, a := range arrays {
+		k.Asm.PREFETCHT1(at.Mem(a).Offset(vectorAhead))
+	}
+}
+
 func primalStep(k *vec.Kernel) {
 	blend, product := blender(k), k.Array("product")
 	x, anchor, next, step := k.Array("c.X"), k.Array("c.Anchor"), k.Array("c.Next"), k.Array("c.Step")
 	cost, lower, upper := k.Array("c.Cost"), k.Array("c.Lower"), k.Array("c.Upper")
 	k.Each(k.Len("product"), 1, func(at vec.Lanes) {
+		prefetch(k, at, x, anchor, next, step, cost, lower, upper)
 		current := at.Load(x)
 		moved := k.NegMulAdd(at.Load(step), k.Add(at.Load(cost), at.Load(product)), current)
 		clipped := k.Clip(moved, at.Load(lower), at.Load(upper))
@@ -134,6 +160,7 @@ func dualStep(k *vec.Kernel) {
 	activity, activityAnchor := k.Array("r.Activity"), k.Array("r.ActivityAnchor")
 	steps, lowers, uppers := k.Array("r.Step"), k.Array("r.Lower"), k.Array("r.Upper")
 	k.Each(k.Len("activity"), 1, func(at vec.Lanes) {
+		prefetch(k, at, y, anchor, trial, activity, activityAnchor, steps, lowers, uppers)
 		step, lower, upper := at.Load(steps), at.Load(lowers), at.Load(uppers)
 		ascend := func(y, a vec.Value) vec.Value {
 			return k.Min(k.MulAdd(step, k.Sub(a, lower), y), k.Max(k.MulAdd(step, k.Sub(a, upper), y), zero))
