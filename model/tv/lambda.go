@@ -24,7 +24,7 @@ func (m *model) chooseLambda() (lambda, noise float64) {
 	case inpainting: // The known pixels of a clean photo should stay as they are, grain and all.
 		const grain = 0.01
 		noise = m.localNoise(1)
-		lambda = 1.5 * denoisingLambda(math.Sqrt(max(math.Pow(noise/contrast, 2)-grain*grain, 0)))
+		lambda = 1.5 * denoisingLambda(math.Sqrt(max((noise/contrast-grain)*(noise/contrast+grain), 0)))
 	}
 	if !m.separate { // Coupled channels share their edges, which makes the same TV weaker.
 		lambda /= math.Pow(float64(m.channels), 0.25)

@@ -8,11 +8,25 @@ import (
 	"github.com/spida-solver/spida"
 )
 
-// The paper's deblurring experiment. Package internal/paper runs its own schemes on it.
-func TestBarbara(t *testing.T) {
+// barbara returns the paper's deblurring experiment, and the sharp image.
+func barbara(t *testing.T) (Problem, Image) {
+	t.Helper()
+	truth, psf := photo(t, "images/barbara512.png"), must(BoxPSF(21))
+	return Problem{Image: noisy(convolve(truth, psf), 0.002), PSF: psf, Boundary: Periodic, Lambda: 1000}, truth
+}
+
+func TestLinearisedSchemeOnBarbara(t *testing.T) {
+	p, truth := barbara(t)
+	r := run(t, deblurring, p, spida.Settings{Method: SPIDAII, Steps: spida.Steps{Gamma: 0.016, Mu: 500}, Stop: spida.StopOnSmallStep})
+	snr := psnr(r.Image, truth) - psnr(newImage(truth.Rows, truth.Cols, 1), truth)
+	if t.Logf("%d iterations to %.3f dB", r.Iterations, snr); r.Iterations < 740 || r.Iterations > 800 || math.Abs(snr-17.03) > 0.02 {
+		t.Error("want about 770 iterations to 17.03 dB")
+	}
+}
+
+func TestDefaultMethodOnBarbara(t *testing.T) {
 	const optimum = 4430.83 // 2500 iterations reach 4430.835, and prove 4430.67.
-	psf := must(BoxPSF(21))
-	p := Problem{Image: noisy(convolve(photo(t, "images/barbara512.png"), psf), 0.002), PSF: psf, Boundary: Periodic, Lambda: 1000}
+	p, _ := barbara(t)
 	r := run(t, deblurring, p, spida.Settings{Tol: 1e-9, MaxIter: 220})
 	if excess := objectiveOf(p, p.Lambda, r.Image)/optimum - 1; math.Abs(excess) > 0.9e-4 || r.Bound > optimum {
 		t.Errorf("after %d iterations the objective is %.1e above the optimum, and the bound is %v", r.Iterations, excess, r.Bound)

@@ -116,7 +116,7 @@ func (t *tuned) promote() {
 }
 
 func (t *tuned) State() map[string]any {
-	fields := t.schedule.state()
+	fields := t.state()
 	fields["objective"], fields["bound"] = &t.objective, &t.bound
 	for name, values := range t.single.named() {
 		fields["single."+name] = values
