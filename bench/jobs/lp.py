@@ -122,7 +122,7 @@ def race(bench: Bench, name: str, limit: float, threads: int, target: float) -> 
 
 @job
 def lp_netlib(bench: Bench) -> Iterator[Row]:
-    """Netlib's linear programs, on one thread, since PDLP loses by more on problems this small"""
+    """Netlib's linear programs, on one thread, since more threads slow PDLP down on problems this small"""
     yield from race(bench, "netlib", time_limit(5), 1, target=3)
 
 
