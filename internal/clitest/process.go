@@ -45,7 +45,7 @@ func Start(t testing.TB, launcher []string, args ...string) *Process {
 	p := &Process{Cmd: exec.CommandContext(ctx, words[0], words[1:]...), t: t, exited: make(chan struct{})}
 	p.Env = append(os.Environ(), asProgram+"=1")
 	p.Cmd.Stdout, p.Cmd.Stderr, p.WaitDelay = &p.Stdout, &p.Stderr, time.Second
-	if err := p.Cmd.Start(); err != nil {
+	if err := p.Start(); err != nil {
 		cancel()
 		t.Fatal(err)
 	}
