@@ -119,13 +119,18 @@ func (s *stepper) Step() bool {
 	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
 	s.pace.adapt(move, seen, double.rounding*s.largest()/max(s.tol, finestTol))
-	return s.schedule.due(s.pace.steps, estimate, s.restless())
+	return s.schedule.due(s.pace.steps, estimate, s.restless(s.pace.lambda*seen[sumAbsolute], nuclear))
 }
 
 // restless reports whether the last step was still large beside X. Where outliers make up most of the
 // objective, a small gap says little about X, which is what the user is after, so a short run goes on.
-func (s *stepper) restless() bool {
-	const shortRun, allowed = 300, 1.5
+// It may go on for longer where the penalty on Z dwarfs ‖X‖_*.
+func (s *stepper) restless(penalty, nuclear float64) bool {
+	const allowed, dwarfs = 1.5, 10
+	shortRun := 40
+	if penalty > dwarfs*nuclear {
+		shortRun = 300
+	}
 	var squares float64
 	for _, value := range s.subspace.Values() {
 		squares += (value - s.pace.threshold) * (value - s.pace.threshold)
@@ -190,7 +195,7 @@ const gramPassCost = 40
 // out its steps.
 func (s *stepper) outgrownSingle() bool {
 	p := &s.pace
-	return p.steps >= singleSteps || single.rounding*s.largest() > 20*s.tol*p.next ||
+	return p.steps >= singleSteps || single.rounding*s.largest() > 5*s.tol*p.next ||
 		p.steps > 0 && p.dualChange < 10*single.rounding*p.dualNorm
 }
 

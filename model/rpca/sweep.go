@@ -148,7 +148,9 @@ func (s *sweep[T]) pass(w work, subspace *svt.Subspace) sums {
 		s.basis = layOutColumns(s.basis, basis, s.cols, s.width)
 		s.makeRoom(s.width)
 	}
-	shards := s.shards(2 * s.width)
+	// Each shard has its own sums, of about 3·width rows, so beyond a few they must be long.
+	const few = 8
+	shards := max(min(s.shards(2*s.width), few), s.shards(32*s.width))
 	if shards > cap(s.shares) {
 		s.shares = make([]share[T], shards)
 	}
