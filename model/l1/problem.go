@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/group"
@@ -202,5 +203,7 @@ func resized[T any](v []T, n int) []T {
 	if n <= len(v) {
 		return v[:n]
 	}
-	return append(v, make([]T, n-len(v))...)
+	grown := slices.Grow(v, n-len(v))[:n]
+	clear(grown[len(v):])
+	return grown
 }
