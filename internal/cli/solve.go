@@ -104,7 +104,7 @@ func (s *session) loadDatum(path string, isVector bool) (*array.Array, error) {
 		return nil, err
 	}
 	for _, note := range p.Notes {
-		say(s.stderr, "%s %s: %s\n", paint(s.stderr, yellow, "warning:"), path, note)
+		s.notes = append(s.notes, path+": "+note)
 	}
 	if p.Channels == 1 {
 		return &array.Array{Shape: []int{p.Rows, p.Cols}, Data: p.Pixels}, nil

@@ -1,7 +1,6 @@
 package constrained_test
 
 import (
-	"flag"
 	"slices"
 	"testing"
 
@@ -9,15 +8,10 @@ import (
 	"github.com/spida-solver/spida/model/constrained"
 )
 
-var update = flag.Bool("update", false, "write the golden checkpoints again")
-
 func TestGoldenCheckpointsResume(t *testing.T) {
 	solution := []float64{1, -2, 3}
 	_, p := threeBlocks(solution)
 	for path, method := range map[string]spida.Method{"testdata/default.ckpt": "", "testdata/dbpljsm.ckpt": constrained.DBPLJSM} {
-		if *update {
-			solve(t, p, spida.Settings{Method: method, MaxIter: 3, Checkpoint: path}, spida.IterationLimit)
-		}
 		r := solve(t, p, spida.Settings{Method: method, Resume: path}, spida.Optimal)
 		checkNear(t, method, slices.Concat(r.X...), solution)
 	}

@@ -1,7 +1,6 @@
 package game_test
 
 import (
-	"flag"
 	"math"
 	"testing"
 
@@ -10,14 +9,9 @@ import (
 	"github.com/spida-solver/spida/model/game"
 )
 
-var update = flag.Bool("update", false, "write the golden checkpoint again")
-
 func TestGoldenCheckpointResumes(t *testing.T) {
 	const path = "testdata/game.ckpt"
 	p := game.Problem{Payoff: linop.Dense(2, 3, []float64{3, -1, 2, -2, 1, 4})}
-	if *update {
-		solve(t, p, spida.Settings{MaxIter: 5, Checkpoint: path}, spida.IterationLimit)
-	}
 	if r := solve(t, p, spida.Settings{Resume: path}, spida.Optimal); math.Abs(r.Value-1.0/7) > 1e-9 {
 		t.Errorf("value %v, want 1/7", r.Value)
 	}

@@ -1,7 +1,6 @@
 package l1_test
 
 import (
-	"flag"
 	"math"
 	"path/filepath"
 	"slices"
@@ -149,8 +148,6 @@ func TestAnErrorOnOneRankReachesAll(t *testing.T) {
 	})
 }
 
-var updateGolden = flag.Bool("update", false, "write the golden checkpoints again")
-
 // Checkpoints that this release wrote must resume in every later one. The data are whole numbers,
 // so that they are the same on every processor.
 func TestGoldenCheckpointsResume(t *testing.T) {
@@ -161,9 +158,6 @@ func TestGoldenCheckpointsResume(t *testing.T) {
 		"lasso":         {A: d.columns(asSparse, 0, 24), B: d.b, Lambda: 0.5},
 	} {
 		file := filepath.Join("testdata", name+".checkpoint")
-		if *updateGolden {
-			solve(t, p, spida.Settings{MaxIter: solve(t, p, spida.Settings{}).Iterations - 4, Checkpoint: file})
-		}
 		d.wantOptimal(t, p, solve(t, p, spida.Settings{Resume: file}))
 	}
 }

@@ -1,7 +1,6 @@
 package rpca_test
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,8 +16,6 @@ import (
 	"github.com/spida-solver/spida/internal/testenv"
 	"github.com/spida-solver/spida/model/rpca"
 )
-
-var update = flag.Bool("update", false, "write the golden checkpoint again")
 
 func TestThreadsDoNotChangeTheBits(t *testing.T) {
 	skipIfShort(t)
@@ -63,9 +60,6 @@ func TestTheGoldenCheckpointResumes(t *testing.T) {
 	p, path := rpca.Problem{Rows: 8, Cols: 6}, filepath.Join("testdata", "rpca.checkpoint")
 	for i := range 48 {
 		p.H = append(p.H, float64((1+i/6)*(1+i%6)+i*i%7/4*9))
-	}
-	if *update {
-		run(t, p, spida.Settings{MaxIter: 7, Checkpoint: path})
 	}
 	if r := run(t, p, spida.Settings{Resume: path, MaxIter: 1}); r.Iterations != 7 || r.Gap > 0.2 {
 		t.Errorf("the checkpoint holds %d steps, with gap %g", r.Iterations, r.Gap)

@@ -1,7 +1,6 @@
 package tv
 
 import (
-	"flag"
 	"math"
 	"path/filepath"
 	"slices"
@@ -11,8 +10,6 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/testenv"
 )
-
-var update = flag.Bool("update", false, "rewrite the golden checkpoint")
 
 func sameBits(a, b *Result) bool {
 	return slices.Equal(a.Scene.Pixels, b.Scene.Pixels) && a.Certificate == b.Certificate && a.Iterations == b.Iterations
@@ -64,9 +61,6 @@ func TestForeignCheckpointIsRefused(t *testing.T) {
 func TestGoldenCheckpointResumes(t *testing.T) {
 	p := Problem{Image: Image{2, 3, 1, []float64{0, 0.25, 1, 0.5, 0.125, 0.75}}, PSF: PSF{1, 2, []float64{1, 3}}, Lambda: 50}
 	path := filepath.Join("testdata", "deblurring.checkpoint")
-	if *update {
-		run(t, deblurring, p, spida.Settings{MaxIter: 5, Checkpoint: path})
-	}
 	want, got := run(t, deblurring, p, spida.Settings{}), run(t, deblurring, p, spida.Settings{Resume: path})
 	if got.Status != spida.Optimal || math.Abs(got.Objective/want.Objective-1) > defaultTol {
 		t.Errorf("resumed to %v with %v, want %v", got.Status, got.Objective, want.Objective)
