@@ -23,24 +23,38 @@ func Gemv(op Op, alpha float64, a Matrix, x []float64, beta float64, y []float64
 	}
 	checkGemv(op, a, x, y)
 	job := gemvJob{alpha: alpha, beta: beta, a: a, x: x, y: y}
-	byRows, byCols := partialShards(a.Rows, rowsPerPartial), parallel.Shards(a.Cols, colsPerShard)
-	switch {
-	case op == N:
+	if op == N {
 		job.shards = min(shards, parallel.Shards(a.Rows, 4*simd.RowGroup))
 		gemvRows.Run(job.shards, job)
-	case byCols > 2*byRows:
-		job.shards = min(shards, byCols)
-		gemvColumns.Run(job.shards, job)
-	default:
-		job.shards = min(shards, byRows)
-		scratch := partials.Get()
-		job.partial = scratch.matrix(job.shards, a.Cols)
-		gemvPartials.Run(job.shards, job)
-		scale(y, beta)
-		for shard := range job.shards {
-			simd.Axpy(y, 1, job.partial.Row(shard))
-		}
-		partials.Put(scratch)
+		return
+	}
+	shards, byColumns := splitRowSum(a.Rows, a.Cols)
+	if job.shards = shards; byColumns {
+		gemvColumns.Run(shards, job)
+		return
+	}
+	scratch := partials.Get()
+	job.partial = scratch.matrix(shards, a.Cols)
+	gemvPartials.Run(shards, job)
+	addPartials(y, beta, job.partial)
+	partials.Put(scratch)
+}
+
+// splitRowSum cuts a weighted sum of rows into shards: by columns, or else into partial sums.
+func splitRowSum(rows, cols int) (shards int, byColumns bool) {
+	shards = parallel.Shards(rows*cols, gemvGrain)
+	byRows, byCols := partialShards(rows, rowsPerPartial), parallel.Shards(cols, colsPerShard)
+	if byCols > 2*byRows {
+		return min(shards, byCols), true
+	}
+	return min(shards, byRows), false
+}
+
+// addPartials sets y to beta·y plus the rows of partial, in order.
+func addPartials(y []float64, beta float64, partial Matrix) {
+	scale(y, beta)
+	for shard := range partial.Rows {
+		simd.Axpy(y, 1, partial.Row(shard))
 	}
 }
 

@@ -4,45 +4,65 @@
 
 package simd
 
-// DotAhead returns ⟨x, y⟩, and meanwhile asks the cache for next, which is as long as x.
-// The processor's own prefetching is too slow to start on a walk through short, scattered vectors.
-func DotAhead(x []float64, y []float64, next []float64) float64 {
-	if len(next) < len(x) || len(y) < len(x) {
+// DotFour returns the inner products of v with the four vectors.
+func DotFour(v []float64, f *Four) (a float64, b float64, c float64, d float64) {
+	if len(f.Vectors[0]) < len(v) || len(f.Vectors[1]) < len(v) || len(f.Vectors[2]) < len(v) || len(f.Vectors[3]) < len(v) {
 		panic(shortSlice)
 	}
 	switch active {
 	case avx512:
-		return dotAheadAVX512(x, y, next)
+		return dotFourAVX512(v, f)
 	case avx2:
-		return dotAheadAVX2(x, y, next)
+		return dotFourAVX2(v, f)
 	default:
-		return dotAheadGo(x, y, next)
+		return dotFourGo(v, f)
 	}
 }
 
 //go:noescape
-func dotAheadAVX512(x []float64, y []float64, next []float64) float64
+func dotFourAVX512(v []float64, f *Four) (a float64, b float64, c float64, d float64)
 
 //go:noescape
-func dotAheadAVX2(x []float64, y []float64, next []float64) float64
+func dotFourAVX2(v []float64, f *Four) (a float64, b float64, c float64, d float64)
 
-// AxpyAhead sets y += a·x, and meanwhile asks the cache for next, which is as long as y.
-func AxpyAhead(y []float64, a float64, x []float64, next []float64) {
-	if len(next) < len(y) || len(x) < len(y) {
+// AddFour adds the four vectors, times their weights, to y.
+func AddFour(y []float64, f *Four) {
+	if len(f.Vectors[0]) < len(y) || len(f.Vectors[1]) < len(y) || len(f.Vectors[2]) < len(y) || len(f.Vectors[3]) < len(y) {
 		panic(shortSlice)
 	}
 	switch active {
 	case avx512:
-		axpyAheadAVX512(y, a, x, next)
+		addFourAVX512(y, f)
 	case avx2:
-		axpyAheadAVX2(y, a, x, next)
+		addFourAVX2(y, f)
 	default:
-		axpyAheadGo(y, a, x, next)
+		addFourGo(y, f)
 	}
 }
 
 //go:noescape
-func axpyAheadAVX512(y []float64, a float64, x []float64, next []float64)
+func addFourAVX512(y []float64, f *Four)
 
 //go:noescape
-func axpyAheadAVX2(y []float64, a float64, x []float64, next []float64)
+func addFourAVX2(y []float64, f *Four)
+
+// AddThenDotFour is AddFour of y and old, and then DotFour of v and f, in one pass. v may be y.
+func AddThenDotFour(y []float64, old *Four, v []float64, f *Four) (a float64, b float64, c float64, d float64) {
+	if len(f.Vectors[0]) < len(y) || len(f.Vectors[1]) < len(y) || len(f.Vectors[2]) < len(y) || len(f.Vectors[3]) < len(y) || len(old.Vectors[0]) < len(y) || len(old.Vectors[1]) < len(y) || len(old.Vectors[2]) < len(y) || len(old.Vectors[3]) < len(y) || len(v) < len(y) {
+		panic(shortSlice)
+	}
+	switch active {
+	case avx512:
+		return addThenDotFourAVX512(y, old, v, f)
+	case avx2:
+		return addThenDotFourAVX2(y, old, v, f)
+	default:
+		return addThenDotFourGo(y, old, v, f)
+	}
+}
+
+//go:noescape
+func addThenDotFourAVX512(y []float64, old *Four, v []float64, f *Four) (a float64, b float64, c float64, d float64)
+
+//go:noescape
+func addThenDotFourAVX2(y []float64, old *Four, v []float64, f *Four) (a float64, b float64, c float64, d float64)

@@ -4,13 +4,17 @@
 
 package simd
 
-// DotAhead returns ⟨x, y⟩, and meanwhile asks the cache for next, which is as long as x.
-// The processor's own prefetching is too slow to start on a walk through short, scattered vectors.
-func DotAhead(x []float64, y []float64, next []float64) float64 {
-	return dotAheadGo(x, y, next)
+// DotFour returns the inner products of v with the four vectors.
+func DotFour(v []float64, f *Four) (a float64, b float64, c float64, d float64) {
+	return dotFourGo(v, f)
 }
 
-// AxpyAhead sets y += a·x, and meanwhile asks the cache for next, which is as long as y.
-func AxpyAhead(y []float64, a float64, x []float64, next []float64) {
-	axpyAheadGo(y, a, x, next)
+// AddFour adds the four vectors, times their weights, to y.
+func AddFour(y []float64, f *Four) {
+	addFourGo(y, f)
+}
+
+// AddThenDotFour is AddFour of y and old, and then DotFour of v and f, in one pass. v may be y.
+func AddThenDotFour(y []float64, old *Four, v []float64, f *Four) (a float64, b float64, c float64, d float64) {
+	return addThenDotFourGo(y, old, v, f)
 }

@@ -25,27 +25,10 @@ func (c *column) work() float64 {
 	return columnWork + sparseEntryWork*float64(len(c.values))
 }
 
-// dot returns the inner product with v. next is the column that the caller will read next.
-func (c *column) dot(v []float64, next *column) float64 {
-	if c.index == nil {
-		return simd.DotAhead(c.values, v, next.values)
-	}
-	return sparseDot(c.index, c.values, v)
-}
-
 // addTo adds the given multiple of the column to v.
 func (c *column) addTo(v []float64, multiple float64) {
 	if c.index == nil {
 		simd.Axpy(v, multiple, c.values)
-		return
-	}
-	sparseAxpy(v, multiple, c.index, c.values)
-}
-
-// addToBefore is addTo for a loop that has not just read the column, and that will read next.
-func (c *column) addToBefore(v []float64, multiple float64, next *column) {
-	if c.index == nil {
-		simd.AxpyAhead(v, multiple, c.values, next.values)
 		return
 	}
 	sparseAxpy(v, multiple, c.index, c.values)

@@ -18,26 +18,15 @@ type denseMatrix struct {
 }
 
 func (a *denseMatrix) gather(dst []column, entries []int32, width int) {
-	rows, _ := a.Dims()
-	list := realColumns(entries, width)
-	if a.transposed {
-		for k, j := range list {
-			copy(dst[k].values, a.m.Row(int(j)))
+	list, targets := realColumns(entries, width), make([][]float64, len(dst))
+	for k, j := range list {
+		if targets[k] = dst[k].values; a.transposed {
+			copy(targets[k], a.m.Row(int(j)))
 		}
-		return
 	}
-	overRows(rows, len(list), func(lo, hi int) {
-		for top := lo; top < hi; top += gatherRows {
-			block, stride := a.m.Data[top*a.m.Stride:], a.m.Stride
-			for k, j := range list {
-				piece, at := dst[k].values[top:min(hi, top+gatherRows)], int(j)
-				for i := range piece {
-					piece[i] = block[at]
-					at += stride
-				}
-			}
-		}
-	})
+	if !a.transposed {
+		dense.CopyColumns(targets, a.m, list)
+	}
 }
 
 func (a *denseMatrix) rowSquares(dst []float64) bool {

@@ -39,24 +39,32 @@ func (s *solver) descentStep() (measure bool) {
 // sweep minimises over each entry of x in turn. It returns the largest violation that it met.
 func (s *solver) sweep() float64 {
 	var violation float64
-	lambda := s.descent.level * s.lambda
-	for i := 0; i < len(s.x); i += s.width {
-		columns, step := s.set.columns[i:i+s.width], s.set.scale[i]*s.set.scale[i]
-		oldRe, oldIm := s.entry(s.x, i)
-		re, im := oldRe-step*columns[0].dot(s.r, s.set.after(s.set.all, i)), 0.0
-		if s.width == 2 { // The two real columns of a complex one are orthogonal and equally long.
-			im = oldIm - step*columns[1].dot(s.r, s.set.after(s.set.all, i+1))
+	var slopes [denseBatch]float64
+	lambda, r := s.descent.level*s.lambda, reader{set: s.set, v: s.r, sum: s.r}
+	for lo, batch := 0, s.set.batch(); lo < len(s.x); lo += batch {
+		end := min(lo+batch, len(s.x))
+		r.read(&slopes, s.set.all[lo:end])
+		for i := lo; i < end; i += s.width {
+			// The two real columns of a complex one are orthogonal and equally long.
+			step := s.set.scale[i] * s.set.scale[i]
+			oldRe, oldIm := s.entry(s.x, i)
+			slopeRe, slopeIm := s.entry(slopes[:], i-lo)
+			re, im := s.soft(oldRe-step*slopeRe, oldIm-step*slopeIm, step*lambda)
+			if re == oldRe && im == oldIm {
+				continue
+			}
+			s.setEntry(s.x, i, re, im)
+			violation = max(violation, s.modulus(re-oldRe, im-oldIm)/step)
+			changes := [2]float64{re - oldRe, im - oldIm}
+			for k, change := range changes[:s.width] {
+				r.add(int32(i+k), change)
+				for later := i + s.width; later < end; later++ { // Their slopes were read before this change.
+					slopes[later-lo] += change * s.set.overlaps[later][i+k-lo]
+				}
+			}
 		}
-		if re, im = s.soft(re, im, step*lambda); re == oldRe && im == oldIm {
-			continue
-		}
-		columns[0].addTo(s.r, re-oldRe)
-		if s.width == 2 {
-			columns[1].addTo(s.r, im-oldIm)
-		}
-		s.setEntry(s.x, i, re, im)
-		violation = max(violation, s.modulus(re-oldRe, im-oldIm)/step)
 	}
+	r.flush()
 	return violation / lambda
 }
 

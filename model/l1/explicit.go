@@ -87,19 +87,25 @@ func (s *solver) stepPrimal(product []float64) {
 // primalTask does all three for one entry after another, so that each column is read once.
 var primalTask = parallel.NewTask(func(args **solver, shard int) {
 	s, set := *args, (*args).set
-	product, step := set.partials.cleared(shard), s.explicit.stepSize/s.explicit.weight
+	r, step := reader{set: set, v: s.y, sum: set.partials.cleared(shard)}, s.explicit.stepSize/s.explicit.weight
 	lo, hi := parallel.Span(set.len(), set.partials.shards, shard, s.width)
-	for first := lo; first < hi; first += s.width {
-		for i := first; i < first+s.width; i++ {
-			s.slopes[i] = set.columns[i].dot(s.y, set.after(set.all, i))
+	var dots [denseBatch]float64
+	for batch := set.batch(); lo < hi; lo += batch {
+		end := min(lo+batch, hi)
+		r.read(&dots, set.all[lo:end])
+		for i := lo; i < end; i++ {
+			s.slopes[i] = dots[i-lo]
 		}
-		s.shrink(first, step*set.scale[first]*set.scale[first])
-		for i := first; i < first+s.width; i++ {
+		for i := lo; i < end; i += s.width {
+			s.shrink(i, step*set.scale[i]*set.scale[i])
+		}
+		for i := lo; i < end; i++ {
 			if s.x[i] != 0 {
-				set.columns[i].addTo(product, s.x[i])
+				r.add(int32(i), s.x[i])
 			}
 		}
 	}
+	r.flush()
 })
 
 // shrink takes the primal step of length tau for the entry at i.

@@ -94,28 +94,33 @@ func (f *face) gradient() (size, violation float64) {
 
 var faceTask = parallel.NewTask(func(args **face, shard int) {
 	f := *args
-	p, pull := f.set.p, f.set.partials.cleared(shard)
+	p, r := f.set.p, reader{set: f.set, v: f.r, sum: f.set.partials.cleared(shard)}
 	lo, hi := parallel.Span(len(f.active), f.shards, shard, p.width)
 	var size, violation float64
-	for n := lo; n < hi; n += p.width {
-		i := int(f.active[n])
-		columns, step := f.set.columns[i:i+p.width], f.set.scale[i]*f.set.scale[i]
-		re, im := columns[0].dot(f.r, f.set.after(f.active, n))+f.lambda*f.unit[n], 0.0
-		f.descent[n] = -step * re
-		if p.width == 2 {
-			cos, sin, bent := f.unit[n], f.unit[n+1], f.bend[n]*f.across(f.move, n)
-			re, im = re-bent*sin, columns[1].dot(f.r, f.set.after(f.active, n+1))+f.lambda*sin+bent*cos
-			along, across := step*(cos*re+sin*im), (cos*im-sin*re)/(1/step+f.bend[n])
-			f.descent[n], f.descent[n+1] = across*sin-along*cos, -across*cos-along*sin
-			columns[1].addTo(pull, f.descent[n+1])
-			size -= f.descent[n+1] * im
-		}
-		columns[0].addTo(pull, f.descent[n])
-		size -= f.descent[n] * re
-		if v := p.modulus(re, im); v > violation {
-			violation = v
+	var slopes [denseBatch]float64
+	for batch := f.set.batch(); lo < hi; lo += batch {
+		end := min(lo+batch, hi)
+		r.read(&slopes, f.active[lo:end])
+		for n := lo; n < end; n += p.width {
+			i := f.active[n]
+			re, im, step := slopes[n-lo]+f.lambda*f.unit[n], 0.0, f.set.scale[i]*f.set.scale[i]
+			f.descent[n] = -step * re
+			if p.width == 2 {
+				cos, sin, bent := f.unit[n], f.unit[n+1], f.bend[n]*f.across(f.move, n)
+				re, im = re-bent*sin, slopes[n+1-lo]+f.lambda*sin+bent*cos
+				along, across := step*(cos*re+sin*im), (cos*im-sin*re)/(1/step+f.bend[n])
+				f.descent[n], f.descent[n+1] = across*sin-along*cos, -across*cos-along*sin
+				r.add(i+1, f.descent[n+1])
+				size -= f.descent[n+1] * im
+			}
+			r.add(i, f.descent[n])
+			size -= f.descent[n] * re
+			if v := p.modulus(re, im); v > violation {
+				violation = v
+			}
 		}
 	}
+	r.flush()
 	f.sums[shard].size, f.sums[shard].violation = size, violation
 })
 

@@ -27,6 +27,8 @@ type workset struct {
 	room    []float64 // for more dense columns
 	// scale is 1/‖a‖ for each column a, and the same for both of a complex pair.
 	scale []float64
+	// overlaps holds the inner products of each dense column with those of its batch, up to itself.
+	overlaps [][denseBatch]float64
 
 	// size and work are the number of columns and the work of reading them, over all ranks.
 	size, work float64
@@ -74,9 +76,9 @@ func (w *workset) add(entries []int32) {
 			if w.rowScale != nil {
 				c.scaleRows(w.rowScale)
 			}
-			squares += simd.SumSquares(c.values)
-			w.localWork += c.work()
 			w.all = append(w.all, int32(i))
+			w.localWork += c.work()
+			squares += w.measure(i)
 		}
 		scale := math.Sqrt(float64(width) / squares)
 		if squares == 0 { // Only a warm start brings in a zero column, and any step suits it.
@@ -88,6 +90,17 @@ func (w *workset) add(entries []int32) {
 	}
 	w.nonzero, w.weights = resized(w.nonzero, w.len()), resized(w.weights, w.len())
 	w.size, w.work = w.p.sum2(float64(w.len()), w.localWork)
+}
+
+// measure returns the squared length of column i, the newest, and notes its overlaps.
+func (w *workset) measure(i int) float64 {
+	if w.p.sparse {
+		return simd.SumSquares(w.columns[i].values)
+	}
+	w.overlaps = resized(w.overlaps, i+1)
+	r := reader{set: w, v: w.columns[i].values}
+	r.read(&w.overlaps[i], w.all[i-i%denseBatch:])
+	return w.overlaps[i][i%denseBatch]
 }
 
 // allocate gives dense columns their room. For a large matrix it comes in chunks that can have huge
@@ -168,9 +181,6 @@ func (w *workset) support(list []int32, x []float64) []int32 {
 	return list
 }
 
-// after returns the column that follows list[k], or the last one.
-func (w *workset) after(list []int32, k int) *column { return &w.columns[list[min(k+1, len(list)-1)]] }
-
 // A sweep is the arguments of a loop over some of the columns.
 type sweep struct {
 	set      *workset
@@ -187,8 +197,14 @@ func (w *workset) dots(dst []float64, list []int32, v []float64) {
 
 var dotsTask = parallel.NewTask(func(s *sweep, shard int) {
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
-	for k := lo; k < hi; k++ {
-		s.dst[k] = s.set.columns[s.list[k]].dot(s.src, s.set.after(s.list, k))
+	r, batch := reader{set: s.set, v: s.src}, s.set.batch()
+	var dots [denseBatch]float64
+	for ; lo < hi; lo += batch {
+		end := min(lo+batch, hi)
+		r.read(&dots, s.list[lo:end])
+		for k := lo; k < end; k++ {
+			s.dst[k] = dots[k-lo]
+		}
 	}
 })
 
@@ -208,9 +224,10 @@ func (w *workset) combine(dst []float64, list []int32, weights []float64) {
 }
 
 var combineTask = parallel.NewTask(func(s *sweep, shard int) {
-	sum := s.set.partials.cleared(shard)
+	r := reader{set: s.set, sum: s.set.partials.cleared(shard)}
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
 	for k := lo; k < hi; k++ {
-		s.set.columns[s.list[k]].addToBefore(sum, s.src[k], s.set.after(s.list, k))
+		r.add(s.list[k], s.src[k])
 	}
+	r.flush()
 })

@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"log"
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
@@ -18,8 +19,8 @@ type Value = reg.VecVirtual
 
 // A Kernel emits one routine at one width.
 //
-// Its methods name an argument as the twin does: "x", or "p.x" for a field of a struct or of a
-// pointer to one.
+// Its methods name an argument as the twin does: "x", "p.x" for a field of a struct or of a
+// pointer to one, or "p.x[2]" for an element of a field that is an array.
 type Kernel struct {
 	// Asm emits any avo instruction.
 	Asm *build.Context
@@ -57,11 +58,17 @@ func (k *Kernel) lookUp(name string) (gotypes.Component, types.Type) {
 		if _, ok := found.(*types.Pointer); ok {
 			component = k.Asm.Dereference(component)
 		}
+		part, subscript, isElement := strings.Cut(part, "[")
 		field, _, _ := types.LookupFieldOrMethod(found, true, k.signature.Params().At(0).Pkg(), part)
 		if field == nil {
 			log.Fatalf("no field %s in %s", name, found)
 		}
 		component, found = component.Field(part), field.Type()
+		if isElement {
+			index, err := strconv.Atoi(strings.TrimSuffix(subscript, "]"))
+			check(err)
+			component, found = component.Index(index), found.(*types.Array).Elem()
+		}
 	}
 	return component, found
 }
