@@ -25,14 +25,14 @@ func (constant) state(map[string]any) {}
 func (c constant) primalFirst(center []float64, theta float64) {
 	from, to := c.current, c.next
 	if c.steps == 1 {
-		c.a.ApplyAdjoint(from.aty, from.y)
+		c.products.ApplyAdjoint(from.aty, from.y)
 	}
 	c.primal.step(to.x, center, c.primalForce(from.aty, from.gradient), c.primalStep, c.steps)
 	c.derive(to)
 	vector.Axpby(to.trialY, 1+theta, to.ax, -theta, from.ax)
 	c.dual.step(to.y, from.y, to.trialY, c.dualStep, c.steps)
 	copy(to.trialY, to.y)
-	c.a.ApplyAdjoint(to.aty, to.y)
+	c.products.ApplyAdjoint(to.aty, to.y)
 	c.accept()
 }
 

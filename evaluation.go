@@ -65,7 +65,7 @@ func (c *certifier) evaluate(p *point, scaleX, scaleY float64) (e evaluation) {
 func (c *certifier) sizes(p *point, scaleX, scaleY float64) (forceX, forceY, coupling float64) {
 	u, v := c.primalProbe, c.dualProbe
 	vector.Mul(v.near, v.random, p.trialY)
-	c.a.ApplyAdjoint(u.slope, v.near)
+	c.products.ApplyAdjoint(u.slope, v.near)
 	vector.Mul(u.near, u.random, p.x)
 	c.apply(v.slope, u.near)
 	spreadX, spreadY := c.primalNorm(u.slope), norm(v.slope)

@@ -16,7 +16,7 @@ import (
 func (s *saddle) measureGains() {
 	x, y := s.randomPrimal(), probe.Vector(s.dual.n, 0, 1)
 	s.apply(s.next.ax, x)
-	s.a.ApplyAdjoint(s.next.aty, y)
+	s.products.ApplyAdjoint(s.next.aty, y)
 	s.gain = relative(norm(s.next.ax), s.primalNorm(x))
 	s.adjointGain = relative(s.primalNorm(s.next.aty), norm(y))
 }
@@ -44,7 +44,7 @@ func (s *saddle) coupling() float64 {
 	return s.largestEigenvalue(func(dst, x []float64) {
 		s.apply(image, x)
 		dualInverse(weighted, image)
-		s.a.ApplyAdjoint(dst, weighted)
+		s.products.ApplyAdjoint(dst, weighted)
 	})
 }
 

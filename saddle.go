@@ -8,6 +8,7 @@ import (
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/group"
 	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
@@ -15,7 +16,8 @@ import (
 
 // A saddle is a checked problem with its iterates: the algebra that all schemes are written in.
 type saddle struct {
-	a            linop.Operator
+	// products multiplies as a does, but skips what meets the zeros of a sparse iterate.
+	a, products  linop.Operator
 	smooth       prox.Smooth
 	certify      func(x, y []float64) (Certificate, Status)
 	primal, dual *side
@@ -49,6 +51,7 @@ func newSaddle(problem Problem, settings Settings) (*saddle, error) {
 	if s.group.Max(s.sums[:2]); s.sums[0] != -s.sums[1] {
 		return nil, fmt.Errorf("operator A has %g rows on one rank and %g on another", -s.sums[1], s.sums[0])
 	}
+	s.products = trait.Sparing(s.a)
 	s.measureGains()
 	s.derive(s.current)
 	if size := s.gain + s.primalNorm(s.current.gradient); !(size < blownUp) {
@@ -91,7 +94,7 @@ func (s *saddle) newPoint() *point {
 
 // apply writes Ax, summed over the ranks, into dst.
 func (s *saddle) apply(dst, x []float64) {
-	s.a.Apply(dst, x)
+	s.products.Apply(dst, x)
 	s.group.Sum(dst)
 }
 
@@ -115,7 +118,7 @@ func (s *saddle) primalForce(aty, gradient []float64) []float64 {
 // symmetricStep takes one SPIDA step. Ax is carried along, so it costs one A and one Aᵀ.
 func (s *saddle) symmetricStep(to, from *point, primalStep, dualStep float64) {
 	s.dual.step(to.trialY, from.y, from.ax, dualStep, s.steps)
-	s.a.ApplyAdjoint(to.aty, to.trialY)
+	s.products.ApplyAdjoint(to.aty, to.trialY)
 	s.primal.step(to.x, from.x, s.primalForce(to.aty, from.gradient), primalStep, s.steps)
 	s.derive(to)
 	s.dual.step(to.y, from.y, to.ax, dualStep, s.steps)

@@ -99,7 +99,7 @@ func (g *general) Measure() (Certificate, Status) {
 	p := g.current
 	if g.average != nil {
 		p = g.average.mean()
-		g.a.ApplyAdjoint(p.aty, p.trialY)
+		g.products.ApplyAdjoint(p.aty, p.trialY)
 	}
 	g.measuredX, g.measuredY = p.x, p.trialY
 	if !(math.Hypot(g.primalNorm(g.current.x), norm(g.current.y)) < blownUp) {

@@ -122,3 +122,15 @@ func Grams(operator any) (r, c float64) {
 	}
 	return 0, 0
 }
+
+// A Sparer is an operator of type O that has a form for repeated products with sparse vectors.
+type Sparer[O any] interface{ Sparing() O }
+
+// Sparing returns an operator with the products of a, which skips the parts of dense matrices that
+// meet zeros. It may keep copies of entries, so it lasts for one solve, on a checked operator.
+func Sparing[O any](a O) O {
+	if s, ok := any(a).(Sparer[O]); ok {
+		return s.Sparing()
+	}
+	return a
+}
