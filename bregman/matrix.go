@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -69,11 +70,7 @@ func (q *quadratic) Pair(f prox.Function, n int) (Map, error) {
 	switch form := trait.FormOf(f, n); form.Kind {
 	case trait.Linear:
 		if solve := q.Inverse(f, n); solve != nil {
-			return func(dst, center, linear []float64, step, _ float64) {
-				simd.Axpby(dst, 1, linear, 1, form.Tilt)
-				solve(dst, dst)
-				simd.Axpby(dst, 1, center, -step, dst)
-			}, nil
+			return linearMap(form.Tilt, solve), nil
 		}
 		if simd.AbsMax(form.Tilt) > 0 {
 			return nil, errors.New("the kernel's matrix is singular, so a step on a linear function has no minimum; add a multiple of the identity")
@@ -83,6 +80,22 @@ func (q *quadratic) Pair(f prox.Function, n int) (Map, error) {
 		return q.quadraticMap(form.Tilt, form.Hessian), nil
 	}
 	return nil, nil
+}
+
+// linearMap is the map of ⟨tilt, z⟩. It remembers its last solve, because SPIDA's two dual steps on
+// either side of an iterate have the same force.
+func linearMap(tilt []float64, solve func(dst, r []float64)) Map {
+	force, move := make([]float64, len(tilt)), make([]float64, len(tilt))
+	solved := false
+	return func(dst, center, linear []float64, step, _ float64) {
+		simd.Axpby(dst, 1, linear, 1, tilt)
+		if !solved || !slices.Equal(dst, force) {
+			copy(force, dst)
+			solve(move, force)
+			solved = true
+		}
+		simd.Axpby(dst, 1, center, -step, move)
+	}
 }
 
 // quadraticMap is the map of ½⟨z, Hz⟩ + ⟨tilt, z⟩: (H + M/step)(center − z) = H·center + tilt + linear.
