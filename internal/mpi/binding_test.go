@@ -55,7 +55,7 @@ func collectives() int {
 	world.Sum(nil)
 	world.Max(maxima)
 	world.Broadcast(data, 2)
-	fmt.Println(sums, maxima, data)
+	fmt.Println(sums, maxima, data[0])
 	if !world.Meet(false) || world.Finish(nil) != nil {
 		return 1
 	}
@@ -64,7 +64,7 @@ func collectives() int {
 
 func TestCollectives(t *testing.T) {
 	p := clitest.Start(t, mpirun(t, 3, sharedMemory), "collectives")
-	if p.ExitCode() != 0 || p.Stdout.String() != strings.Repeat("[3 1.5] [2 -1 1 NaN] [2]\n", 3) {
+	if p.ExitCode() != 0 || p.Stdout.String() != strings.Repeat("[3 1.5] [2 -1 1 NaN] 2\n", 3) {
 		t.Errorf("exit code %d\n%s%s", p.ExitCode(), &p.Stdout, &p.Stderr)
 	}
 }
