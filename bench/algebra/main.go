@@ -8,13 +8,11 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"slices"
 	"strconv"
 	"time"
 
-	"codeberg.org/sbinet/npyio"
-
 	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/format/array"
 )
 
 func main() {
@@ -71,17 +69,9 @@ func prepare(operation string, a, b dense.Matrix) (run func(), result dense.Matr
 }
 
 func read(path string) dense.Matrix {
-	file, err := os.Open(path)
+	a, err := array.Read(path, array.Options{})
 	check(err)
-	reader, err := npyio.NewReader(file)
-	check(err)
-	shape := append(reader.Header.Descr.Shape, 1)
-	m := dense.New(shape[0], shape[1])
-	for chunk := range slices.Chunk(m.Data, 1<<14) {
-		check(binary.Read(file, binary.LittleEndian, chunk))
-	}
-	check(file.Close())
-	return m
+	return dense.View(a.Shape[0], len(a.Data)/a.Shape[0], a.Data)
 }
 
 func check(err error) {
