@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/testenv"
@@ -64,6 +65,20 @@ func TestGoldenCheckpointResumes(t *testing.T) {
 	want, got := run(t, deblurring, p, spida.Settings{}), run(t, deblurring, p, spida.Settings{Resume: path})
 	if got.Status != spida.Optimal || math.Abs(got.Objective/want.Objective-1) > defaultTol {
 		t.Errorf("resumed to %v with %v, want %v", got.Status, got.Objective, want.Objective)
+	}
+}
+
+func TestAResumedRunKeepsItsAutomaticLambda(t *testing.T) {
+	p, path := Problem{Image: noisy(drawing(40, 50, 1), 0.05)}, filepath.Join(t.TempDir(), "run.ckpt")
+	otherRule := must(newModel(denoising, p))
+	otherRule.lambda /= 3
+	if _, _, err := solveTuned(t.Context(), otherRule, p.Image, spida.Settings{MaxIter: 3, Checkpoint: path}, time.Now()); err != nil {
+		t.Fatal(err)
+	}
+	got := run(t, denoising, p, spida.Settings{Resume: path})
+	p.Lambda = otherRule.lambda
+	if want := run(t, denoising, p, spida.Settings{}); got.Lambda != p.Lambda || got.Objective != want.Objective {
+		t.Errorf("resumed to %v with lambda %v, want %v with %v", got.Objective, got.Lambda, want.Objective, p.Lambda)
 	}
 }
 

@@ -118,6 +118,8 @@ func (t *tuned) promote() {
 func (t *tuned) State() map[string]any {
 	fields := t.state()
 	fields["objective"], fields["bound"] = &t.objective, &t.bound
+	// A run keeps the automatic λ that it began with, whichever release resumes it: the bound is for that λ.
+	fields["lambda"], fields["noise"] = &t.model.lambda, &t.model.noise
 	for name, values := range t.single.named() {
 		fields["single."+name] = values
 	}
@@ -127,10 +129,12 @@ func (t *tuned) State() map[string]any {
 	return fields
 }
 
-// resumed follows a checkpoint into float64.
+// resumed rebuilds the scheme for the precision and the λ of a checkpoint.
 func (t *tuned) resumed() error {
 	if len(t.single.x) == 0 {
 		t.single, t.engine = iterates[float32]{}, newScheme(t.model, &t.double)
+	} else {
+		t.double, t.engine = iterates[float64]{}, newScheme(t.model, &t.single)
 	}
 	return nil
 }
