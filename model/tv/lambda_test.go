@@ -58,6 +58,18 @@ func TestAutomaticLambdaOnHarderPhotos(t *testing.T) {
 	}
 }
 
+// Black clips the noise in the shadows, and a soft picture takes more smoothing than its contrast suggests.
+func TestAutomaticLambdaOnADarkSoftPicture(t *testing.T) {
+	const sigma = 0.05
+	soft := must(GaussianPSF(3))
+	x := mapped(convolve(drawing(128, 128, 3), soft), func(v float64) float64 { return unitBox.clip(1.5*v - 0.6) })
+	p := Problem{Image: saved(noisy(x, sigma))}
+	r := run(t, denoising, p, spida.Settings{})
+	if loss := bestPSNR(t, denoising, p, x, r) - psnr(r.Image, x); loss > 0.5 || math.Abs(r.Noise/sigma-1) > 0.1 {
+		t.Errorf("%.2f dB from the best lambda, with the noise estimated at %g, not %g", loss, r.Noise, sigma)
+	}
+}
+
 func TestNoiseEstimatesOnADrawing(t *testing.T) {
 	const sigma = 0.02
 	x, psf := drawing(96, 96, 1), must(BoxPSF(5))

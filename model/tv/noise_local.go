@@ -13,10 +13,11 @@ const (
 	normalMedian = 0.6744897501960817
 )
 
-// A patch is what a small window of one channel shows. In white noise its two numbers are independent.
+// A patch is what a small window of one channel shows. In white noise its first two numbers are independent.
 type patch struct {
 	response float64 // the magnitude of a filter of norm one that a photo hardly passes
 	activity float64 // the rest of the window's variation
+	headroom float64 // from the window's mean to the nearer end of the channel's range
 }
 
 // localNoise estimates the noise from the median response in the calmer half of the windows. The
@@ -35,9 +36,18 @@ func (m *model) localNoise(spacing int) float64 {
 	}
 	// Flat windows are clipped highlights and shadows, unless the image is a drawing without noise.
 	all := len(patches)
-	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p == patch{} }); 3*len(patches) < all {
+	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p.response == 0 && p.activity == 0 }); 3*len(patches) < all {
 		return 0
 	}
+	// Clipping hides up to four tenths of the noise, and makes its windows the calmest.
+	noise, count := calmNoise(patches), len(patches)
+	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p.headroom < 2*noise }); 4*len(patches) < count {
+		return noise
+	}
+	return min(calmNoise(patches), noise/0.6)
+}
+
+func calmNoise(patches []patch) float64 {
 	values := make([]float64, len(patches))
 	for i, p := range patches {
 		values[i] = p.activity
@@ -65,7 +75,8 @@ func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 		_, jitter := math.Modf(float64(k) * math.Phi)
 		lo, hi := k*windows/samples, (k+1)*windows/samples
 		at := lo + int(jitter*float64(hi-lo))
-		plane, first := image.plane(at/(rows*cols)), at/cols%rows*image.Cols+at%cols
+		channel, first := at/(rows*cols), at/cols%rows*image.Cols+at%cols
+		plane, span, size := image.plane(channel), m.ranges[channel], float64(len(down)*len(across))
 		var response, norm, sum, squares float64
 		whole := true
 		for i, a := range down {
@@ -77,7 +88,8 @@ func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 		}
 		if whole {
 			response = math.Abs(response) / math.Sqrt(norm)
-			found = append(found, patch{response, squares - sum*sum/float64(len(down)*len(across)) - response*response})
+			mean := plane[first] + sum/size
+			found = append(found, patch{response, squares - sum*sum/size - response*response, min(mean-span.lo, span.hi-mean)})
 		}
 	}
 	return found
