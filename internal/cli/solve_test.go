@@ -63,3 +63,14 @@ func TestSolveNamesAConstraintThatCannotHold(t *testing.T) {
 		t.Errorf("exit code %d\n%s%s", r.exitCode, r.stdout, r.stderr)
 	}
 }
+
+// The file fits b exactly at w = (1, 0.1) and offset 1, where the last constraint stops sum(w) from falling.
+func TestSolveResumesTheGoldenCheckpoint(t *testing.T) {
+	resume := []string{"solve", "testdata/fit.yaml", "--resume", "testdata/fit.checkpoint"}
+	if saved := solveJSON(t, 3, append(resume, "--max-iter", "1")...); saved["iterations"] != 7.0 {
+		t.Errorf("the checkpoint holds %v, want 7 iterations", saved)
+	}
+	if result := solveJSON(t, 0, resume...); math.Abs(result["objective"].(float64)-1.1) > 1e-5 {
+		t.Errorf("got %v, want the objective 1.1", result)
+	}
+}
