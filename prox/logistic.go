@@ -33,32 +33,50 @@ func (logistic) value(x []float64, _ int) float64 {
 }
 
 func (logistic) prox(dst, v []float64, step float64, _ int) {
-	for i, x := range v {
-		dst[i] = logisticProx(x, step)
+	for lo := 0; lo < len(v); lo += abreast {
+		hi := min(lo+abreast, len(v))
+		logisticProx(dst[lo:hi], v[lo:hi], step)
 	}
 }
 
-// logisticProx solves z − v = t/(1 + exp z). A negative root is the mirror image of a positive
-// one, and for z ≥ 0 the equation is concave, so Newton's method climbs to the root from below.
-func logisticProx(v, t float64) float64 {
-	sign := 1.0
-	if v+t/2 < 0 {
-		sign, v = -1, max(-v-t, -t/2)
-	}
-	z := max(v, 0)
-	for k := range maxNewton {
-		p := -logisticSlope(z)
-		change := (v - z + t*p) / (1 + t*p*(1-p))
-		if z += change; !(change > newtonClose) {
-			break
+// abreast is how many roots are sought together, so that the processor can overlap their exponentials.
+const abreast = 16
+
+// logisticProx solves z − v = t/(1 + exp z) for a few v. A negative root is the mirror image of a
+// positive one, and for z ≥ 0 the equation is concave, so Newton's method climbs to the root from below.
+func logisticProx(dst, given []float64, t float64) {
+	var roots [abreast]struct{ sign, v, z, p float64 }
+	var indices [abreast]int
+	for i, v := range given {
+		sign := 1.0
+		if v+t/2 < 0 {
+			sign, v = -1, max(-v-t, -t/2)
 		}
-		if k == 0 && change > 0.9 && t*p > 16 {
-			// Steps would stay near 1 for long. With exp(−z)/2 in place of 1/(1 + exp z), the root is
-			// below the true one, and less than log 2 away.
-			z = max(z, -exponentialProx(-v, math.Log(t/2)))
-		}
+		roots[i].sign, roots[i].v, roots[i].z, indices[i] = sign, v, max(v, 0), i
 	}
-	return sign * z
+	for k, open := 0, indices[:len(given)]; k < maxNewton && len(open) > 0; k++ {
+		for _, i := range open {
+			roots[i].p = -logisticSlope(roots[i].z)
+		}
+		left := 0
+		for _, i := range open {
+			r := &roots[i]
+			change := (r.v - r.z + t*r.p) / (1 + t*r.p*(1-r.p))
+			r.z += change
+			if k == 0 && change > 0.9 && t*r.p > 16 {
+				// Steps would stay near 1 for long. With exp(−z)/2 in place of 1/(1 + exp z), the root is
+				// below the true one, and less than log 2 away.
+				r.z = max(r.z, -exponentialProx(-r.v, math.Log(t/2)))
+			}
+			if open[left] = i; change > newtonClose {
+				left++
+			}
+		}
+		open = open[:left]
+	}
+	for i := range given {
+		dst[i] = roots[i].sign * roots[i].z
+	}
 }
 
 type binaryEntropy struct{}
@@ -75,7 +93,11 @@ func (binaryEntropy) value(y []float64, at int) float64 {
 
 func (binaryEntropy) prox(dst, v []float64, step float64, _ int) {
 	for i, y := range v {
-		dst[i] = logisticSlope(logisticProx(y/step, 1/step))
+		dst[i] = y / step
+	}
+	logistic{}.prox(dst, dst, 1/step, 0)
+	for i, z := range dst {
+		dst[i] = logisticSlope(z)
 	}
 }
 
