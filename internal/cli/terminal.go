@@ -6,6 +6,8 @@ import (
 	"os"
 
 	"golang.org/x/term"
+
+	"github.com/spida-solver/spida/internal/mpi"
 )
 
 type colour int
@@ -19,9 +21,10 @@ const (
 // say prints a message for people. If that fails there is nowhere left to report it.
 func say(w io.Writer, format string, args ...any) { _, _ = fmt.Fprintf(w, format, args...) }
 
+// isTerminal is false under a launcher, which gives a rank a terminal even if the job's output goes to a file.
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" && !mpi.Launched()
 }
 
 // paint colours text if w is a terminal and NO_COLOR is not set.

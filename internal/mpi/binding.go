@@ -57,7 +57,7 @@ type world struct{ rank, size int }
 
 // Start joins the job, or returns no world if no launcher started the program.
 func Start() (World, error) {
-	if size, _ := launched(); size == 0 && os.Getenv("PMIX_RANK") == "" {
+	if !Launched() && os.Getenv("PMIX_RANK") == "" {
 		return nil, nil
 	}
 	var rank, size C.int

@@ -98,6 +98,15 @@ func TestRanksStopTogetherAtALimit(t *testing.T) {
 	}
 }
 
+func TestALogHoldsNoColourCodes(t *testing.T) {
+	t.Setenv("TERM", "xterm")
+	t.Setenv("NO_COLOR", "")
+	args, _ := clitest.Jobs(t)["lasso"].With(t, "--json=false")
+	if p := clitest.Start(t, mpirun(t, 2, sharedMemory), args...); p.ExitCode() != 0 || !strings.Contains(p.Stdout.String(), " optimal:") {
+		t.Errorf("exit code %d\n%q\n%s", p.ExitCode(), &p.Stdout, &p.Stderr)
+	}
+}
+
 func TestAnErrorGivesOneMessage(t *testing.T) {
 	lasso, _ := clitest.Jobs(t)["lasso"].With(t)
 	onlyRank1 := func(script string) []string {

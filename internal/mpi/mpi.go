@@ -41,6 +41,12 @@ func launched() (size, rank int) {
 	return 0, 0
 }
 
+// Launched reports whether a launcher started the program. It works without MPI.
+func Launched() bool {
+	size, _ := launched()
+	return size > 0
+}
+
 // LaunchedRank returns the rank that a launcher gave this process, or 0. It works without MPI.
 func LaunchedRank() int {
 	_, rank := launched()
