@@ -33,7 +33,7 @@ func transposeTiles(k *vec.Kernel, stream bool) {
 		ahead := k.Int("ahead")
 		load = func(from operand.Mem) vec.Value {
 			if from.Disp == 0 {
-				k.Asm.PREFETCHT0(from.Idx(ahead, uint8(k.Size())))
+				k.Asm.PREFETCHT1(from.Idx(ahead, uint8(k.Size())))
 			}
 			return k.LoadAt(from)
 		}

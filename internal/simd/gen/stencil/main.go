@@ -21,7 +21,7 @@ func main() {
 func streamed(k *vec.Kernel, at vec.Lanes, a vec.Array) vec.Value {
 	const distance = 1024
 	if !at.Partial() && (k.Wide || at.Copy%2 == 0) {
-		k.Asm.PREFETCHT0(at.Mem(a).Offset(distance))
+		k.Asm.PREFETCHT1(at.Mem(a).Offset(distance))
 	}
 	return at.Load(a)
 }
