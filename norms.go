@@ -3,9 +3,8 @@ package spida
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/probe"
 	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/internal/trait"
@@ -106,14 +105,14 @@ func (s *side) simplexRadius() float64 {
 // simplexCoupling is the coupling of a dense A between entropy kernels on two simplices. They are
 // strongly convex in the 1-norm, which makes ‖A‖ its largest entry: far less than its 2-norm.
 func (s *saddle) simplexCoupling() (coupling float64, ok bool) {
-	raw, isDense := s.a.(interface{ RawMatrix() blas64.General })
+	a, isDense := dense.Of(s.a)
 	radii := s.primal.simplexRadius() * s.dual.simplexRadius()
 	if !isDense || radii == 0 {
 		return 0, false
 	}
-	a, largest := raw.RawMatrix(), 0.0
+	var largest float64
 	for i := range a.Rows {
-		largest = max(largest, simd.AbsMax(a.Data[i*a.Stride:][:a.Cols]))
+		largest = max(largest, simd.AbsMax(a.Row(i)))
 	}
 	return radii * largest * largest, true
 }

@@ -75,7 +75,7 @@ func (g *gram) solver(op dense.Op) func(dst, r []float64) {
 		product = &gram{a: linop.Adjoint(g.a), epsilon: g.epsilon}
 	}
 	n, _ := product.a.Dims()
-	a, isDense := denseOf(g.a)
+	a, isDense := dense.Of(g.a)
 	if !isDense {
 		return solverOf(n, product.apply)
 	}

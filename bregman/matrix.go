@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/probe"
 	"github.com/spida-solver/spida/internal/simd"
@@ -154,21 +152,12 @@ var errIndefinite = errors.New("the kernel's matrix is zero or has a negative ei
 
 func (e explicit) factor() func(dst, r []float64) {
 	n, _ := e.m.Dims()
-	if raw, ok := denseOf(e.m); ok {
+	if raw, ok := dense.Of(e.m); ok {
 		m := dense.New(n, n)
 		dense.Copy(m, raw)
 		return choleskySolver(m)
 	}
 	return solverOf(n, e.apply)
-}
-
-func denseOf(a linop.Operator) (dense.Matrix, bool) {
-	holder, ok := a.(interface{ RawMatrix() blas64.General })
-	if !ok {
-		return dense.Matrix{}, false
-	}
-	raw := holder.RawMatrix()
-	return dense.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}, true
 }
 
 // solverOf returns the inverse of the symmetric matrix that has the given products.

@@ -35,15 +35,14 @@ func FromMatrix(m mat.Matrix) Operator {
 			return invalid{errNil}
 		}
 	}
-	raw, ok := m.(mat.RawMatrixer)
+	raw, ok := dense.Of(m)
 	if !ok {
 		if rows, cols := m.Dims(); rows == 0 || cols == 0 {
 			return Dense(rows, cols, nil)
 		}
-		raw = mat.DenseCopyOf(m)
+		raw, _ = dense.Of(mat.DenseCopyOf(m))
 	}
-	g := raw.RawMatrix()
-	return &denseMatrix{dense.Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data}}
+	return &denseMatrix{raw}
 }
 
 type denseMatrix struct{ m dense.Matrix }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"sync"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/internal/vector"
@@ -99,12 +97,12 @@ func newGram(a linop.Operator) (gram resolvent, wide bool) {
 	if side > maxFactoredSide {
 		return newConjugateGradients(product), wide
 	}
-	raw, ok := a.(mat.RawMatrixer)
+	raw, ok := dense.Of(a)
 	if !ok {
 		return onRange{newSpectrum(tabulate(product))}, wide
 	}
-	g, entries := raw.RawMatrix(), dense.New(side, side)
-	dense.Syrk(op, 1, dense.Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data}, 0, entries)
+	entries := dense.New(side, side)
+	dense.Syrk(op, 1, raw, 0, entries)
 	return onRange{newSpectrum(entries)}, wide
 }
 

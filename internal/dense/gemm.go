@@ -23,21 +23,10 @@ func Gemm(opA, opB Op, alpha float64, a, b Matrix, beta float64, c Matrix) {
 	newProduct(alpha, operand{a, opA}, operand{b, opB}, beta, c).threaded()
 }
 
-// GemmSerial is [Gemm] on the caller's thread.
-func GemmSerial(opA, opB Op, alpha float64, a, b Matrix, beta float64, c Matrix) {
-	newProduct(alpha, operand{a, opA}, operand{b, opB}, beta, c).serial()
-}
-
 // Syrk sets the symmetric C = alpha·op(A)·op(A)ᵀ + beta·C, at half the cost of [Gemm].
 // The old C counts only by its lower triangle. Both triangles are written.
 func Syrk(op Op, alpha float64, a Matrix, beta float64, c Matrix) {
 	newGram(alpha, operand{a, op}, beta, c).threaded()
-	mirror(c)
-}
-
-// SyrkSerial is [Syrk] on the caller's thread.
-func SyrkSerial(op Op, alpha float64, a Matrix, beta float64, c Matrix) {
-	newGram(alpha, operand{a, op}, beta, c).serial()
 	mirror(c)
 }
 

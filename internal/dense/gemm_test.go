@@ -31,11 +31,7 @@ func TestGemm(t *testing.T) {
 				if beta == 0 && !c.empty() {
 					fillNaN(c.Row(c.Rows - 1))
 				}
-				if s.IntN(4) == 0 {
-					GemmSerial(opA, opB, -1.5, a, b, beta, c)
-				} else {
-					Gemm(opA, opB, -1.5, a, b, beta, c)
-				}
+				Gemm(opA, opB, -1.5, a, b, beta, c)
 				near(t, fmt.Sprint(shape, opA, opB, beta), c, want, 1e-11)
 			}
 		}
@@ -50,11 +46,9 @@ func TestSyrk(t *testing.T) {
 			for _, op := range bothOps {
 				a, c := s.operand(op, n, depth), s.matrix(n, n)
 				mirror(c)
-				want, serial := reference(op, !op, 2, a, a, 0.5, c), spoilUpper(clone(c))
+				want := reference(op, !op, 2, a, a, 0.5, c)
 				Syrk(op, 2, a, 0.5, spoilUpper(c))
 				near(t, fmt.Sprint(shape, op), c, want, 1e-11)
-				SyrkSerial(op, 2, a, 0.5, serial)
-				near(t, fmt.Sprint("serial", shape, op), serial, want, 1e-11)
 			}
 		}
 	})

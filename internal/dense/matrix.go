@@ -5,7 +5,11 @@
 // Shapes that do not fit are a programming error, and panic.
 package dense
 
-import "github.com/spida-solver/spida/internal/simd"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/spida-solver/spida/internal/simd"
+)
 
 // A Matrix is a view of memory: element (i, j) is Data[i·Stride + j].
 type Matrix struct {
@@ -25,6 +29,16 @@ func New(rows, cols int) Matrix { return View(rows, cols, Alloc(rows*cols)) }
 // View returns the matrix whose rows follow each other from the start of data.
 func View(rows, cols int, data []float64) Matrix {
 	return Matrix{Rows: rows, Cols: cols, Stride: cols, Data: data[:rows*cols]}
+}
+
+// Of returns the entries of a gonum matrix or of a dense operator, if holder is one.
+func Of(holder any) (Matrix, bool) {
+	raw, ok := holder.(interface{ RawMatrix() blas64.General })
+	if !ok {
+		return Matrix{}, false
+	}
+	g := raw.RawMatrix()
+	return Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data}, true
 }
 
 // At returns element (i, j).

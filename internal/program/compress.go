@@ -55,9 +55,8 @@ func compress(t expression.Term, variables []expression.Variable) (short express
 }
 
 func tabulate(dst dense.Matrix, a linop.Operator) {
-	if raw, ok := a.(mat.RawMatrixer); ok {
-		g := raw.RawMatrix()
-		dense.Copy(dst, dense.Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data})
+	if raw, ok := dense.Of(a); ok {
+		dense.Copy(dst, raw)
 		return
 	}
 	unit, column := make([]float64, dst.Cols), make([]float64, dst.Rows)

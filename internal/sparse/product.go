@@ -49,24 +49,13 @@ func (a *CSR) MulRows(dst, x []float64, lo, hi int) {
 // RowDot returns the inner product of row i with x.
 func (a *CSR) RowDot(i int, x []float64) float64 {
 	index, values := a.Row(i)
-	var even, odd float64
-	k := 1
-	for ; k < len(index); k += 2 {
-		even += values[k-1] * x[index[k-1]]
-		odd += values[k] * x[index[k]]
-	}
-	if k == len(index) {
-		even += values[k-1] * x[index[k-1]]
-	}
-	return even + odd
+	return Dot(index, values, x)
 }
 
 // AddRow adds scale times row i to dst.
 func (a *CSR) AddRow(dst []float64, scale float64, i int) {
 	index, values := a.Row(i)
-	for k, j := range index {
-		dst[j] += scale * values[k]
-	}
+	Axpy(dst, scale, index, values)
 }
 
 // MulTransVec sets dst = Aᵀy without a transposed copy, on the calling thread. It skips the rows

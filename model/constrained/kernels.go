@@ -79,7 +79,7 @@ func (l *lagrangian) balancedKernel(weights []float64, epsilon float64) bregman.
 
 // addGram adds weight·AAᵀ to m.
 func addGram(m dense.Matrix, weight float64, a linop.Operator) {
-	if raw, ok := denseOf(a); ok {
+	if raw, ok := dense.Of(a); ok {
 		dense.Syrk(dense.N, weight, raw, 1, m)
 		return
 	}

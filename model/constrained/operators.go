@@ -1,8 +1,6 @@
 package constrained
 
 import (
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/group"
 	"github.com/spida-solver/spida/linop"
@@ -16,7 +14,7 @@ func sideBySide(rows int, operators []linop.Operator) linop.Operator {
 	for len(operators) > 0 {
 		var run []dense.Matrix
 		for _, a := range operators {
-			m, ok := denseOf(a)
+			m, ok := dense.Of(a)
 			if !ok || m.Rows*m.Cols >= small {
 				break
 			}
@@ -45,15 +43,6 @@ func join(rows int, parts []dense.Matrix) linop.Operator {
 		left += part.Cols
 	}
 	return linop.Dense(rows, cols, joined.Data)
-}
-
-func denseOf(a linop.Operator) (dense.Matrix, bool) {
-	holder, ok := a.(mat.RawMatrixer)
-	if !ok {
-		return dense.Matrix{}, false
-	}
-	raw := holder.RawMatrix()
-	return dense.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}, true
 }
 
 // gathered is the columns of all ranks as one operator, on vectors that every rank holds in full.

@@ -2,6 +2,7 @@ package constrained
 
 import (
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/simd"
 )
 
@@ -25,7 +26,7 @@ func (l *lagrangian) balancingIsCheap() bool {
 	const fewRows = 200
 	entries := 0
 	for i, block := range l.blocks {
-		if _, ok := denseOf(block.A); ok {
+		if _, ok := dense.Of(block.A); ok {
 			entries += l.rows * l.size(i)
 		} else {
 			entries += l.size(i)

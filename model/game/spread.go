@@ -6,8 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
-
+	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/linop"
 )
 
@@ -34,13 +33,12 @@ func spreadOf(payoff linop.Operator) float64 {
 // samplePayoffs returns all payoffs of a small game, and a seeded sample of a large one's.
 func samplePayoffs(payoff linop.Operator) []float64 {
 	rows, cols := payoff.Dims()
-	switch a := payoff.(type) {
-	case interface{ RawMatrix() blas64.General }:
-		raw := a.RawMatrix()
-		return choose(rows*cols, mostSampled, func(k int) float64 { return raw.Data[k/cols*raw.Stride+k%cols] })
-	case interface {
+	if a, ok := dense.Of(payoff); ok {
+		return choose(rows*cols, mostSampled, func(k int) float64 { return a.At(k/cols, k%cols) })
+	}
+	if a, ok := payoff.(interface {
 		RawCSR() ([]int, []int32, []float64)
-	}:
+	}); ok {
 		// Enough zeros to be the median, if they are, need no more weight than the other entries.
 		_, _, values := a.RawCSR()
 		zeros := min(max(rows*cols-len(values), 0), len(values)+1)

@@ -1,6 +1,9 @@
 package l1
 
-import "github.com/spida-solver/spida/internal/simd"
+import (
+	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/sparse"
+)
 
 // Work is counted, never timed, so that it can steer the solver without changing its bits.
 // The unit is one entry of a dense column read in a dot product.
@@ -31,7 +34,7 @@ func (c *column) addTo(v []float64, multiple float64) {
 		simd.Axpy(v, multiple, c.values)
 		return
 	}
-	sparseAxpy(v, multiple, c.index, c.values)
+	sparse.Axpy(v, multiple, c.index, c.values)
 }
 
 // scaleRows multiplies the column by the diagonal matrix scale.
@@ -51,26 +54,5 @@ func (c *column) turn(from *column) {
 	c.index = from.index
 	for k := 0; k < len(from.values); k += 2 {
 		c.values[k], c.values[k+1] = -from.values[k+1], from.values[k]
-	}
-}
-
-func sparseDot(index []int32, values, v []float64) float64 {
-	var even, odd float64
-	values = values[:len(index)]
-	k := 1
-	for ; k < len(index); k += 2 {
-		even += values[k-1] * v[index[k-1]]
-		odd += values[k] * v[index[k]]
-	}
-	if k == len(index) {
-		even += values[k-1] * v[index[k-1]]
-	}
-	return even + odd
-}
-
-func sparseAxpy(v []float64, multiple float64, index []int32, values []float64) {
-	values = values[:len(index)]
-	for k, i := range index {
-		v[i] += multiple * values[k]
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/group"
 	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/sparse"
 )
 
 const (
@@ -200,7 +201,7 @@ func (s *solver) addSparseOuter(list []int32, sign float64, x, v []float64) {
 		index := pair[0].index
 		for _, values := range parts[:s.width] {
 			for at, row := range index {
-				sparseAxpy(k.product[int(row)*s.rows:], sign*values[at], index[:at+1], values)
+				sparse.Axpy(k.product[int(row)*s.rows:], sign*values[at], index[:at+1], values)
 			}
 		}
 	}

@@ -1,8 +1,6 @@
 package l1
 
 import (
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/spida-solver/spida/internal/dense"
 	"github.com/spida-solver/spida/internal/probe"
 	"github.com/spida-solver/spida/internal/simd"
@@ -40,14 +38,15 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 	if a == nil {
 		return nil, layout{}, linop.Check(a)
 	}
+	if m, ok := dense.Of(a); ok {
+		return &denseMatrix{Operator: a, m: m}, layout{}, nil
+	}
 	rows, cols := a.Dims()
 	switch raw := a.(type) {
 	case rawSparse:
 		if m := csrOf(raw, rows, cols); wellFormed(&m) {
 			return newSparseMatrix(a, m, nil), layout{sparse: true}, nil
 		}
-	case rawDense:
-		return &denseMatrix{Operator: a, m: denseOf(raw)}, layout{}, nil
 	case rawComplex:
 		rows, cols, pairs := raw.RawComplex()
 		return &complexMatrix{a, dense.View(rows, 2*cols, pairs)}, layout{complex: true}, nil
@@ -63,10 +62,10 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 		m := sparse.CSR{Rows: rows / 2, Cols: cols / 2, Start: start, Index: index, Values: re}
 		return newSparseMatrix(a, m, im), layout{sparse: true, complex: true}, nil
 	}
-	switch raw := linop.Adjoint(a).(type) {
-	case rawDense:
-		return &denseMatrix{Operator: a, m: denseOf(raw), transposed: true}, layout{}, nil
-	case rawSparse:
+	if m, ok := dense.Of(linop.Adjoint(a)); ok {
+		return &denseMatrix{Operator: a, m: m, transposed: true}, layout{}, nil
+	}
+	if raw, ok := linop.Adjoint(a).(rawSparse); ok {
 		t := csrOf(raw, cols, rows)
 		return newSparseMatrix(a, *t.Transpose(), nil), layout{sparse: true}, nil
 	}
@@ -75,7 +74,6 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 
 // The methods by which the matrices of package linop show their entries.
 type (
-	rawDense   interface{ RawMatrix() blas64.General }
 	rawComplex interface {
 		RawComplex() (rows, cols int, pairs []float64)
 	}
@@ -86,11 +84,6 @@ type (
 		RawComplexCSR() (start []int, index []int32, re, im []float64)
 	}
 )
-
-func denseOf(raw rawDense) dense.Matrix {
-	g := raw.RawMatrix()
-	return dense.Matrix{Rows: g.Rows, Cols: g.Cols, Stride: g.Stride, Data: g.Data}
-}
 
 func csrOf(raw rawSparse, rows, cols int) sparse.CSR {
 	start, index, values := raw.RawCSR()

@@ -1,6 +1,9 @@
 package l1
 
-import "github.com/spida-solver/spida/internal/simd"
+import (
+	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/sparse"
+)
 
 // denseBatch is how many dense columns are read at once.
 const denseBatch = len(simd.Four{}.Vectors)
@@ -29,7 +32,7 @@ func (r *reader) read(dots *[denseBatch]float64, batch []int32) {
 	if r.set.p.sparse {
 		for k, i := range batch {
 			c := &r.set.columns[i]
-			dots[k] = sparseDot(c.index, c.values, r.v)
+			dots[k] = sparse.Dot(c.index, c.values, r.v)
 		}
 		return
 	}
@@ -48,7 +51,7 @@ func (r *reader) read(dots *[denseBatch]float64, batch []int32) {
 func (r *reader) add(i int32, multiple float64) {
 	c := &r.set.columns[i]
 	if r.set.p.sparse {
-		sparseAxpy(r.sum, multiple, c.index, c.values)
+		sparse.Axpy(r.sum, multiple, c.index, c.values)
 		return
 	}
 	if r.count == denseBatch {

@@ -78,7 +78,7 @@ var adjointTask = parallel.NewTask(func(pass *adjointPass, shard int) {
 	for i := lo; i < hi; i++ {
 		index, values := a.m.Row(i)
 		if a.imag == nil {
-			sparseAxpy(dst, y[i], index, values)
+			sparse.Axpy(dst, y[i], index, values)
 			continue
 		}
 		imag, re, im := a.imag[a.m.Start[i]:], y[2*i], y[2*i+1]

@@ -82,7 +82,8 @@ func TestStepsAllocateNothing(t *testing.T) {
 	for _, isSparse := range []bool{false, true} {
 		user := randomProblem(60, 240, 0, 0.05)
 		if isSparse {
-			m := sparse.FromDense(60, 240, denseOf(user.A.(rawDense)).Data)
+			entries, _ := dense.Of(user.A)
+			m := sparse.FromDense(60, 240, entries.Data)
 			user.A = linop.Sparse(60, 240, m.Start, m.Index, m.Values)
 		}
 		s := fullSolver(t, user)
