@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida/internal/clitest"
+	"github.com/spida-solver/spida/internal/testenv"
 )
 
 func TestSignalWritesTheBestPointAndACheckpoint(t *testing.T) {
@@ -34,7 +35,7 @@ func TestFullDiskLosesNothing(t *testing.T) {
 	clitest.Start(t, nil, append(args, "--max-iter", "2")...).Summary()
 	oldCheckpoint, oldOutput := clitest.Read(t, checkpoint), clitest.Read(t, output)
 
-	p := clitest.Start(t, []string{"sh", "-c", `trap "" XFSZ; ulimit -f 16; exec "$@"`, "sh"}, append(args, "--resume", checkpoint)...)
+	p := clitest.Start(t, []string{testenv.Program(t, "sh"), "-c", `trap "" XFSZ; ulimit -f 16; exec "$@"`, "sh"}, append(args, "--resume", checkpoint)...)
 	if p.ExitCode() != 1 || !strings.Contains(p.Stderr.String(), "cannot write "+output) {
 		t.Errorf("exit code %d\n%s", p.ExitCode(), &p.Stderr)
 	}
