@@ -48,7 +48,7 @@ func (m *model) detail() float64 {
 	var squares float64
 	for c := range m.channels {
 		for i := range half(image.Rows) {
-			upper, lower := image.plane(c)[2*i*image.Cols:], image.plane(c)[(2*i+down)*image.Cols:]
+			upper, lower := image.row(c, 2*i), image.row(c, 2*i+down)
 			for j := range above {
 				mean := (upper[2*j] + upper[2*j+across] + lower[2*j] + lower[2*j+across]) / (4 * m.scale)
 				if i > 0 {

@@ -18,7 +18,7 @@ func (s *scheme[T]) candidate(buffer []T, i int) []T {
 	for c := range s.channels { // By Moreau's identity, the proximal point is x + (w − w̃)/s₂.
 		z, x, w := lineOf(s.grid, buffer, c), s.line(s.x, i, c), s.line(s.w, i, c)
 		copy(z, w)
-		simd.FitAscend(z, w, x, s.line(s.data, i, c), 1/step, -1/step, step, -inf, inf, s.weight/(s.weight+step), 1)
+		simd.FitAscend(z, w, x, s.line(s.data, i, c), 1/step, -1/step, step, -inf, inf, s.weight()/(s.weight()+step), 1)
 		simd.Blend(z, 1, 1, x, 0, x)
 	}
 	return buffer

@@ -44,11 +44,10 @@ func (it *iterates[T]) named() map[string]*[]T {
 type scheme[T simd.Float] struct {
 	*sweeper[T]
 	*iterates[T]
-	model  *model
-	weight T          // λ in the scheme's units
-	box    []interval // of each channel, in those units
-	data   []T        // b, with NaN where there is none
-	blur   []T        // the spectrum of K
+	model *model
+	box   []interval // of each channel, in the scheme's units
+	data  []T        // b, with NaN where there is none
+	blur  []T        // the spectrum of K
 	// spectra carry the force on x to the solve, and the change of x back. With a margin, fitSpectra
 	// carry u there and the blur of that change back.
 	spectra, fitSpectra []T
@@ -62,7 +61,7 @@ type scheme[T simd.Float] struct {
 
 // newScheme returns the scheme that works on the given iterates, which are yet to be filled.
 func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
-	s := &scheme[T]{sweeper: newSweeper[T](&m.grid), iterates: it, model: m, weight: T(m.lambda * m.scale)}
+	s := &scheme[T]{sweeper: newSweeper[T](&m.grid), iterates: it, model: m}
 	for c, limits := range m.limits {
 		if !m.constrained {
 			limits = unbounded
@@ -87,6 +86,9 @@ func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
 	s.bindPolish()
 	return s
 }
+
+// weight returns λ in the scheme's units.
+func (s *scheme[T]) weight() T { return T(s.model.lambda * s.model.scale) }
 
 // newImage returns room for an image, or with two parts for a field.
 func (s *scheme[T]) newImage(parts int) []T { return s.alloc(parts * s.rows * s.rowLen()) }
@@ -153,7 +155,7 @@ func (s *scheme[T]) blurScene() {
 		s.plan.ForwardBlock(x, w.Scratch)
 		s.plan.ForwardBlock(b, w.Scratch)
 		simd.MulCells(x, x, s.block(s.blur, 0, block), 1)
-		simd.Blend(b, -s.weight, s.weight, x, 0, x)
+		simd.Blend(b, -s.weight(), s.weight(), x, 0, x)
 	})()
 }
 

@@ -49,7 +49,7 @@ func (s *scheme[T]) trialForce(row []T, i int, w *workbench[T]) {
 	for c := range s.channels {
 		force, x := lineOf(s.grid, row, c), s.line(s.x, i, c)
 		if s.model.task == denoising {
-			simd.Blend(force, 1, s.weight, x, -s.weight, s.line(s.data, i, c))
+			simd.Blend(force, 1, s.weight(), x, -s.weight(), s.line(s.data, i, c))
 		}
 		if s.w != nil {
 			s.pixelStep(force, x, i, c, 1, 1)
@@ -73,7 +73,7 @@ func (s *scheme[T]) advance(row []T, i int) {
 func (s *scheme[T]) pixelStep(dst, x []T, i, channel int, keep, take T) {
 	w, step, lo, hi := s.line(s.w, i, channel), T(s.steps.pixel), T(s.box[channel].lo), T(s.box[channel].hi)
 	if s.model.task == inpainting {
-		simd.FitAscend(dst, w, x, s.line(s.data, i, channel), keep, take, step, lo, hi, s.weight/(s.weight+step), 1)
+		simd.FitAscend(dst, w, x, s.line(s.data, i, channel), keep, take, step, lo, hi, s.weight()/(s.weight()+step), 1)
 	} else {
 		simd.BoxAscend(dst, w, x, keep, take, step, lo, hi)
 	}
@@ -82,7 +82,7 @@ func (s *scheme[T]) pixelStep(dst, x []T, i, channel int, keep, take T) {
 // fitStep sets dst to keep·dst + take·(the dual step from u along the blurred scene), on one line.
 func (s *scheme[T]) fitStep(dst, blurred []T, i, channel int, keep, take T) {
 	step, inf := T(s.steps.fit), T(math.Inf(1))
-	simd.FitAscend(dst, s.line(s.u, i, channel), blurred, s.line(s.data, i, channel), keep, take, step, -inf, inf, s.weight/(s.weight+step), 1)
+	simd.FitAscend(dst, s.line(s.u, i, channel), blurred, s.line(s.data, i, channel), keep, take, step, -inf, inf, s.weight()/(s.weight()+step), 1)
 }
 
 // solveBlur divides one block of the force by the kernel. With a periodic boundary the force of

@@ -129,11 +129,13 @@ func (t *tuned) State() map[string]any {
 	return fields
 }
 
-// resumed rebuilds the scheme for the precision and the λ of a checkpoint.
+// resumed follows a checkpoint into its precision.
 func (t *tuned) resumed() error {
-	if len(t.single.x) == 0 {
+	_, beganSingle := t.engine.(*scheme[float32])
+	switch savedSingle := len(t.single.x) > 0; {
+	case beganSingle && !savedSingle:
 		t.single, t.engine = iterates[float32]{}, newScheme(t.model, &t.double)
-	} else {
+	case savedSingle && !beganSingle:
 		t.double, t.engine = iterates[float64]{}, newScheme(t.model, &t.single)
 	}
 	return nil
