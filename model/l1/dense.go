@@ -18,15 +18,18 @@ type denseMatrix struct {
 }
 
 func (a *denseMatrix) gather(dst []column, entries []int32, width int) {
-	list, targets := realColumns(entries, width), make([][]float64, len(dst))
-	for k, j := range list {
-		if targets[k] = dst[k].values; a.transposed {
-			copy(targets[k], a.m.Row(int(j)))
+	list := realColumns(entries, width)
+	if a.transposed {
+		for k, j := range list {
+			copy(dst[k].values, a.m.Row(int(j)))
 		}
+		return
 	}
-	if !a.transposed {
-		dense.CopyColumns(targets, a.m, list)
+	targets := make([][]float64, len(dst))
+	for k := range dst {
+		targets[k] = dst[k].values
 	}
+	dense.CopyColumns(targets, a.m, list)
 }
 
 func (a *denseMatrix) rowSquares(dst []float64) bool {

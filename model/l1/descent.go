@@ -43,7 +43,7 @@ func (s *solver) sweep() float64 {
 	lambda, r := s.descent.level*s.lambda, reader{set: s.set, v: s.r, sum: s.r}
 	for lo, batch := 0, s.set.batch(); lo < len(s.x); lo += batch {
 		end := min(lo+batch, len(s.x))
-		r.read(&slopes, s.set.all[lo:end])
+		r.read(slopes[:], s.set.all[lo:end])
 		for i := lo; i < end; i += s.width {
 			// The two real columns of a complex one are orthogonal and equally long.
 			step := s.set.scale[i] * s.set.scale[i]

@@ -84,18 +84,14 @@ func (s *solver) stepPrimal(product []float64) {
 	s.a.Apply(product, s.x)
 }
 
-// primalTask does all three for one entry after another, so that each column is read once.
+// primalTask does all three for one batch of columns after another, so that each column is read once.
 var primalTask = parallel.NewTask(func(args **solver, shard int) {
 	s, set := *args, (*args).set
 	r, step := reader{set: set, v: s.y, sum: set.partials.cleared(shard)}, s.explicit.stepSize/s.explicit.weight
 	lo, hi := parallel.Span(set.len(), set.partials.shards, shard, s.width)
-	var dots [denseBatch]float64
 	for batch := set.batch(); lo < hi; lo += batch {
 		end := min(lo+batch, hi)
-		r.read(&dots, set.all[lo:end])
-		for i := lo; i < end; i++ {
-			s.slopes[i] = dots[i-lo]
-		}
+		r.read(s.slopes[lo:], set.all[lo:end])
 		for i := lo; i < end; i += s.width {
 			s.shrink(i, step*set.scale[i]*set.scale[i])
 		}

@@ -100,7 +100,7 @@ var faceTask = parallel.NewTask(func(args **face, shard int) {
 	var slopes [denseBatch]float64
 	for batch := f.set.batch(); lo < hi; lo += batch {
 		end := min(lo+batch, hi)
-		r.read(&slopes, f.active[lo:end])
+		r.read(slopes[:], f.active[lo:end])
 		for n := lo; n < end; n += p.width {
 			i := f.active[n]
 			re, im, step := slopes[n-lo]+f.lambda*f.unit[n], 0.0, f.set.scale[i]*f.set.scale[i]

@@ -27,12 +27,12 @@ func (w *workset) batch() int {
 	return denseBatch
 }
 
-// read sets dots to the inner products of a batch of columns with v, as it is after all additions so far.
-func (r *reader) read(dots *[denseBatch]float64, batch []int32) {
+// read sets the start of dst to the inner products of a batch of columns with v, as it is after all additions so far.
+func (r *reader) read(dst []float64, batch []int32) {
 	if r.set.p.sparse {
 		for k, i := range batch {
 			c := &r.set.columns[i]
-			dots[k] = sparse.Dot(c.index, c.values, r.v)
+			dst[k] = sparse.Dot(c.index, c.values, r.v)
 		}
 		return
 	}
@@ -40,11 +40,13 @@ func (r *reader) read(dots *[denseBatch]float64, batch []int32) {
 	for k := range four.Vectors {
 		four.Vectors[k] = r.set.columns[batch[min(k, len(batch)-1)]].values
 	}
+	var dots [denseBatch]float64
 	if r.count == 0 {
 		dots[0], dots[1], dots[2], dots[3] = simd.DotFour(r.v, &four)
 	} else {
 		dots[0], dots[1], dots[2], dots[3] = simd.AddThenDotFour(r.sum, r.take(), r.v, &four)
 	}
+	copy(dst, dots[:len(batch)])
 }
 
 // add adds a multiple of column i to sum.

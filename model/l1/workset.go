@@ -99,7 +99,7 @@ func (w *workset) measure(i int) float64 {
 	}
 	w.overlaps = resized(w.overlaps, i+1)
 	r := reader{set: w, v: w.columns[i].values}
-	r.read(&w.overlaps[i], w.all[i-i%denseBatch:])
+	r.read(w.overlaps[i][:], w.all[i-i%denseBatch:])
 	return w.overlaps[i][i%denseBatch]
 }
 
@@ -198,13 +198,8 @@ func (w *workset) dots(dst []float64, list []int32, v []float64) {
 var dotsTask = parallel.NewTask(func(s *sweep, shard int) {
 	lo, hi := parallel.Span(len(s.list), s.shards, shard, 1)
 	r, batch := reader{set: s.set, v: s.src}, s.set.batch()
-	var dots [denseBatch]float64
 	for ; lo < hi; lo += batch {
-		end := min(lo+batch, hi)
-		r.read(&dots, s.list[lo:end])
-		for k := lo; k < end; k++ {
-			s.dst[k] = dots[k-lo]
-		}
+		r.read(s.dst[lo:], s.list[lo:min(lo+batch, hi)])
 	}
 })
 
