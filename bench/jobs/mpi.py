@@ -30,10 +30,11 @@ def allreduce(bench: Bench, transport: str) -> tuple[float, float]:
 @job
 def mpi_model(bench: Bench) -> Iterator[Row]:
     """Allreduce between two ranks on this machine, and a model of a step on many ranks at TCP's costs."""
-    for name, transport in (("shared memory", "self,vader"), ("TCP over loopback", "self,tcp")):
-        latency, per_byte = allreduce(bench, transport)
+    shared, tcp = allreduce(bench, "self,vader"), allreduce(bench, "self,tcp")
+    for name, (latency, per_byte) in (("shared memory", shared), ("TCP over loopback", tcp)):
         yield Figure(f"{name}: one number", latency * 1e6, "µs")
         yield Figure(f"{name}: each further kB", per_byte * 1e9, "µs")
+    latency, per_byte = tcp
     for name, (package, benchmark, numbers) in STEPS.items():
         measured = bench.go_benchmark(package, benchmark, threads=1, count=2)[benchmark]["seconds"]
         yield Figure(f"{name}: a step on one thread", measured * 1e3, "ms")
