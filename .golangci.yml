@@ -26,7 +26,7 @@ linters:
       require-specific: true
   exclusions:
     rules:
-      # A deferred Close is for what was only read. Outputs go through internal/safefile.
+      # A deferred Close is for what was only read. Outputs go through internal/machine/safefile.
       - linters: [errcheck]
         source: ^\s*defer .*\.Close\(\)
 

@@ -1,6 +1,6 @@
 package spida
 
-import "github.com/spida-solver/spida/internal/vector"
+import "github.com/spida-solver/spida/internal/algebra/vector"
 
 // An average is the weighted mean of the points (x, ỹ) after each step.
 type average struct {

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida/internal/checkpoint"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/safefile"
 )
 
 // An identity is what a checkpoint must share with the run that resumes it.

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
 	"github.com/spida-solver/spida/prox"
 )
 

@@ -3,7 +3,7 @@ package spida
 import (
 	"slices"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // constant is SPIDA with constant steps, and what the baselines share with it.

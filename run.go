@@ -8,7 +8,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 // Run is the loop behind every solver. It steps the job until a certificate, a limit or the
@@ -122,7 +122,9 @@ func (l *loop) measure() {
 		verdict = Diverged
 	}
 	l.verdict = cmp.Or(verdict, l.verdict)
-	if l.verdict != Diverged && (l.verdict != 0 || certificate.Error <= l.best.Error) {
+	// A proof belongs to the point just measured. Otherwise the least error wins.
+	proved := l.verdict != 0 && l.verdict != PrecisionLimit
+	if l.verdict != Diverged && (proved || certificate.Error <= l.best.Error) {
 		l.job.Stepper.Keep()
 		l.best = certificate
 	}
@@ -138,7 +140,7 @@ func (l *loop) measure() {
 // conclusion returns the status that the measurements so far justify, or zero to go on.
 func (l *loop) conclusion() Status {
 	stopsOnCertificate := l.verdict == 0 && l.settings.Stop == StopOnCertificate
-	if (stopsOnCertificate || l.verdict == SmallStep) && l.best.Error <= l.settings.Tol {
+	if (stopsOnCertificate || l.verdict == SmallStep || l.verdict == PrecisionLimit) && l.best.Error <= l.settings.Tol {
 		return Optimal
 	}
 	return l.verdict

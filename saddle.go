@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/prox"
 )
 

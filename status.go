@@ -24,6 +24,9 @@ const (
 	Unbounded
 	// InfeasibleOrUnbounded: a checked ray proves that there is no optimum, but not why.
 	InfeasibleOrUnbounded
+	// PrecisionLimit: rounding in float64 hides errors above the tolerance, so more steps would not
+	// help. The best point so far is returned.
+	PrecisionLimit
 )
 
 var statusNames = map[Status]string{
@@ -36,6 +39,7 @@ var statusNames = map[Status]string{
 	Infeasible:            "infeasible",
 	Unbounded:             "unbounded",
 	InfeasibleOrUnbounded: "infeasible_or_unbounded",
+	PrecisionLimit:        "precision_limit",
 }
 
 // String returns the name that the command line prints, such as "iteration_limit".

@@ -11,7 +11,8 @@ type Stepper interface {
 	Step() (measure bool)
 	// Measure returns the certificate of the current point. Run calls it when it is due, and once
 	// more when a limit ends the run after any step. The status is zero, unless the stepper has
-	// proof of Infeasible, Unbounded or InfeasibleOrUnbounded, or sees that it has Diverged.
+	// proof of Infeasible, Unbounded or InfeasibleOrUnbounded, or sees that it has Diverged or
+	// is at the PrecisionLimit.
 	Measure() (Certificate, Status)
 	// Keep makes the point just measured the one to return. Until then, that is the start.
 	Keep()

@@ -12,12 +12,13 @@ type Certificate struct {
 	Objective float64
 	// Bound is the value of the dual point, which bounds the optimum if DualResidual is zero.
 	Bound float64
-	// Gap is the relative distance between Objective and Bound.
+	// Gap is |Objective − Bound|/size, where size is the larger of their magnitudes. An optimum of
+	// zero has no relative gap, so it is size itself if that is less.
 	Gap float64
 	// PrimalResidual and DualResidual are the relative violations of the primal and the dual
 	// constraints. They are zero for a point that is feasible by construction.
 	PrimalResidual, DualResidual float64
-	// Error is the one figure that is held against the tolerance: the largest of the gap and the
+	// Error is the one figure that is held against the tolerance: at least the gap and the
 	// residuals. It is +Inf while there is no certificate, and NaN once the iterates have blown up.
 	Error float64
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 )

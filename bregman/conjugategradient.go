@@ -1,6 +1,6 @@
 package bregman
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/machine/simd"
 
 // A conjugateGradient solves systems with a symmetric positive semidefinite matrix, given by its products.
 type conjugateGradient struct {

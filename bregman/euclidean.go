@@ -1,7 +1,7 @@
 package bregman
 
 import (
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/prox"
 )
 

@@ -3,7 +3,7 @@ package bregman
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/prox"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"

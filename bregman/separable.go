@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/prox"
 )

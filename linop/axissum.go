@@ -3,7 +3,7 @@ package linop
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // AxisSum returns the operator that adds up an array of 1 to 3 axes along one of them. On a matrix,

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // adjointTolerance is the relative mismatch that the adjoint test allows. It leaves room for an

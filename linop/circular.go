@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // newCircular returns the periodic convolution on a grid, as a product in the frequency domain.

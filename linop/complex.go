@@ -3,8 +3,8 @@ package linop
 import (
 	"cmp"
 
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // ComplexDense returns a rows by cols matrix of complex numbers, given as pairs, row after row.

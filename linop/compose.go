@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // Compose returns the product A₁A₂⋯Aₖ, in which the last factor acts first.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A kernel with at most this many entries is applied directly, and a larger one through transforms.

@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A filterBank splits a signal into two bands: coefficient i of a band is Σₖ filter[k]·x[2i + k].

@@ -1,6 +1,6 @@
 package linop
 
-import "github.com/spida-solver/spida/internal/vector"
+import "github.com/spida-solver/spida/internal/algebra/vector"
 
 // Identity returns the n by n identity.
 func Identity(n int) Operator {

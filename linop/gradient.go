@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // Gradient returns the forward differences x[i+1] − x[i] along each axis of an array of 1 to 3

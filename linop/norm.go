@@ -3,8 +3,8 @@ package linop
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 const (

@@ -3,8 +3,8 @@ package linop
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // PartialFFT returns the operator from a real array of 1 to 3 axes to some of the complex

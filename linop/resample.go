@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // Pad returns the operator that extends an array of 1 to 3 axes by before[k] entries at the start

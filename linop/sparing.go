@@ -1,7 +1,7 @@
 package linop
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/trait"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/spida-solver/spida/internal/simd/simdtest"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 )

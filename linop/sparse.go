@@ -3,7 +3,7 @@ package linop
 import (
 	"sync"
 
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 )
 
 // Sparse returns a rows by cols matrix in compressed sparse row form: row i holds values[k] in

@@ -3,8 +3,8 @@ package linop
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // DCT returns the orthonormal cosine transform (DCT-II) of an array of 1 to 3 axes of any lengths.

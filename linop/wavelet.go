@@ -1,8 +1,8 @@
 package linop
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // maxWaveletOrder is the last order whose filter is found to full precision.

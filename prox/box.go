@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // anyLength returns the check of a function that takes every length, given what is wrong with its

@@ -3,8 +3,8 @@ package prox
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // Conjugate returns f*(y) = sup ⟨x, y⟩ − f(x). A term h(Ax) of an objective enters a saddle point

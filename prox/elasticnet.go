@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // ElasticNet returns f(x) = l1·Σ|xᵢ| + l2/2·‖x‖². Its conjugate is Σ max(|yᵢ| − l1, 0)²/(2·l2).

@@ -1,8 +1,8 @@
 package prox
 
 import (
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // A term is a sum of functions of one coordinate each. Its methods get a range of the vector,

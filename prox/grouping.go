@@ -1,8 +1,8 @@
 package prox
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A grouping cuts a vector into many small groups of one size: the columns of a matrix with size

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // HalfSpace returns the set ⟨a, x⟩ ≤ b. Its conjugate is s·b on the ray y = s·a, s ≥ 0.

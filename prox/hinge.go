@@ -1,6 +1,6 @@
 package prox
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/machine/simd"
 
 // Hinge returns f(x) = Σ max(1 − xᵢ, 0), the loss of a support vector machine on the margins x.
 // Its conjugate is Σyᵢ on the box −1 ≤ yᵢ ≤ 0.

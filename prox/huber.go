@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // Huber returns f(x) = Σ h(xᵢ), where h(x) is x²/2 for |x| ≤ delta and delta·(|x| − delta/2) beyond.

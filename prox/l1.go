@@ -1,6 +1,6 @@
 package prox
 
-import "github.com/spida-solver/spida/internal/vector"
+import "github.com/spida-solver/spida/internal/algebra/vector"
 
 // L1 returns f(x) = weight·Σ|xᵢ|. Its conjugate is the box |yᵢ| ≤ weight.
 func L1(weight float64) Function {

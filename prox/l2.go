@@ -1,6 +1,6 @@
 package prox
 
-import "github.com/spida-solver/spida/internal/vector"
+import "github.com/spida-solver/spida/internal/algebra/vector"
 
 // L2 returns f(x) = weight·‖x‖₂. Its conjugate is the [L2Ball] of that radius.
 func L2(weight float64) Function { return l2Pair("the weight", weight) }

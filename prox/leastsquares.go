@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 )
 

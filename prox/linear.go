@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
 

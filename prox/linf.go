@@ -3,8 +3,8 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // LInf returns f(x) = weight·max|xᵢ|. Its conjugate is the [L1Ball] of that radius.

@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // Logistic returns f(x) = Σ log(1 + exp(−xᵢ)), the loss of logistic regression on the margins x.

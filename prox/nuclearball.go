@@ -3,7 +3,7 @@ package prox
 import (
 	"cmp"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // NuclearBall returns the set of rows by cols matrices whose singular values add up to at most

@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/trait"
 )
 

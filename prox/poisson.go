@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // Poisson returns f(x) = Σ xᵢ − bᵢ + bᵢ log(bᵢ/xᵢ) on x ≥ 0, for counts b ≥ 0: the Kullback-Leibler

@@ -3,9 +3,9 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // PSDCone returns the set of symmetric, positive semidefinite side by side matrices, stored in full.

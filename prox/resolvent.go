@@ -3,8 +3,8 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/linop"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // Scale returns weight·f(x), for weight > 0. Its conjugate is weight·f*(y/weight).

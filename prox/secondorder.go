@@ -3,7 +3,7 @@ package prox
 import (
 	"errors"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 // SecondOrderCone returns the set ‖(x₁, x₂, …)‖₂ ≤ x₀. Its conjugate is the same cone, negated.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // A Block is one term of a [Separable] sum: a function of the next Size coordinates.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // Shift returns f(x − b). Its conjugate is f*(y) + ⟨b, y⟩.

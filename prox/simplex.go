@@ -4,9 +4,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // Simplex returns the set x ≥ 0, Σxᵢ = radius. Its conjugate is radius·max yᵢ.

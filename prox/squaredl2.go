@@ -1,9 +1,9 @@
 package prox
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // SquaredL2 returns f(x) = weight/2·‖x‖². Its conjugate is ‖y‖²/(2·weight).

@@ -3,8 +3,8 @@ package prox
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // TV1D returns f(x) = weight·Σ|xᵢ₊₁ − xᵢ|, whose proximal map is exact and takes linear time.

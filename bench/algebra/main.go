@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/format/array"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/spida-solver/spida/internal/mpi"
+	"github.com/spida-solver/spida/internal/machine/mpi"
 )
 
 func main() {

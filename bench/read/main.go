@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida/internal/format/array"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 func main() {

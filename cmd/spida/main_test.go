@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida/internal/cli"
-	"github.com/spida-solver/spida/internal/clitest"
-	"github.com/spida-solver/spida/internal/mpi"
+	"github.com/spida-solver/spida/internal/machine/mpi"
+	"github.com/spida-solver/spida/internal/testkit/clitest"
 )
 
 func TestMain(m *testing.M) { clitest.Main(m, cli.Main) }

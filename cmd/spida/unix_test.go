@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/spida-solver/spida/internal/clitest"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/clitest"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 func TestSignalWritesTheBestPointAndACheckpoint(t *testing.T) {

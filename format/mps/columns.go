@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/model/lp"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/input"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/model/lp"
 )
 

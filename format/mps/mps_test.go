@@ -16,8 +16,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
 	"github.com/spida-solver/spida/model/lp"
 )
 

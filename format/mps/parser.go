@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/input"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/model/lp"
 )
 

@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 // Write replaces the file at path, atomically, with every rank's values. Rank 0 alone touches the

@@ -19,7 +19,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
 	"github.com/spida-solver/spida/internal/instance"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/scene"
 	"github.com/spida-solver/spida/linop"
 )

@@ -27,6 +27,7 @@ var verdicts = map[spida.Status]struct {
 	spida.TimeLimit:             {exitUnfinished, "not certified; this is the best point within --time-limit"},
 	spida.Diverged:              {exitUnfinished, "the iterates blew up; this is the best point before that"},
 	spida.SmallStep:             {exitUnfinished, "not certified; the steps became small"},
+	spida.PrecisionLimit:        {exitUnfinished, "not certified; float64 cannot prove --tol on these data"},
 	spida.Interrupted:           {exitInterrupted, "not certified; this is the best point so far"},
 	spida.Infeasible:            {exitNoOptimum, "a checked ray proves that no point meets the constraints"},
 	spida.Unbounded:             {exitNoOptimum, "a feasible point and a checked ray prove that there is no optimum"},

@@ -14,8 +14,8 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
 	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/safefile"
 	"github.com/spida-solver/spida/model/game"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/format/mps"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/lp"
 )

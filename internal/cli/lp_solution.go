@@ -19,8 +19,8 @@ import (
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/number"
 	"github.com/spida-solver/spida/internal/format/table"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/model/lp"
 )
 

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida/internal/format/array"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
 )
 
 const millModel = "../../format/mps/testdata/mill.mps"

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida/internal/format/video"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/paper"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/safefile"
 )
 
 // An experiment is a subcommand of paper.

@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida/internal/format/array"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
 	"github.com/spida-solver/spida/internal/instance"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 // recoveryFiles writes a basis pursuit problem, and returns its files and its solution.

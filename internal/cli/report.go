@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/safefile"
-	"github.com/spida-solver/spida/internal/simd"
 )
 
 // writeReport writes the page that --report asks for. All ranks must call it.

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/mpi"
+	"github.com/spida-solver/spida/internal/machine/mpi"
 )
 
 // An app is one run of the program.

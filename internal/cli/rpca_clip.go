@@ -15,9 +15,9 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/safefile"
 	"github.com/spida-solver/spida/model/rpca"
 )
 

@@ -13,10 +13,10 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
 	"github.com/spida-solver/spida/internal/instance"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 const dotRows, dotCols, dotFrames = 9, 21, 20

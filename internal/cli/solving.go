@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 // distributedKey is the annotation of a command that can run on several ranks.

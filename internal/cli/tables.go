@@ -13,7 +13,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/table"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 // A tableFlag settles one thing about text tables. A value applies to all of a command's inputs,

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/spida-solver/spida/internal/mpi"
+	"github.com/spida-solver/spida/internal/machine/mpi"
 )
 
 type colour int

@@ -6,13 +6,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/expression"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/internal/program"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/vector"
 )
 
 // A variableOutput is a file with the variables that go into it.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida/internal/mpi"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/mpi"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // version is set by scripts/release through the linker.

@@ -12,10 +12,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/sparse"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

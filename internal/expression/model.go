@@ -8,10 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/problem"
-	"github.com/spida-solver/spida/internal/limits"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

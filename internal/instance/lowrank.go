@@ -3,7 +3,7 @@ package instance
 import (
 	"math/rand/v2"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 )
 
 // LowRankPlusSparse returns the synthetic robust PCA problem of He, Wang and Yu, by rows. lowRank is

@@ -12,7 +12,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/instance"
 	"github.com/spida-solver/spida/internal/scene"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 	"github.com/spida-solver/spida/model/rpca"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/instance"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/model/rpca"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida/internal/format/video"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/internal/scene"
 	"github.com/spida-solver/spida/model/rpca"

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 )
 

@@ -5,10 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/expression"
-	"github.com/spida-solver/spida/internal/limits"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/linop"
 )
 

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/expression"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/prox"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 )
 
 const (

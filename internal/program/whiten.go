@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
-	"github.com/spida-solver/spida/internal/vector"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/model/constrained"
 )
 

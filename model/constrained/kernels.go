@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/bregman"
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/vector"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

@@ -1,8 +1,8 @@
 package constrained
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/linop"
 )
 

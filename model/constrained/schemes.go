@@ -10,8 +10,8 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A scheme is a choice of kernels.

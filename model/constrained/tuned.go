@@ -2,8 +2,8 @@ package constrained
 
 import (
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // tuned returns the problem with the kernels of the default method, which are those of Euclidean

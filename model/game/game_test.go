@@ -13,9 +13,9 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/sparse"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/model/game"
 )

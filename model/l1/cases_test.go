@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/model/l1"
 )

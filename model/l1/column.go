@@ -1,8 +1,8 @@
 package l1
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // Work is counted, never timed, so that it can steer the solver without changing its bits.

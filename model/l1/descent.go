@@ -1,6 +1,6 @@
 package l1
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/machine/simd"
 
 const (
 	// levelFall is the factor on the level from one pass over A to the next.

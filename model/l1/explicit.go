@@ -3,8 +3,8 @@ package l1
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (

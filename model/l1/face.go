@@ -1,8 +1,8 @@
 package l1
 
 import (
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // faceSteps bounds the conjugate gradient steps between two sweeps.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/linop"
 )
 

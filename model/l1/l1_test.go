@@ -13,9 +13,9 @@ import (
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/instance"
-	"github.com/spida-solver/spida/internal/simd/simdtest"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/model/l1"
 )

@@ -1,10 +1,10 @@
 package l1
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
 	"github.com/spida-solver/spida/linop"
 )
 

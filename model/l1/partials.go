@@ -1,6 +1,6 @@
 package l1
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/machine/simd"
 
 // maxScatterShards bounds the shards of a loop that needs a vector for each.
 const maxScatterShards = 16

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (

@@ -1,8 +1,8 @@
 package l1
 
 import (
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // denseBatch is how many dense columns are read at once.

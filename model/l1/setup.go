@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
-	"github.com/spida-solver/spida/internal/simd"
 )
 
 func solveTuned(ctx context.Context, p *problem, settings spida.Settings, started time.Time) (*Result, error) {

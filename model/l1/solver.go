@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A phase is the iteration that the solver is running on its working set.

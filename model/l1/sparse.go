@@ -4,9 +4,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
 )
 

@@ -3,9 +3,9 @@ package l1
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // sweepGrain is the least work that is worth a shard of its own.

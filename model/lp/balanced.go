@@ -3,7 +3,7 @@ package lp
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // With the doubly balanced kernel M = A·diag(τ)·Aᵀ and σ = 1, a step is stable whatever τ is. So the

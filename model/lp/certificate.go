@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A judge checks points and rays on the user's own problem, whatever steps led to them.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/spida-solver/spida/internal/cholesky"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/algebra/cholesky"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // The choice of recipe counts work, in units of one matrix-free step's work on one nonzero, and

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 // A duplicate is a dropped row that is factor times the row kept.

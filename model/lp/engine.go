@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/cholesky"
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/cholesky"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // An engine runs an iteration in epochs. Each begins at the last step's result, with steps fitted

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 // infinity is the magnitude from which a bound counts as absent.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // The matrix-free recipe looks at the distance ‖T(z) − z‖ at intervals. It restarts when that has

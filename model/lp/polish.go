@@ -3,7 +3,7 @@ package lp
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A cone is the rays of one kind: the v whose products Gv have the signs that the bounds demand.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 )
 
 const (

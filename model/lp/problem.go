@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
 )
 
 // A Problem is the linear program

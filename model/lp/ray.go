@@ -3,7 +3,7 @@ package lp
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A ray proves something only if its products with A have the right signs, and in floating point

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/format/mps"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 	"github.com/spida-solver/spida/model/lp"
 )
 

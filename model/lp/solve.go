@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // The methods of [Solve]. The empty one chooses between them, and may switch to Balanced on the way.

@@ -1,10 +1,10 @@
 package lp
 
 import (
-	"github.com/spida-solver/spida/internal/cholesky"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/cholesky"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // An iteration takes SPIDA steps T on z = (x, y, activity),

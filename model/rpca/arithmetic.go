@@ -3,7 +3,7 @@ package rpca
 import (
 	"unsafe"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 type float interface{ float32 | float64 }

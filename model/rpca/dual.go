@@ -3,8 +3,8 @@ package rpca
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // The dual problem is to maximise ⟨W, H⟩ − δ‖W‖_F over |Wᵢⱼ| ≤ λ and ‖W‖₂ ≤ 1, with W zero where H

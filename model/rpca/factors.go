@@ -1,8 +1,8 @@
 package rpca
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/svt"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/svt"
 )
 
 // factors turn rows of the image L into rows of X = (L·mix)·right. They are those of a subspace,

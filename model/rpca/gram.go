@@ -1,9 +1,9 @@
 package rpca
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // A gramSum adds up AᵀA for a tall matrix A that exists only a batch of tiles at a time.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // result writes out the kept point, over the stepper's own arrays.

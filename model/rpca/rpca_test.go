@@ -13,8 +13,8 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/video"
-	"github.com/spida-solver/spida/internal/simd/simdtest"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 	"github.com/spida-solver/spida/model/rpca"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/svt"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A stepper is the tuned method. It solves the one-block problem min ‖X‖_* + λ‖H − X‖₁, with A = I

@@ -1,10 +1,10 @@
 package rpca
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/svt"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A sweeper holds the full-size arrays of the iteration, in either precision, and passes over them.

@@ -1,9 +1,9 @@
 package rpca
 
 import (
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/simd"
-	"github.com/spida-solver/spida/internal/svt"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
 )

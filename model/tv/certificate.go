@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A point gives its rows in the layout of the grid and in the user's units. Threads share it.

@@ -3,8 +3,8 @@ package tv
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A grid is the shape of the scene x, and the layout that the stencil kernels want for it.

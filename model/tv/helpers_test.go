@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 func must[T any](value T, err error) T {

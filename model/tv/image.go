@@ -3,7 +3,7 @@ package tv
 import (
 	"fmt"
 
-	"github.com/spida-solver/spida/internal/dense"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 )
 
 // An Image holds its channels one after another, each by rows: channel c of the pixel in row i and

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // leastNoise keeps λ finite for a clean picture. It is relative to the contrast.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A task names a kind of restoration, in messages and in checkpoints.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/fft"
+	"github.com/spida-solver/spida/internal/algebra/fft"
 )
 
 const (

@@ -1,6 +1,6 @@
 package tv
 
-import "github.com/spida-solver/spida/internal/simd"
+import "github.com/spida-solver/spida/internal/machine/simd"
 
 // parts are what a SPIDA step and a polishing step do differently, in the order of their calls.
 type parts[T simd.Float] struct {

@@ -3,7 +3,7 @@ package tv
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // The scheme as the certifier sees it: a point in the user's units.

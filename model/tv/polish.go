@@ -3,7 +3,7 @@ package tv
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A dual iterate misses the balance Dᵀy + Kᵀu + w = 0 by about the last change of x, and a bound

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // maxPSFSide bounds the kernels that the constructors make, before they allocate.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/spida-solver/spida/internal/simd/simdtest"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
 )
 
 func TestKernelShapes(t *testing.T) {

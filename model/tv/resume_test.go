@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 func sameBits(a, b *Result) bool {

@@ -3,8 +3,8 @@ package tv
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // The tuned scheme is SPIDA on the saddle point form with up to three dual blocks:

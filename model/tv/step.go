@@ -3,7 +3,7 @@ package tv
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // step takes one relaxed SPIDA step in three passes over memory: the trial duals and the force

@@ -1,9 +1,9 @@
 package tv
 
 import (
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // grain is the least number of values that is worth a shard of its own.

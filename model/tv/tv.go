@@ -21,7 +21,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/simd/simdtest"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
 )
 
 // checkResult recomputes the objective at the scene, and checks that the result hangs together.

@@ -3,9 +3,9 @@ package tv
 import (
 	"slices"
 
-	"github.com/spida-solver/spida/internal/fft"
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/algebra/fft"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // unboxedBound is the bound of deblurring without the box, which is finite only if Dᵀy + Kᵀu = 0.

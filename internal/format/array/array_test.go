@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
 )
 
 // pattern returns the array that testdata/peer.py and the Octave scripts also build.

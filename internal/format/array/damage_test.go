@@ -15,7 +15,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 const market = "%%MatrixMarket matrix "

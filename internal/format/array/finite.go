@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // checkFinite reports the first entry that is infinite, or NaN where that is not allowed.

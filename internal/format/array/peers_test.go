@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 func runPeer(t *testing.T, dir, program string, args ...string) string {

@@ -18,7 +18,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/npy"
 	"github.com/spida-solver/spida/internal/format/table"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 type (

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 // shares lets rank 0 fetch any window of an array that the ranks share. It broadcasts the window,

@@ -14,8 +14,8 @@ import (
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/npy"
 	"github.com/spida-solver/spida/internal/format/table"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 // A writer has one of two functions, as its format holds one array or several.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // Lines reads text a line at a time, as bufio.Scanner does. A line ends in LF, CRLF or CR.

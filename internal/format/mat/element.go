@@ -12,7 +12,7 @@ import (
 	"io"
 
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // Is reports whether a file that starts with head is a MAT-file of version 5 or later.

@@ -3,7 +3,7 @@ package nd
 import (
 	"cmp"
 
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // Layout says how a run of numbers covers a dense array.

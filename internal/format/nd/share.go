@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // Split says along which axis the ranks of a group share an array.

@@ -6,9 +6,9 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/dense"
-	"github.com/spida-solver/spida/internal/limits"
-	"github.com/spida-solver/spida/internal/sparse"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // Triplets collects the entries of a sparse matrix in any order, and keeps those of one share.

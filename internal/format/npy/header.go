@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/spida-solver/spida/internal/format/nd"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // Magic starts every .npy file.

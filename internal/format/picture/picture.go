@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/parallel"
-	"github.com/spida-solver/spida/internal/simd"
+	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A Picture is an upright image.

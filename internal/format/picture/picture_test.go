@@ -15,7 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 // noise returns a picture whose samples a file of that depth holds exactly.

@@ -12,7 +12,7 @@ import (
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zlib"
 
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // PNG is written here because image/png takes several seconds over a photo, and can store neither

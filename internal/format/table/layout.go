@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/format/input"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // A layout is what the first rows show about a table.

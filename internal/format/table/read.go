@@ -10,8 +10,8 @@ import (
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/number"
-	"github.com/spida-solver/spida/internal/limits"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/limits"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // Read returns the share of the table in f. It goes over the text twice, first to count the rows,

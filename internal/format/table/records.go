@@ -7,7 +7,7 @@ import (
 	"regexp"
 
 	"github.com/spida-solver/spida/internal/format/input"
-	"github.com/spida-solver/spida/internal/limits"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // records reads the rows of a table, without blank lines and comments. A row takes several lines

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/group"
+	"github.com/spida-solver/spida/internal/machine/group"
 )
 
 // defaultRate is the frames a second of a source that does not say.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/spida-solver/spida/internal/testenv"
+	"github.com/spida-solver/spida/internal/testkit/testenv"
 )
 
 func needFFmpeg(t *testing.T) string {

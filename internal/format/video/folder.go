@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // maxAhead is the most frames that are decoded at once.

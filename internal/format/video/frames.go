@@ -13,7 +13,7 @@ import (
 	"strconv"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 var frameName = regexp.MustCompile(`^frame_[0-9]+\.png$`)

@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/limits"
-	"github.com/spida-solver/spida/internal/parallel"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // Options say what part of a clip to read. The zero value is all of it, as it is.

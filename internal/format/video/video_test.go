@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/grouptest"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/testkit/grouptest"
 )
 
 // sample is the test clip: smooth in space, and brighter with each frame.

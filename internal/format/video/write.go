@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/picture"
-	"github.com/spida-solver/spida/internal/group"
-	"github.com/spida-solver/spida/internal/safefile"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/safefile"
 )
 
 // NamesFolder reports whether an output is a folder of frames: it is a folder already, or has no
