@@ -9,6 +9,10 @@ import (
 
 // An assembly is A, arranged to form the matrix a column at a time.
 type assembly struct {
+	source *Plan
+	// The arguments of Compute.
+	weights       []float64
+	relativeShift float64
 	// ordered holds the sparse columns with their rows in elimination order. The entries of the row
 	// at place i are entries[start[i]:start[i+1]].
 	ordered *sparse.CSR
@@ -42,8 +46,9 @@ func (p *Plan) placed(count int, column func(k int) ([]int32, []float64)) *spars
 	return a
 }
 
-func (f *Factor) orderColumns() {
-	p, a := f.plan, f.plan.columns
+func (f *assembly) orderColumns(p *Plan) {
+	a := p.columns
+	f.source = p
 	f.bordering = p.placed(len(p.border), func(k int) ([]int32, []float64) { return a.Row(int(p.border[k])) }).Transpose()
 	f.roots = make([]float64, len(p.border))
 
@@ -62,16 +67,16 @@ func (f *Factor) orderColumns() {
 	}
 }
 
-func (f *Factor) weighBorder() {
-	for k, j := range f.plan.border {
+func (f *assembly) weighBorder() {
+	for k, j := range f.source.border {
 		f.roots[k] = math.Sqrt(f.weights[j])
 	}
 }
 
 // assemble sets a panel to its columns of the matrix.
-func (f *part) assemble(node *supernode) {
-	panel, height, position := f.panel(node), len(node.rows), f.position
-	border := f.plan.columns.Cols // its first place
+func (f *assembly) assemble(into *part, node *supernode) {
+	panel, height, position := into.panel(node), len(node.rows), into.position
+	border := f.source.free // its first place
 	clear(panel)
 	for c := range node.width {
 		i, column := node.first+c, panel[c*height:(c+1)*height]
@@ -89,10 +94,10 @@ func (f *part) assemble(node *supernode) {
 			value := f.roots[k] * values[e]
 			column[position[border+int(k)]], diagonal = value, diagonal+value*value
 		}
-		if f.shift[i] = cmp.Or(f.relativeShift*diagonal, 1); i >= border {
-			f.shift[i] = -1
+		if into.shift[i] = cmp.Or(f.relativeShift*diagonal, 1); i >= border {
+			into.shift[i] = -1
 		}
-		column[c] += f.shift[i]
-		f.pivots[i] = column[c]
+		column[c] += into.shift[i]
+		into.pivots[i] = column[c]
 	}
 }

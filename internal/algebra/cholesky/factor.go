@@ -1,14 +1,24 @@
 package cholesky
 
 import (
+	"sync/atomic"
+
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // A Factor holds the numbers of a factorisation. After NewFactor, nothing is allocated.
 type Factor struct {
-	plan *Plan
+	numbers
 	assembly
+}
+
+// numbers are the values of L and D over a layout.
+type numbers struct {
+	plan *layout
+	// assemble sets a panel to its columns of the matrix, and sets their shifts and pivots.
+	assemble func(f *part, node *supernode)
+	repaired atomic.Int32
 
 	panels      []float64
 	pivots      []float64 // D
@@ -20,15 +30,13 @@ type Factor struct {
 
 	shards []*part
 	top    *part
-	// The arguments of Compute, and the loops over the shards.
-	weights                                   []float64
-	relativeShift                             float64
+	// The loops over the shards.
 	computeShard, forwardShard, backwardShard func(shard int)
 }
 
 // A part is a shard or the top: the supernodes [from, to), with scratch of its own.
 type part struct {
-	*Factor
+	*numbers
 	from, to     int
 	position     []int32 // of each row in the panel at hand
 	relative     []int32
@@ -38,12 +46,19 @@ type part struct {
 
 // NewFactor allocates a factor. It is of no use before Compute.
 func (p *Plan) NewFactor() *Factor {
+	f := &Factor{}
+	f.orderColumns(p)
+	f.allocate(&p.layout, f.assembly.assemble)
+	return f
+}
+
+func (f *numbers) allocate(p *layout, assemble func(*part, *supernode)) {
 	n, size := len(p.place), 0
 	for _, node := range p.nodes {
 		size += node.width * len(node.rows)
 	}
-	f := &Factor{
-		plan: p, panels: dense.Alloc(size), pivots: make([]float64, n), inverse: make([]float64, n), shift: make([]float64, n),
+	*f = numbers{
+		plan: p, assemble: assemble, panels: dense.Alloc(size), pivots: make([]float64, n), inverse: make([]float64, n), shift: make([]float64, n),
 		waiting: make([]int32, len(p.nodes)), nextWaiting: make([]int32, len(p.nodes)), progress: make([]int32, len(p.nodes)),
 	}
 	from := 0
@@ -55,17 +70,15 @@ func (p *Plan) NewFactor() *Factor {
 	f.computeShard = func(shard int) { f.shards[shard].compute() }
 	f.forwardShard = f.forwardAlone
 	f.backwardShard = func(shard int) { f.shards[shard].backward(f.top.work) }
-	f.orderColumns()
-	return f
 }
 
-func (f *Factor) newPart(from, to int) *part {
+func (f *numbers) newPart(from, to int) *part {
 	n, height, panel := len(f.pivots), 0, 0
 	for _, node := range f.plan.nodes[from:to] {
 		height, panel = max(height, len(node.rows)), max(panel, node.width*len(node.rows))
 	}
 	return &part{
-		Factor: f, from: from, to: to, position: make([]int32, n), work: make([]float64, n),
+		numbers: f, from: from, to: to, position: make([]int32, n), work: make([]float64, n),
 		relative: make([]int32, height), scaled: make([]float64, min(height, maxWidth)*maxWidth), temp: dense.Alloc(panel),
 	}
 }
@@ -75,15 +88,22 @@ func (f *Factor) newPart(from, to int) *part {
 // diagonal, so the matrix factored is never much below the one asked for.
 func (f *Factor) Compute(weights []float64, shift float64) {
 	f.weights, f.relativeShift = weights, shift
+	f.weighBorder()
+	f.factor()
+}
+
+// factor returns the number of pivots that it repaired.
+func (f *numbers) factor() int {
+	f.repaired.Store(0)
 	for s := range f.waiting {
 		f.waiting[s] = none
 	}
-	f.weighBorder()
 	parallel.For(len(f.shards), f.computeShard)
 	for s := range int32(f.top.from) {
 		f.top.enqueue(s, int(f.progress[s]))
 	}
 	f.top.compute()
+	return int(f.repaired.Load())
 }
 
 // compute factors the part's supernodes, each from those before it.
@@ -93,7 +113,7 @@ func (f *part) compute() {
 		for k, i := range node.rows {
 			f.position[i] = int32(k)
 		}
-		f.assemble(node)
+		f.assemble(f, node)
 		for earlier := f.waiting[s]; earlier != none; {
 			next := f.nextWaiting[earlier]
 			f.update(node, earlier)
@@ -104,6 +124,6 @@ func (f *part) compute() {
 	}
 }
 
-func (f *Factor) panel(node *supernode) []float64 {
+func (f *numbers) panel(node *supernode) []float64 {
 	return f.panels[node.offset : node.offset+node.width*len(node.rows)]
 }

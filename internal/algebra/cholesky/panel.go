@@ -88,7 +88,8 @@ func (f *part) factorPanel(node *supernode) {
 		if shift := f.shift[node.first+c]; column[0]/shift >= 0.5 {
 			pivots[c] = column[0]
 		} else {
-			pivots[c] = math.Copysign(max(math.Abs(pivots[c]), math.Abs(column[0])), shift)
+			pivots[c] = math.Copysign(max(math.Abs(pivots[c]), math.Abs(column[0]), math.Abs(shift)), shift)
+			f.repaired.Add(1)
 		}
 		f.inverse[node.first+c] = 1 / pivots[c]
 		simd.Scale(column, f.inverse[node.first+c], column)

@@ -27,15 +27,21 @@ func (c Cost) exceeds(budget Cost) bool { return c.Entries > budget.Entries || c
 
 // A Plan is the part of a factorisation that depends on the pattern alone.
 type Plan struct {
-	Cost
+	layout
 	// Assembly counts the multiply-adds that form the matrix.
 	Assembly float64
 
 	columns *sparse.CSR
 	border  []int32 // the dense columns; the k-th is node rows+k
-	place   []int32 // where each node is in the elimination order
-	nodes   []supernode
-	nodeOf  []int32 // the supernode of each place
+}
+
+// A layout is the order and the pattern of a factor.
+type layout struct {
+	Cost
+	free   int     // the nodes from here on come last, in their own order
+	place  []int32 // where each node is in the elimination order
+	nodes  []supernode
+	nodeOf []int32 // the supernode of each place
 	// The shards are runs of whole subtrees, which do not touch each other. Shard k has the places
 	// from cuts[k] to cuts[k+1]. Those from the last cut on are the top of the tree.
 	cuts []int
@@ -63,6 +69,7 @@ func Analyze(columns *sparse.CSR, budget Cost) *Plan {
 
 func analyze(columns *sparse.CSR, border []int32, budget Cost) *Plan {
 	p := &Plan{columns: columns, border: border}
+	p.free = columns.Cols
 	for j := range columns.Rows {
 		length := float64(len(p.sparseColumn(j)))
 		p.Assembly += length * (length + 1) / 2

@@ -6,7 +6,7 @@ import (
 )
 
 // Solve replaces x by the factored matrix's inverse times x.
-func (f *Factor) Solve(x []float64) {
+func (f *numbers) Solve(x []float64) {
 	p, work := f.plan, f.top.work
 	for i, value := range x {
 		work[p.place[i]] = value
@@ -26,7 +26,7 @@ func (f *Factor) Solve(x []float64) {
 }
 
 // forwardAlone applies D⁻¹L⁻¹ over a shard's places. What they add to the top stays in its own work.
-func (f *Factor) forwardAlone(shard int) {
+func (f *numbers) forwardAlone(shard int) {
 	own, lo, hi := f.shards[shard], f.plan.cuts[shard], f.plan.cuts[shard+1]
 	copy(own.work[lo:hi], f.top.work[lo:hi])
 	clear(own.work[f.plan.top():])

@@ -13,10 +13,10 @@ type supernode struct {
 
 // findSupernodes fixes the order and the pattern of L. A node's list must hold at least its
 // neighbours that come before it.
-func (p *Plan) findSupernodes(graph [][]int32, order []int32, budget Cost) bool {
+func (p *layout) findSupernodes(graph [][]int32, order []int32, budget Cost) bool {
 	p.place = inverse(order)
 	parent := p.eliminationTree(graph, order)
-	order, parent = renumber(order, parent, postorder(parent, p.columns.Cols))
+	order, parent = renumber(order, parent, postorder(parent, p.free))
 	p.place = inverse(order)
 
 	// Row i of L reaches the nodes on the paths from its earlier neighbours up to i.
@@ -50,7 +50,7 @@ func inverse(order []int32) []int32 {
 }
 
 // eliminationTree returns, for each column of L, the row of its first entry under the diagonal.
-func (p *Plan) eliminationTree(graph [][]int32, order []int32) []int32 {
+func (p *layout) eliminationTree(graph [][]int32, order []int32) []int32 {
 	parent, ancestor := filled(len(order), none), filled(len(order), none)
 	for i := range int32(len(order)) {
 		for _, v := range graph[order[i]] {
@@ -112,7 +112,7 @@ func renumber(order, parent, moved []int32) (newOrder, newParent []int32) {
 }
 
 // findShards sets the cuts, and returns new places in which the top of the tree comes last.
-func (p *Plan) findShards(parent, below []int32) []int32 {
+func (p *layout) findShards(parent, below []int32) []int32 {
 	const shards, columnWork, leastWork = 8, 8, 200_000
 	work, total := make([]int, len(parent)), 0 // of each subtree
 	for j, up := range parent {
@@ -121,7 +121,7 @@ func (p *Plan) findShards(parent, below []int32) []int32 {
 			work[up] += work[j]
 		}
 	}
-	inTop := func(j int) bool { return total < leastWork || work[j] > total/(2*shards) || j >= p.columns.Cols }
+	inTop := func(j int) bool { return total < leastWork || work[j] > total/(2*shards) || j >= p.free }
 	moved, next, shared := make([]int32, len(parent)), 0, 0
 	for j := range parent {
 		if !inTop(j) {
@@ -147,10 +147,10 @@ func (p *Plan) findShards(parent, below []int32) []int32 {
 }
 
 // top returns the first place that is in no shard.
-func (p *Plan) top() int { return p.cuts[len(p.cuts)-1] }
+func (p *layout) top() int { return p.cuts[len(p.cuts)-1] }
 
 // group cuts the columns into supernodes. A column joins its child if that stores few zeros.
-func (p *Plan) group(parent, below []int32) {
+func (p *layout) group(parent, below []int32) {
 	p.nodeOf = make([]int32, len(parent))
 	total := 0
 	for first := 0; first < len(parent); {
@@ -181,7 +181,7 @@ func (p *Plan) group(parent, below []int32) {
 }
 
 // listRows fills in each supernode's rows, in increasing order.
-func (p *Plan) listRows(graph [][]int32, order, parent []int32) {
+func (p *layout) listRows(graph [][]int32, order, parent []int32) {
 	seen := filled(len(p.nodes), none)
 	for i := range int32(len(order)) {
 		own := &p.nodes[p.nodeOf[i]]
