@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/spida-solver/spida/internal/checkpoint"
 	"github.com/spida-solver/spida/internal/machine/group"
 )
 
@@ -43,7 +44,8 @@ type loop struct {
 	history   history
 	smallStep *smallStepRule
 
-	identity   identity
+	identity   checkpoint.Identity
+	recheck    bool // the checkpoint is of a run that an earlier release ended
 	lastSave   time.Time
 	saveFailed bool
 	signals    [3]float64
@@ -75,11 +77,14 @@ func (l *loop) run(ctx context.Context) Status {
 	if l.settings.Stop == StopOnSmallStep {
 		l.smallStep = newSmallStepRule(l.job.Iterate, l.group)
 	}
+	if l.recheck {
+		l.measure()
+	}
 	if status := l.conclusion(); status != 0 { // The checkpoint is of a run that had ended.
 		return status
 	}
 	if l.iteration >= l.settings.MaxIter {
-		return l.stopAt(IterationLimit, false)
+		return l.stopAt(IterationLimit, l.recheck)
 	}
 	for {
 		due := l.step()

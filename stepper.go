@@ -10,9 +10,9 @@ type Stepper interface {
 	// state alone, and be the same on all ranks of a group.
 	Step() (measure bool)
 	// Measure returns the certificate of the current point. Run calls it when it is due, and once
-	// more when a limit ends the run after any step. The status is zero, unless the stepper has
-	// proof of Infeasible, Unbounded or InfeasibleOrUnbounded, or sees that it has Diverged or
-	// is at the PrecisionLimit.
+	// more when a limit ends the run after any step, or a checkpoint needs certifying. The status
+	// is zero, unless the stepper has proof of Infeasible, Unbounded or InfeasibleOrUnbounded, or
+	// sees that it has Diverged or is at the PrecisionLimit.
 	Measure() (Certificate, Status)
 	// Keep makes the point just measured the one to return. Until then, that is the start.
 	Keep()

@@ -1,6 +1,6 @@
 // Package checkpoint stores named values in a versioned, checksummed file.
 //
-// All numbers are little-endian. Version 1 is:
+// All numbers are little-endian. The layout is the same in every version:
 //
 //	file     "SPIDACKP", version u32, ranks u32, one u64 length for each rank's section, the sections
 //	section  records in the order of their names, then their CRC-32C u32, which the length includes
@@ -16,9 +16,12 @@ import (
 	"hash/crc32"
 )
 
+// Version is that of the files written. It goes up with each release that changes a stepper's state
+// or corrects a certificate, since only files of earlier versions are migrated and certified again.
+const Version = 2
+
 const (
-	magic   = "SPIDACKP"
-	version = 1
+	magic = "SPIDACKP"
 
 	headerSize   = len(magic) + 4 + 4
 	checksumSize = 4

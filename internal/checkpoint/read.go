@@ -13,6 +13,7 @@ var errDamaged = errors.New("the checkpoint is damaged or cut short")
 
 // A Section is one rank's part of a checkpoint, whose checksum has been verified.
 type Section struct {
+	Version int
 	records map[string]record
 }
 
@@ -23,7 +24,7 @@ type record struct {
 
 // Open finds the section of one of ranks in a file of the given size, and verifies it.
 func Open(file io.ReaderAt, size int64, rank, ranks int) (*Section, error) {
-	section, err := locate(io.NewSectionReader(file, 0, size), rank, ranks)
+	section, version, err := locate(io.NewSectionReader(file, 0, size), rank, ranks)
 	if err != nil {
 		return nil, err
 	}
@@ -35,27 +36,27 @@ func Open(file io.ReaderAt, size int64, rank, ranks int) (*Section, error) {
 	if _, err := section.ReadAt(stored, body.Size()); err != nil || le.Uint32(stored) != checksum.Sum32() {
 		return nil, errDamaged
 	}
-	return index(body)
+	return index(body, version)
 }
 
-func locate(file *io.SectionReader, rank, ranks int) (*io.SectionReader, error) {
+func locate(file *io.SectionReader, rank, ranks int) (section *io.SectionReader, version int, err error) {
 	header := make([]byte, headerSize+8*ranks)
 	n, _ := io.ReadFull(file, header)
 	if n < headerSize || string(header[:len(magic)]) != magic {
-		return nil, errors.New("it is not a spida checkpoint")
+		return nil, 0, errors.New("it is not a spida checkpoint")
 	}
-	if v := le.Uint32(header[len(magic):]); v != version {
-		return nil, fmt.Errorf("the checkpoint has format version %d and this release reads version %d: it is damaged, or from a later release", v, version)
+	v := le.Uint32(header[len(magic):])
+	if v < 1 || v > Version {
+		return nil, 0, fmt.Errorf("the checkpoint has format version %d and this release reads versions 1 to %d: it is damaged, or from a later release", v, Version)
 	}
 	if written := le.Uint32(header[len(magic)+4:]); int64(written) != int64(ranks) {
-		return nil, fmt.Errorf("the checkpoint was written by %d process(es) and this run has %d", written, ranks)
+		return nil, 0, fmt.Errorf("the checkpoint was written by %d process(es) and this run has %d", written, ranks)
 	}
-	var section *io.SectionReader
 	offset := int64(len(header))
 	for r := range ranks {
 		length := int64(le.Uint64(header[headerSize+8*r:]))
 		if length < checksumSize || length > file.Size()-offset {
-			return nil, errDamaged
+			return nil, 0, errDamaged
 		}
 		if r == rank {
 			section = io.NewSectionReader(file, offset, length)
@@ -63,13 +64,13 @@ func locate(file *io.SectionReader, rank, ranks int) (*io.SectionReader, error) 
 		offset += length
 	}
 	if offset != file.Size() {
-		return nil, errDamaged
+		return nil, 0, errDamaged
 	}
-	return section, nil
+	return section, int(v), nil
 }
 
-func index(body *io.SectionReader) (*Section, error) {
-	s := &Section{records: map[string]record{}}
+func index(body *io.SectionReader, version int) (*Section, error) {
+	s := &Section{Version: version, records: map[string]record{}}
 	for offset := int64(0); offset < body.Size(); {
 		var nameLength [2]byte
 		if _, err := body.ReadAt(nameLength[:], offset); err != nil {

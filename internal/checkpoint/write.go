@@ -48,7 +48,7 @@ func fieldsOf(values map[string]any) (fields []field, sectionSize int, err error
 // gather writes the whole file to w. It takes part in every broadcast even after w has failed.
 func gather(w io.Writer, g group.Group, fields []field, sizes []int) error {
 	out := &stickyWriter{w: w}
-	header := le.AppendUint32(le.AppendUint32([]byte(magic), version), uint32(len(sizes)))
+	header := le.AppendUint32(le.AppendUint32([]byte(magic), Version), uint32(len(sizes)))
 	for _, size := range sizes {
 		header = le.AppendUint64(header, uint64(size))
 	}
