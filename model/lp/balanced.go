@@ -3,6 +3,7 @@ package lp
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -10,9 +11,6 @@ import (
 // balanced recipe runs short epochs, and after each it lengthens the steps of the columns that are
 // clear of their bounds, shortens those of the columns that are held at one, and factors M again.
 // The kernel tends to that of the optimal basis, in which a few steps finish the problem.
-
-// maxChange bounds the factor by which one restart changes a step, alone and with all the others.
-const maxChange = 10
 
 // A tactic is a choice of the recipe's parameters.
 type tactic struct {
@@ -64,7 +62,7 @@ func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 	e.evaluate()
 	e.record()
 	e.accept()
-	e.reweigh()
+	e.refit()
 	e.recentre()
 	e.factor(e.tactic().shift)
 	copy(e.fresh, e.residual)
@@ -75,28 +73,26 @@ func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 	return true
 }
 
-// reweigh fits τ to the epoch that has just ended. In the units x/√τ, let δ be the typical move of
-// a column over the epoch. A column's step grows by (room + δ)/(push + δ), where room is its
-// distance from its bounds, and push is how far the last step tried to take it past one.
-func (e *engine) reweigh() {
+// refit fits τ to the epoch that has just ended. The typical move is taken in the units x/√τ.
+func (e *engine) refit() {
 	f := e.form
 	var primal, dual, primalSize, dualSize float64
 	for j, tau := range e.tau {
-		unit := e.units.columns[j]
+		unit := e.units.Columns[j]
 		primal, dual = primal+square(e.primalDrift[j])/tau, dual+square(e.product[j])*tau
 		primalSize, dualSize = primalSize+square(e.next[j]/unit), dualSize+square(unit*(e.cost[j]+e.product[j]-f.cost[j]))
 	}
 	move := math.Sqrt((primal + dual) / float64(len(e.tau)))
-	shift := 1 / balance(primal, dual, 0.75, maxChange)
+	shift := 1 / iterate.Balance(primal, dual, 0.75, iterate.MaxChange)
 	// The span is about the step that suits the sizes of x and of Aᵀy.
-	centre, span := balance(dualSize, primalSize, 1, maxWeight), e.tactic().span
+	centre, span := iterate.Balance(dualSize, primalSize, 1, maxWeight), e.tactic().span
 	shortest, longest := centre/span, centre*span
 	for j, tau := range e.tau {
 		x, near := e.next[j], move*math.Sqrt(tau)
-		room := smaller(x-f.column.lower[j], f.column.upper[j]-x)
+		room := iterate.Smaller(x-f.column.lower[j], f.column.upper[j]-x)
 		push := math.Abs(x - (e.x[j] - tau*(e.cost[j]+e.product[j])))
-		change := larger(1.0/maxChange, smaller(maxChange, (room+near)/(push+near)))
-		base := square(e.units.columns[j])
-		e.tau[j] = larger(base*shortest, smaller(base*longest, tau*change*shift))
+		change := iterate.StepChange(room, push, near)
+		base := square(e.units.Columns[j])
+		e.tau[j] = iterate.Larger(base*shortest, iterate.Smaller(base*longest, tau*change*shift))
 	}
 }

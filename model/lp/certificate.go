@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// A judge checks points and rays on the user's own problem, whatever steps led to them.
-type judge struct {
+// A certifier checks points and rays on the user's own problem, whatever steps led to them.
+type certifier struct {
 	*form
 	sense, constant      float64
 	boundsNorm, costNorm float64
@@ -27,14 +28,14 @@ const (
 	columnSums
 )
 
-func newJudge(f *form, p *Problem) *judge {
+func newCertifier(f *form, p *Problem) *certifier {
 	m, _ := f.shape()
-	j := &judge{form: f, sense: p.sense(), constant: p.sense() * p.Constant, rowSums: make([]float64, 2*m+max(columnSums, raySums))}
+	c := &certifier{form: f, sense: p.sense(), constant: p.sense() * p.Constant, rowSums: make([]float64, 2*m+max(columnSums, raySums))}
 	for i := range m {
-		j.boundsNorm += square(f.rows.size(i))
+		c.boundsNorm += square(f.rows.size(i))
 	}
-	j.boundsNorm, j.costNorm = math.Sqrt(j.boundsNorm), math.Sqrt(f.total(simd.SumSquares(f.cost)))
-	return j
+	c.boundsNorm, c.costNorm = math.Sqrt(c.boundsNorm), math.Sqrt(f.total(simd.SumSquares(f.cost)))
+	return c
 }
 
 // An assessment is a certificate, with the primal part of its Error.
@@ -53,23 +54,23 @@ const noise, farBound = 1e-11, 1e4
 // can be worth much of the objective. So Error also counts the residuals at their prices,
 // ⟨y, primal residual⟩ and ⟨x, dual residual⟩, and each row's and column's miss against leeway
 // times the size of its own terms.
-func (j *judge) assess(x, y []float64, leeway float64) assessment {
+func (c *certifier) assess(x, y []float64, leeway float64) assessment {
 	m := len(y)
-	activity, bulk, sums := j.rowSums[:m], j.rowSums[m:2*m], j.rowSums[2*m:]
-	clear(j.rowSums)
-	j.largest[0] = 0
+	activity, bulk, sums := c.rowSums[:m], c.rowSums[m:2*m], c.rowSums[2*m:]
+	clear(c.rowSums)
+	c.largest[0] = 0
 	for col, value := range x {
-		rows, entries := j.columns.Row(col)
-		reducedCost, size := j.cost[col], math.Abs(j.cost[col])
+		rows, entries := c.columns.Row(col)
+		reducedCost, size := c.cost[col], math.Abs(c.cost[col])
 		for k, i := range rows {
 			term := entries[k] * y[i]
 			reducedCost, size = reducedCost+term, size+math.Abs(term)
 		}
 		if value != 0 {
 			addScaled(activity, bulk, rows, entries, value)
-			sums[primalValue] += j.cost[col] * value
+			sums[primalValue] += c.cost[col] * value
 		}
-		bound := j.column.toward(col, -reducedCost)
+		bound := c.column.toward(col, -reducedCost)
 		isNoise := math.Abs(reducedCost) < noise*(1+size) && math.Abs(bound) > farBound*(1+math.Abs(value))
 		if finite(bound) && !isNoise {
 			sums[dualValue] += reducedCost * bound
@@ -77,30 +78,30 @@ func (j *judge) assess(x, y []float64, leeway float64) assessment {
 			sums[dualSquares] += square(reducedCost)
 			sums[dualEffect] += reducedCost * value
 			sums[dualEffectSize] += math.Abs(reducedCost * value)
-			j.largest[0] = larger(j.largest[0], math.Abs(reducedCost)/(1+size))
+			c.largest[0] = iterate.Larger(c.largest[0], math.Abs(reducedCost)/(1+size))
 		}
 	}
-	j.group.Sum(j.rowSums)
-	j.group.Max(j.largest[:])
+	c.group.Sum(c.rowSums)
+	c.group.Max(c.largest[:])
 
 	var a assessment
 	var squares, effect, effectSize, worstRow float64
-	primal, dual := sums[primalValue]+j.constant, sums[dualValue]+j.constant
+	primal, dual := sums[primalValue]+c.constant, sums[dualValue]+c.constant
 	for i, multiplier := range y {
 		if multiplier != 0 {
-			dual -= multiplier * j.rows.toward(i, multiplier)
+			dual -= multiplier * c.rows.toward(i, multiplier)
 		}
-		if miss := activity[i] - j.rows.clip(i, activity[i]); miss != 0 {
+		if miss := activity[i] - c.rows.clip(i, activity[i]); miss != 0 {
 			squares, effect, effectSize = squares+square(miss), effect+multiplier*miss, effectSize+math.Abs(multiplier*miss)
-			worstRow = larger(worstRow, math.Abs(miss)/(1+bulk[i]))
+			worstRow = iterate.Larger(worstRow, math.Abs(miss)/(1+bulk[i]))
 		}
 	}
 	scale := 1 + math.Abs(primal) + math.Abs(dual)
-	a.Objective, a.Bound, a.Gap = j.sense*primal+0, j.sense*dual+0, math.Abs(primal-dual)/scale
-	a.PrimalResidual, a.DualResidual = math.Sqrt(squares)/(1+j.boundsNorm), math.Sqrt(sums[dualSquares])/(1+j.costNorm)
+	a.Objective, a.Bound, a.Gap = c.sense*primal+0, c.sense*dual+0, math.Abs(primal-dual)/scale
+	a.PrimalResidual, a.DualResidual = math.Sqrt(squares)/(1+c.boundsNorm), math.Sqrt(sums[dualSquares])/(1+c.costNorm)
 	a.infeasibility = max(a.PrimalResidual, worstRow/leeway)
 	priced := max(math.Abs(effect), math.Abs(sums[dualEffect]), (effectSize+sums[dualEffectSize])/10) / scale
-	a.Error = max(a.Gap, a.infeasibility, a.DualResidual, j.largest[0]/leeway, priced)
+	a.Error = max(a.Gap, a.infeasibility, a.DualResidual, c.largest[0]/leeway, priced)
 	return a
 }
 

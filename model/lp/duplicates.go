@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/group"
 )
 
@@ -57,7 +58,7 @@ func (r *reduction) likelyDuplicates() []duplicate {
 		random := scramble(offset + j)
 		for k, i := range rows {
 			product[i] += random * entries[k]
-			largest[i] = larger(largest[i], math.Abs(entries[k]))
+			largest[i] = iterate.Larger(largest[i], math.Abs(entries[k]))
 		}
 	}
 	f.group.Sum(product)

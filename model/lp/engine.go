@@ -1,16 +1,16 @@
 package lp
 
 import (
-	"math"
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/cholesky"
 	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // An engine runs an iteration in epochs. Each begins at the last step's result, with steps fitted
-// to how the iterates moved. free.go and balanced.go hold the two recipes' rules.
+// to how the iterates moved. matrixfree.go and balanced.go hold the two recipes' rules.
 type engine struct {
 	*iteration
 	epochs
@@ -26,9 +26,9 @@ type epochs struct {
 	dual, dualDrift, primalDrift []float64
 
 	// The matrix-free recipe's: the distance ‖T(z) − z‖ at the anchor and at the last check.
-	first, last float64
-	reflection  float64
-	weight      float64 // by how much the steps have shifted from the primal to the dual
+	epoch      iterate.Epoch
+	reflection float64
+	weight     float64 // by how much the steps have shifted from the primal to the dual
 
 	// The balanced recipe's: how many times it has stalled, and the shift of its present factor.
 	stalls int
@@ -69,7 +69,7 @@ func (e *engine) start(x, y []float64, weight float64) {
 	if e.kernel != nil {
 		e.startBalanced()
 	} else {
-		e.startFree()
+		e.startMatrixFree()
 	}
 	e.activate(x)
 	e.anchor()
@@ -79,19 +79,19 @@ func allocCopy(v []float64) []float64 { return append(dense.Alloc(len(v))[:0], v
 
 // scalePrimalSteps sets τ from the scaling and the weight.
 func (e *engine) scalePrimalSteps() {
-	for j, unit := range e.units.columns {
+	for j, unit := range e.units.Columns {
 		e.tau[j] = square(unit) / e.weight
 	}
 }
 
 // run takes one step, and reports whether it was a check, at which the point is worth measuring.
 func (e *engine) run() (checked bool) {
-	blend := halpern(e.age, e.reflection)
+	blend := iterate.Halpern(e.age, e.reflection)
 	e.steps, e.age = e.steps+1, e.age+1
 	if e.kernel != nil {
 		return e.runBalanced(blend)
 	}
-	return e.runFree(blend)
+	return e.runMatrixFree(blend)
 }
 
 // record notes the dual point and the drifts, after evaluate.
@@ -102,15 +102,6 @@ func (e *engine) record() {
 }
 
 func (e *engine) recordDual() { simd.Axpby(e.dual, 1, e.trial, 1, e.origin) }
-
-// balance returns by what factor to shift the steps from the primal to the dual, given how far
-// each moved, squared. With power 1, the two would have moved equally far.
-func balance(primal, dual, power, limit float64) float64 {
-	if ratio := dual / primal; ratio > 0 && finite(ratio) {
-		return min(max(math.Pow(ratio, power/2), 1/limit), limit)
-	}
-	return 1
-}
 
 // weightedDistance returns Σ (a − b)²/steps.
 func weightedDistance(a, b, steps []float64) (sum float64) {

@@ -52,12 +52,12 @@ func noteMiss(sums []float64, miss, size, reach float64) {
 
 // checkDualRay checks Farkas's proof that no point is feasible: over the columns' box, ⟨y, Ax⟩ stays
 // above the most that the rows' box allows it. reach is a plausible magnitude for each column.
-func (j *judge) checkDualRay(y, reach []float64) rayCheck {
-	sums, fault := j.rowSums[:raySums], j.largest[:]
+func (c *certifier) checkDualRay(y, reach []float64) rayCheck {
+	sums, fault := c.rowSums[:raySums], c.largest[:]
 	clear(sums)
 	clear(fault)
-	for col := range j.cost {
-		rows, entries := j.columns.Row(col)
+	for col := range c.cost {
+		rows, entries := c.columns.Row(col)
 		var slope, size float64
 		for k, i := range rows {
 			term := entries[k] * y[i]
@@ -67,18 +67,18 @@ func (j *judge) checkDualRay(y, reach []float64) rayCheck {
 			continue
 		}
 		sums[raySizes] += size
-		if bound := j.column.toward(col, -slope); finite(bound) {
+		if bound := c.column.toward(col, -slope); finite(bound) {
 			sums[rayValue], sums[rayBulk] = sums[rayValue]+slope*bound, sums[rayBulk]+(math.Abs(slope)+cancelled*size)*math.Abs(bound)
 			slope = 0
 		}
 		noteMiss(sums, math.Abs(slope), size, reach[col])
 		fault[0] = max(fault[0], math.Abs(slope)/size)
 	}
-	j.group.Sum(sums)
-	j.group.Max(fault)
+	c.group.Sum(sums)
+	c.group.Max(fault)
 	for i, multiplier := range y {
 		if multiplier != 0 {
-			term := multiplier * j.rows.toward(i, multiplier)
+			term := multiplier * c.rows.toward(i, multiplier)
 			sums[rayValue], sums[rayBulk] = sums[rayValue]-term, sums[rayBulk]+math.Abs(term)
 		}
 	}
@@ -87,21 +87,21 @@ func (j *judge) checkDualRay(y, reach []float64) rayCheck {
 
 // checkPrimalRay checks that the objective falls along d, and that no row stops a move along it.
 // No column's own bound may stop d. reach is a plausible magnitude for each multiplier.
-func (j *judge) checkPrimalRay(d, reach []float64) rayCheck {
+func (c *certifier) checkPrimalRay(d, reach []float64) rayCheck {
 	m := len(reach)
-	slopes, sizes, sums := j.rowSums[:m], j.rowSums[m:2*m], j.rowSums[2*m:]
-	clear(j.rowSums)
+	slopes, sizes, sums := c.rowSums[:m], c.rowSums[m:2*m], c.rowSums[2*m:]
+	clear(c.rowSums)
 	for col, move := range d {
 		if move != 0 {
-			rows, entries := j.columns.Row(col)
+			rows, entries := c.columns.Row(col)
 			addScaled(slopes, sizes, rows, entries, move)
-			sums[rayValue], sums[rayBulk] = sums[rayValue]-j.cost[col]*move, sums[rayBulk]+math.Abs(j.cost[col]*move)
+			sums[rayValue], sums[rayBulk] = sums[rayValue]-c.cost[col]*move, sums[rayBulk]+math.Abs(c.cost[col]*move)
 		}
 	}
-	j.group.Sum(j.rowSums)
+	c.group.Sum(c.rowSums)
 	fault := 0.0
 	for i, slope := range slopes {
-		if !finite(j.rows.toward(i, slope)) {
+		if !finite(c.rows.toward(i, slope)) {
 			slope = 0
 		}
 		if sizes[i] != 0 {

@@ -3,6 +3,8 @@ package lp
 import (
 	"math"
 	"slices"
+
+	"github.com/spida-solver/spida/internal/iterate"
 )
 
 // A rayFinder makes rays of the original form out of the directions in which the iterates run off.
@@ -29,25 +31,25 @@ func (s *solver) rayFinder() *rayFinder {
 		r.dualReach[i] = math.Abs(value)
 	}
 	for k, j := range s.reduction.keptColumns {
-		r.primalReach[j] += r.primalSize * s.units.columns[k]
+		r.primalReach[j] += r.primalSize * s.units.Columns[k]
 	}
 	for k, i := range s.reduction.keptRows {
-		r.dualReach[i] += r.dualSize * s.units.rows[k]
+		r.dualReach[i] += r.dualSize * s.units.Rows[k]
 	}
 	return r
 }
 
 func newRayFinder(s *solver) *rayFinder {
-	m, n := s.judge.shape()
+	m, n := s.certifier.shape()
 	r := &rayFinder{
 		solver: s, primal: make([]float64, n), primalReach: make([]float64, n),
 		dual: make([]float64, m), dualReach: make([]float64, m), clean: make([]float64, max(m, n)),
 	}
 	f, sizes := s.reduced, make([]float64, 2)
-	for j, unit := range s.units.columns {
+	for j, unit := range s.units.Columns {
 		sizes[0], sizes[1] = max(sizes[0], math.Abs(f.column.clip(j, 0))/unit), max(sizes[1], math.Abs(f.cost[j])*unit)
 	}
-	for i, unit := range s.units.rows {
+	for i, unit := range s.units.Rows {
 		sizes[0] = max(sizes[0], math.Abs(f.rows.clip(i, 0))*unit)
 	}
 	f.group.Max(sizes)
@@ -63,7 +65,7 @@ func (r *rayFinder) provenDual(y []float64) ([]float64, bool) {
 
 // provenPrimal returns d if it passes.
 func (r *rayFinder) provenPrimal(d []float64) ([]float64, bool) {
-	return found(d, r.judge.checkPrimalRay(d, r.dualReach).proven)
+	return found(d, r.certifier.checkPrimalRay(d, r.dualReach).proven)
 }
 
 func found(ray []float64, proven bool) ([]float64, bool) {
@@ -75,8 +77,8 @@ func found(ray []float64, proven bool) ([]float64, bool) {
 
 func (r *rayFinder) checkDual() rayCheck {
 	r.reduction.restoreDual(r.dual, r.scratch, true)
-	r.judge.rows.allowSigns(r.dual)
-	return r.judge.checkDualRay(r.dual, r.primalReach)
+	r.certifier.rows.allowSigns(r.dual)
+	return r.certifier.checkDualRay(r.dual, r.primalReach)
 }
 
 // findDual returns a dual ray made from one of the reduced form's directions.
@@ -88,7 +90,7 @@ func (r *rayFinder) findDual(directions ...[]float64) ([]float64, bool) {
 		return r.checkDual()
 	}
 	proven := slices.ContainsFunc(directions, func(direction []float64) bool {
-		return r.find(cone{r.reduced, true}, direction, r.units.rows, check)
+		return r.find(cone{r.reduced, true}, direction, r.units.Rows, check)
 	})
 	return found(r.dual, proven)
 }
@@ -99,9 +101,9 @@ func (r *rayFinder) findPrimal(direction []float64) ([]float64, bool) {
 		r.reduced.column.allowMoves(d)
 		clear(r.primal)
 		expand(r.primal, d, r.reduction.keptColumns)
-		return r.judge.checkPrimalRay(r.primal, r.dualReach)
+		return r.certifier.checkPrimalRay(r.primal, r.dualReach)
 	}
-	return found(r.primal, r.find(cone{r.reduced, false}, direction, r.units.columns, check))
+	return found(r.primal, r.find(cone{r.reduced, false}, direction, r.units.Columns, check))
 }
 
 // noiseLevels are the shares of a direction's largest scaled entry under which its entries are
@@ -113,9 +115,9 @@ var noiseLevels = [...]float64{1e-12, 1e-8, 1e-4}
 func (r *rayFinder) find(c cone, direction, units []float64, check func(v []float64) rayCheck) bool {
 	largest := []float64{0}
 	for k, unit := range units {
-		largest[0] = larger(largest[0], math.Abs(direction[k])/unit)
+		largest[0] = iterate.Larger(largest[0], math.Abs(direction[k])/unit)
 	}
-	r.judge.group.Max(largest)
+	r.certifier.group.Max(largest)
 	v := r.clean[:len(units)]
 	for _, level := range noiseLevels {
 		for k, unit := range units {

@@ -150,15 +150,15 @@ func crossedResult(f *form, p *Problem, cause string, summary spida.Summary) *Re
 }
 
 func (s *solver) result(p *Problem, summary spida.Summary) *Result {
-	r := newResult(s.judge.form, p, summary, s.keptX, s.keptY)
+	r := newResult(s.certifier.form, p, summary, s.keptX, s.keptY)
 	if r.Method = MatrixFree; s.balanced {
 		r.Method = Balanced
 	}
 	switch {
 	case r.Status == spida.Infeasible:
-		r.DualRay = normalised(s.dualRay, -1, s.judge.group)
+		r.DualRay = normalised(s.dualRay, -1, s.certifier.group)
 	case s.hasPrimalRay && r.Status != spida.Optimal:
-		r.PrimalRay = normalised(s.primalRay, 1, s.judge.group)
+		r.PrimalRay = normalised(s.primalRay, 1, s.certifier.group)
 		if r.Status != spida.Unbounded && r.Status != spida.Interrupted {
 			r.Status = spida.InfeasibleOrUnbounded
 		}

@@ -10,7 +10,7 @@ import (
 
 // A solver is the spida.Stepper. It steps on the reduced form, and measures on the original one.
 type solver struct {
-	judge     *judge
+	certifier *certifier
 	reduction *reduction
 	reduced   *form
 	units     scaling
@@ -46,7 +46,7 @@ type progress struct {
 func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
 	m, n := f.shape()
 	s := &solver{
-		judge: newJudge(f, p), method: settings.Method, tol: settings.Tol,
+		certifier: newCertifier(f, p), method: settings.Method, tol: settings.Tol,
 		x: make([]float64, n), y: make([]float64, m), scratch: make([]float64, m),
 	}
 	s.keptX, s.keptY = make([]float64, n), make([]float64, m)
@@ -127,13 +127,13 @@ func (s *solver) assess() {
 	clear(s.y)
 	expand(s.y, allowed, s.reduction.keptRows)
 	s.reduction.restoreDual(s.y, s.scratch, false)
-	s.judge.rows.allowSigns(s.y)
+	s.certifier.rows.allowSigns(s.y)
 	// Balanced epochs gain digits fast near the end, so each row and column can be held to more.
 	leeway := 1000.0
 	if s.balanced {
 		leeway = 1
 	}
-	s.measured = s.judge.assess(s.x, s.y, leeway)
+	s.measured = s.certifier.assess(s.x, s.y, leeway)
 }
 
 // verdict ends a run that has no optimum, at a point without multipliers.
@@ -192,7 +192,7 @@ func (s *solver) State() map[string]any {
 		"keptX": s.keptX, "keptY": s.keptY, "keptError": &s.keptError,
 		"primalRay": &s.primalRay, "dualRay": &s.dualRay, "hasPrimalRay": &s.hasPrimalRay, "hasDualRay": &s.hasDualRay,
 
-		"engineSteps": &e.steps, "age": &e.age, "first": &e.first, "last": &e.last, "reflection": &e.reflection,
+		"engineSteps": &e.steps, "age": &e.age, "first": &e.epoch.First, "last": &e.epoch.Last, "reflection": &e.reflection,
 		"weight": &e.weight, "stalls": &e.stalls, "shift": &e.shift,
 		"dual": &e.dual, "dualDrift": &e.dualDrift, "primalDrift": &e.primalDrift,
 

@@ -59,11 +59,6 @@ func newIteration(f *form, v *vectors, k *cholesky.Factor) *iteration {
 	return it
 }
 
-func halpern(age int, reflection float64) simd.Halpern {
-	share := float64(age+1) / float64(age+2)
-	return simd.Halpern{Next: share * (1 + reflection), Current: -share * reflection, Anchor: 1 - share}
-}
-
 // step takes one blended step. Without a kernel or a group, it makes one pass over each copy of
 // the matrix, and finishes each window of a product while that is in the cache.
 func (it *iteration) step(blend simd.Halpern) {

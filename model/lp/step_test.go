@@ -8,6 +8,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
 	"github.com/spida-solver/spida/linop"
@@ -148,7 +149,7 @@ func BenchmarkStep(b *testing.B) {
 	e := &newTestSolver(b, banded(b, 500_000, 1_000_000, 5000), MatrixFree).engine
 	m, n := e.form.shape()
 	for b.Loop() {
-		e.step(halpern(e.age, 1))
+		e.step(iterate.Halpern(e.age, 1))
 		e.age++
 	}
 	entries := 2 * 12 * e.form.columns.Nonzeros()

@@ -4,17 +4,15 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// The matrix-free recipe looks at the distance ‖T(z) − z‖ at intervals. It restarts when that has
-// fallen to sufficient times the anchor's, or to necessary times and is rising, or when the epoch
-// is longEpoch of the whole run.
 const (
+	// The matrix-free recipe looks at the distance ‖T(z) − z‖ every checkInterval steps, and gives
+	// it to the restart rule, with the share necessary.
 	checkInterval = 40
-	sufficient    = 0.2
 	necessary     = 0.5
-	longEpoch     = 0.36
 	// blowUp is the growth of the distance at which an epoch is done again with less reflection.
 	// Reflection is safe on equations alone: it overflows on min 0: x = 1, x ≤ 1.
 	blowUp = 10
@@ -27,14 +25,14 @@ const (
 	maxWeight = 1e20
 )
 
-func (e *engine) startFree() {
+func (e *engine) startMatrixFree() {
 	e.scalePrimalSteps()
-	for i, unit := range e.units.rows {
+	for i, unit := range e.units.Rows {
 		e.sigma[i] = square(stepShare*unit) * e.weight
 	}
 }
 
-func (e *engine) runFree(blend simd.Halpern) (checked bool) {
+func (e *engine) runMatrixFree(blend simd.Halpern) (checked bool) {
 	if e.age > 1 && e.age%checkInterval != 0 {
 		e.step(blend)
 		return false
@@ -45,11 +43,11 @@ func (e *engine) runFree(blend simd.Halpern) (checked bool) {
 		distance += square(e.ascent(i)-e.y[i]) / sigma
 	}
 	if distance = math.Sqrt(distance); e.age == 1 {
-		e.first, e.last = distance, math.Inf(1)
+		e.epoch.Begin(distance)
 		e.advance(blend)
 		return false
 	}
-	if !(distance <= blowUp*e.first) && e.reflection > 0 {
+	if !(distance <= blowUp*e.epoch.First) && e.reflection > 0 {
 		e.reflection, e.age = e.reflection-0.5, 0
 		copy(e.x, e.x0)
 		copy(e.next, e.x0)
@@ -59,9 +57,8 @@ func (e *engine) runFree(blend simd.Halpern) (checked bool) {
 		return false
 	}
 	e.record()
-	rising := distance <= necessary*e.first && distance > e.last
-	if e.last = distance; distance <= sufficient*e.first || rising || float64(e.age) >= longEpoch*float64(e.steps) {
-		e.restartFree()
+	if e.epoch.Ends(distance, necessary, e.age, e.steps) {
+		e.restartMatrixFree()
 	} else {
 		e.advance(blend)
 	}
@@ -75,14 +72,14 @@ func (e *engine) primalDistance(x []float64) float64 {
 	return e.scratch[0]
 }
 
-func (e *engine) restartFree() {
+func (e *engine) restartMatrixFree() {
 	e.accept()
-	shift := balance(e.primalDistance(e.x0), weightedDistance(e.y, e.y0, e.sigma), 0.5, 100)
+	shift := iterate.Balance(e.primalDistance(e.x0), weightedDistance(e.y, e.y0, e.sigma), 0.5, 100)
 	e.weight = min(max(shift*e.weight, 1/maxWeight), maxWeight)
 	if e.steps >= settled {
 		e.favourActive()
 	} else {
-		e.startFree()
+		e.startMatrixFree()
 	}
 	copy(e.x, e.next)
 	e.anchor()
@@ -94,13 +91,13 @@ func (e *engine) restartFree() {
 // on the idle rows and columns lengthen the steps of the others, and a wrong guess costs only time.
 func (e *engine) favourActive() {
 	f, v, sums := e.form, e.trial, e.sigma
-	for i, unit := range e.units.rows {
+	for i, unit := range e.units.Rows {
 		if v[i] = unit; e.y[i] == 0 && e.y0[i] == 0 && f.rows.lower[i] != f.rows.upper[i] {
 			v[i] *= idleShare
 		}
 	}
 	clear(sums)
-	for j, w := range e.units.columns {
+	for j, w := range e.units.Columns {
 		if x := e.next[j]; x == e.x0[j] && (x == f.column.lower[j] || x == f.column.upper[j]) {
 			w *= idleShare
 		}

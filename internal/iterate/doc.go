@@ -1,0 +1,2 @@
+// Package iterate holds the parts that iterative methods share, one of each.
+package iterate
