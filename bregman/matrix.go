@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/probe"
 	"github.com/spida-solver/spida/internal/trait"
@@ -98,19 +99,19 @@ func linearMap(tilt []float64, solve func(dst, r []float64)) Map {
 
 // quadraticMap is the map of ½⟨z, Hz⟩ + ⟨tilt, z⟩: (H + M/step)(center − z) = H·center + tilt + linear.
 func (q *quadratic) quadraticMap(tilt []float64, hessian func(dst, x []float64)) Map {
-	cg, image := newConjugateGradient(len(tilt)), make([]float64, len(tilt))
+	image := make([]float64, len(tilt))
 	var weight float64
-	system := func(dst, x []float64) {
+	cg := iterate.ConjugateGradient{Apply: func(dst, x []float64) {
 		hessian(dst, x)
 		q.apply(image, x)
 		simd.Axpy(dst, weight, image)
-	}
+	}}
 	return func(dst, center, linear []float64, step, accuracy float64) {
 		hessian(dst, center)
 		simd.Axpy(dst, 1, tilt)
 		simd.Axpy(dst, 1, linear)
 		weight = 1 / step
-		cg.solve(dst, dst, system, accuracy)
+		cg.Solve(dst, dst, max(accuracy, 16*rounding), maxInnerSteps)
 		simd.Axpby(dst, 1, center, -1, dst)
 	}
 }
@@ -165,8 +166,8 @@ func solverOf(n int, apply func(dst, z []float64)) func(dst, r []float64) {
 	if n <= maxFactored {
 		return choleskySolver(formMatrix(n, apply))
 	}
-	cg := newConjugateGradient(n)
-	return func(dst, r []float64) { cg.solve(dst, r, apply, 1e-12) }
+	cg := iterate.ConjugateGradient{Apply: apply}
+	return func(dst, r []float64) { cg.Solve(dst, r, 1e-12, maxInnerSteps) }
 }
 
 func formMatrix(n int, apply func(dst, z []float64)) dense.Matrix {

@@ -1,10 +1,9 @@
 package prox
 
 import (
-	"math"
-
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/linop"
 )
 
@@ -85,50 +84,28 @@ func tabulate(q linop.Operator) dense.Matrix {
 
 // conjugateGradients is Q by its products.
 type conjugateGradients struct {
-	q                                linop.Operator
-	residual, direction, qd, current []float64
+	method iterate.ConjugateGradient
+	shift  float64
 	// indefinite is set once a direction of clearly negative curvature has been met.
 	indefinite bool
 }
 
-const cgTolerance = 1e-13
-
 func newConjugateGradients(q linop.Operator) *conjugateGradients {
-	n, _ := q.Dims()
-	work := make([]float64, 4*n)
-	return &conjugateGradients{q: q, residual: work[:n], direction: work[n : 2*n], qd: work[2*n : 3*n], current: work[3*n:]}
+	c := new(conjugateGradients)
+	c.method = iterate.ConjugateGradient{LeastResidual: true, Apply: func(dst, x []float64) {
+		q.Apply(dst, x)
+		vector.Axpby(dst, 1, dst, c.shift, x)
+	}}
+	return c
 }
 
-// solve returns the iterate with the least residual, which matters if the system has no solution.
 func (c *conjugateGradients) solve(v []float64, shift float64) {
-	copy(c.residual, v)
-	copy(c.direction, v)
-	clear(c.current)
-	clear(v)
-	squared := vector.Dot(c.residual, c.residual)
-	goal, best, steepest := cgTolerance*cgTolerance*squared, squared, 0.0
-	for k := 0; squared > goal && k < 4*len(v)+20; k++ {
-		c.q.Apply(c.qd, c.direction)
-		vector.Axpby(c.qd, 1, c.qd, shift, c.direction)
-		curvature, length := vector.Dot(c.direction, c.qd), vector.Dot(c.direction, c.direction)
-		steepest = max(steepest, math.Abs(curvature)/length)
-		if !(curvature > 1e-15*steepest*length) {
-			c.indefinite = c.indefinite || curvature < -semidefiniteSlack*steepest*length
-			return
-		}
-		vector.Axpby(c.current, 1, c.current, squared/curvature, c.direction)
-		vector.Axpby(c.residual, 1, c.residual, -squared/curvature, c.qd)
-		before := squared
-		if squared = vector.Dot(c.residual, c.residual); squared < best {
-			best = squared
-			copy(v, c.current)
-		}
-		vector.Axpby(c.direction, 1, c.residual, squared/before, c.direction)
-	}
+	const accuracy = 1e-13
+	c.shift = shift
+	c.indefinite = c.method.Solve(v, v, accuracy, 4*len(v)+20) || c.indefinite
 }
 
-// semidefiniteSlack is the negative eigenvalue, relative to the largest, that passes for zero.
-const semidefiniteSlack = 1e-10
+const semidefiniteSlack = iterate.SemidefiniteSlack
 
 // solveSlack is the residual that a linear system is forgiven, relative to the size of its terms.
 const solveSlack = 1e-10

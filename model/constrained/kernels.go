@@ -99,7 +99,8 @@ func addGram(m dense.Matrix, weight float64, a linop.Operator) {
 	}
 }
 
-// inverseNorm estimates ‖M⁻¹‖ for the matrix of a quadratic dual kernel, by the power method.
+// inverseNorm estimates ‖M⁻¹‖ for the matrix of a quadratic dual kernel, by the power method. The
+// kernels that follow from it identify stored checkpoints, so iterate.Map cannot take its place.
 func (l *lagrangian) inverseNorm(kernel bregman.Kernel) float64 {
 	inverse := kernel.(bregman.Curved).Inverse(l.saddle.G, l.rows)
 	v, norm := probe.Vector(l.rows, 1, 1), 1.0
