@@ -143,14 +143,14 @@ func (w *whitened) ApplyAdjoint(dst, y []float64) {
 	}
 }
 
-// Sparing makes w a [trait.Sparer]. The copy shares its bands and its scratch with w.
-func (w *whitened) Sparing() linop.Operator {
-	spared, matrix := *w, *w.blockMatrix
-	spared.blockMatrix, matrix.blocks = &matrix, nil
+// SkipZeros makes w a [trait.ZeroSkipper]. The copy shares its bands and its scratch with w.
+func (w *whitened) SkipZeros() linop.Operator {
+	skipping, matrix := *w, *w.blockMatrix
+	skipping.blockMatrix, matrix.blocks = &matrix, nil
 	for _, b := range w.blocks {
-		matrix.blocks = append(matrix.blocks, &block{b.row, b.column, trait.Sparing(b.operator), b.factor})
+		matrix.blocks = append(matrix.blocks, &block{b.row, b.column, trait.SkipZeros(b.operator), b.factor})
 	}
-	return &spared
+	return &skipping
 }
 
 // original turns the solver's point into the user's, in place.

@@ -123,14 +123,17 @@ func Grams(operator any) (r, c float64) {
 	return 0, 0
 }
 
-// A Sparer is an operator of type O that has a form for repeated products with sparse vectors.
-type Sparer[O any] interface{ Sparing() O }
+// A ZeroSkipper is an operator of type O that has a form for repeated products with sparse vectors.
+type ZeroSkipper[O any] interface{ SkipZeros() O }
 
-// Sparing returns an operator with the products of a, which skips the parts of dense matrices that
+// SkipZeros returns an operator with the products of a, which skips the parts of dense matrices that
 // meet zeros. It may keep copies of entries, so it lasts for one solve, on a checked operator.
-func Sparing[O any](a O) O {
-	if s, ok := any(a).(Sparer[O]); ok {
-		return s.Sparing()
+func SkipZeros[O any](a O) O {
+	if s, ok := any(a).(ZeroSkipper[O]); ok {
+		return s.SkipZeros()
 	}
 	return a
 }
+
+// Sparing is the earlier name of [SkipZeros].
+func Sparing[O any](a O) O { return SkipZeros(a) }

@@ -26,7 +26,7 @@ func thinned(seed uint64, n, count int) []float64 {
 
 // The supports grow, shrink and jump, so that copies are made, kept and given up. A new operator
 // must give the bits of the used one, since that is what a resumed run has.
-func TestSparingKeepsTheProducts(t *testing.T) {
+func TestSkipZerosKeepsTheProducts(t *testing.T) {
 	wide, tall := linop.Dense(41, 4201, random(1, 41*4201)), linop.Dense(603, 131, random(2, 603*131))
 	operators := map[string]linop.Operator{
 		"wide": wide, "tall": tall,
@@ -40,7 +40,7 @@ func TestSparingKeepsTheProducts(t *testing.T) {
 		for name, whole := range operators {
 			for _, a := range []linop.Operator{whole, linop.Adjoint(whole)} {
 				rows, cols := a.Dims()
-				used := trait.Sparing(a)
+				used := trait.SkipZeros(a)
 				for seed, count := range []int{0, 1, cols / 3, cols / 2, cols/2 + 1, 7, cols / 2, cols} {
 					x, what := thinned(uint64(seed), cols, count), fmt.Sprintf("%s, %d by %d, %d nonzeros", name, rows, cols, count)
 					testenv.Threads(t, 1)
@@ -49,7 +49,7 @@ func TestSparingKeepsTheProducts(t *testing.T) {
 						t.Errorf("%s: %g from the full product", what, floats.Distance(got, want, 2))
 					}
 					testenv.Threads(t, 3)
-					if !slices.Equal(got, image(trait.Sparing(a).Apply, rows, x)) {
+					if !slices.Equal(got, image(trait.SkipZeros(a).Apply, rows, x)) {
 						t.Errorf("%s: the bits depend on earlier products or on the threads", what)
 					}
 				}
@@ -58,10 +58,10 @@ func TestSparingKeepsTheProducts(t *testing.T) {
 	})
 }
 
-func TestSparingReadsOnlyWhatItNeeds(t *testing.T) {
+func TestSkipZerosReadsOnlyWhatItNeeds(t *testing.T) {
 	const n = 200
 	data := random(1, n*n)
-	a := trait.Sparing(linop.Scale(linop.HStack(linop.Dense(n, n, data), linop.Identity(n)), 2))
+	a := trait.SkipZeros(linop.Scale(linop.HStack(linop.Dense(n, n, data), linop.Identity(n)), 2))
 	x, y := make([]float64, 2*n), make([]float64, n)
 	x[0], y[0] = 1, 1
 	column, row := image(a.Apply, n, x), image(a.ApplyAdjoint, 2*n, y)

@@ -1,12 +1,12 @@
 package dense
 
-// maxCopied bounds the elements of a Sparing's copies, at 1 GB.
+// maxCopied bounds the elements of a ZeroSkipper's copies, at 1 GB.
 const maxCopied = 1 << 27
 
-// A Sparing multiplies by a matrix, and reads only the rows or columns that a sparse vector needs.
+// A ZeroSkipper multiplies by a matrix, and reads only the rows or columns that a sparse vector needs.
 // It keeps copies of up to half of the columns, so the matrix must not change. It must be finite too,
 // since a skipped NaN would go unseen. A product's bits do not depend on the products before it.
-type Sparing struct {
+type ZeroSkipper struct {
 	a Matrix
 	// copies holds, for each column, its copy or nil. free is the room that holds no copy.
 	copies, free [][]float64
@@ -17,10 +17,10 @@ type Sparing struct {
 	list    []int32
 }
 
-// NewSparing returns the products of a. Memory for copies is touched only as they are made.
-func NewSparing(a Matrix) *Sparing {
+// NewZeroSkipper returns the products of a. Memory for copies is touched only as they are made.
+func NewZeroSkipper(a Matrix) *ZeroSkipper {
 	most, longest := min(a.Cols/2, maxCopied/max(a.Rows, 1)), max(a.Rows, a.Cols)
-	s := &Sparing{
+	s := &ZeroSkipper{
 		a: a, copies: make([][]float64, a.Cols), free: make([][]float64, most), most: most,
 		vectors: make([][]float64, 0, longest), weights: make([]float64, 0, longest), list: make([]int32, 0, most),
 	}
@@ -32,7 +32,7 @@ func NewSparing(a Matrix) *Sparing {
 }
 
 // Apply sets y = Ax.
-func (s *Sparing) Apply(y, x []float64) {
+func (s *ZeroSkipper) Apply(y, x []float64) {
 	checkGemv(N, s.a, x, y)
 	if nonzeros(x) > s.most {
 		Gemv(N, 1, s.a, x, 0, y)
@@ -43,7 +43,7 @@ func (s *Sparing) Apply(y, x []float64) {
 }
 
 // ApplyTransposed sets y = Aᵀx.
-func (s *Sparing) ApplyTransposed(y, x []float64) {
+func (s *ZeroSkipper) ApplyTransposed(y, x []float64) {
 	checkGemv(T, s.a, x, y)
 	if 5*nonzeros(x) > 4*len(x) {
 		Gemv(T, 1, s.a, x, 0, y)
@@ -52,7 +52,7 @@ func (s *Sparing) ApplyTransposed(y, x []float64) {
 	s.combine(y, x, s.a.Row)
 }
 
-func (s *Sparing) combine(y, x []float64, vector func(int) []float64) {
+func (s *ZeroSkipper) combine(y, x []float64, vector func(int) []float64) {
 	vectors, weights := s.vectors, s.weights
 	for i, weight := range x {
 		if weight != 0 {
@@ -63,7 +63,7 @@ func (s *Sparing) combine(y, x []float64, vector func(int) []float64) {
 }
 
 // copyColumns makes the copies that x lacks. When room runs out, it gives up those that x does not use.
-func (s *Sparing) copyColumns(x []float64) {
+func (s *ZeroSkipper) copyColumns(x []float64) {
 	list, targets := s.list, s.vectors
 	for j, weight := range x {
 		if weight != 0 && s.copies[j] == nil {
