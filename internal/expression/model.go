@@ -21,6 +21,10 @@ type Model struct {
 	Variables []Variable
 	Terms     []Term
 	Constant  float64
+	// Maximize says that the file maximises, so that the model holds the negative of its objective.
+	Maximize bool
+	// Warnings tell the user of what was accepted, but may not be what was meant.
+	Warnings []string
 }
 
 // A Variable is an unknown array.
@@ -30,6 +34,8 @@ type Variable struct {
 	Complex bool
 	// Cost holds its coefficients in the objective, or is nil for zeros.
 	Cost []float64
+	// Hidden marks an unknown that the file does not declare. These come after the file's own.
+	Hidden bool
 }
 
 // Len returns the number of floats in the variable.
@@ -46,6 +52,14 @@ type Term struct {
 	Kind   Kind
 	// Line is where the file states the term.
 	Line int
+	// Text is the term as it was written; for a chain of comparisons, its link.
+	Text string
+	// Name is what the file calls a constraint, or is empty. The links of a chain share it.
+	Name string
+	// Shape is that of the argument, which has two floats for each entry if it is complex.
+	Shape []int
+	// Hidden marks a constraint that the file does not state, and which defines a hidden variable.
+	Hidden bool
 }
 
 // A Kind tells the terms apart that a solver can treat specially.
@@ -195,7 +209,7 @@ func (m *Model) add(t term, line int) error {
 	if vector.FirstNonFinite(z.data) >= 0 || !(t.weight <= math.MaxFloat64) {
 		return errOverflow
 	}
-	m.Terms = append(m.Terms, Term{t.function, t.weight, z.parts, z.data, z.len(), t.kind, line})
+	m.Terms = append(m.Terms, Term{Function: t.function, Weight: t.weight, Parts: z.parts, Offset: z.data, Len: z.len(), Kind: t.kind, Line: line, Text: t.text, Shape: z.axes()})
 	return nil
 }
 

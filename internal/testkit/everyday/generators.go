@@ -1,0 +1,57 @@
+package everyday
+
+// generators makes the data of each file in problems/.
+var generators = map[string]func(source) files{
+	"portfolio-covariance": func(r source) files { return r.market(500, 200) },
+	"portfolio-turnover":   func(r source) files { return r.market(500, 100) },
+	"portfolio-risk-limit": func(r source) files { return r.market(500, 100) },
+	"unbounded-portfolio":  func(r source) files { return r.market(60, 100) },
+	"portfolio-factor":     func(r source) files { return r.factorModel(20, 1500) },
+	"infeasible-portfolio": func(r source) files { return r.factorModel(10, 300) },
+	"portfolio-cvar":       source.scenarios,
+	"unbounded-arbitrage":  source.options,
+	"battery":              source.tariff,
+
+	"control":            source.masses,
+	"minimum-fuel":       source.masses,
+	"infeasible-control": source.masses,
+	"landing":            source.descent,
+	"least-jerk":         source.corridor,
+
+	"huber":              func(r source) files { return r.outliers(1000, 40) },
+	"quantile":           func(r source) files { return r.outliers(1000, 15) },
+	"least-deviations":   func(r source) files { return r.outliers(500, 30) },
+	"logistic":           func(r source) files { return r.classes(1000, 30) },
+	"svm":                func(r source) files { return r.classes(1000, 30) },
+	"poisson-regression": source.counts,
+	"lasso":              func(r source) files { return r.wide(150, 600) },
+	"group-lasso":        func(r source) files { return r.wide(100, 300) },
+	"unmixing":           source.spectra,
+	"isotonic":           source.rising,
+	"trend-filter":       source.trend,
+	"convex-fit":         source.bowl,
+	"chebyshev-fit":      source.polynomial,
+	"filter-design":      source.bands,
+
+	"chebyshev-centre":     source.polyhedron,
+	"maximum-entropy":      source.moments,
+	"water-filling":        func(r source) files { return files{"noise.npy": r.uniform(500, 0.05, 2)} },
+	"geometric":            source.posynomials,
+	"transport":            func(r source) files { return r.depots(60, 80, 0) },
+	"entropic-transport":   func(r source) files { return r.depots(40, 40, 0) },
+	"infeasible-transport": func(r source) files { return r.depots(30, 40, 10) },
+	"network-flow":         source.roads,
+
+	"matrix-completion":   source.lowRank,
+	"graphical-lasso":     func(r source) files { return files{"S.npy": secondMoments(r.correlated(100, 20, 0.6))} },
+	"experiment-design":   func(r source) files { return files{"V.npy": r.normal(8, 100, 1)} },
+	"lyapunov":            func(r source) files { return r.systems(15, -1.5) },
+	"infeasible-lyapunov": func(r source) files { return r.systems(15, -0.5) },
+	"nearest-correlation": source.correlations,
+	"max-cut":             source.graph,
+
+	"tgv":        func(r source) files { return files{"noisy.npy": r.noisy(phantom(40), 0.05)} },
+	"inpainting": func(r source) files { return files{"image.npy": phantom(64), "known.npy": r.coins(64, 64, 0.5)} },
+	"ct":         source.projections,
+	"mri":        source.kSpace,
+}

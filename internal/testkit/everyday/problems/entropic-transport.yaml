@@ -1,0 +1,12 @@
+# Optimal transport, smoothed by entropy.
+version: 1
+data:
+  cost: cost.npy
+  supply: supply.npy
+  demand: demand.npy
+variables:
+  plan: shape(cost)
+minimize: dot(cost, plan) + 20 * entropy(plan)
+subject_to:
+  - sum(plan, axis=1) == supply
+  - sum(plan, axis=0) == demand
