@@ -42,14 +42,15 @@ func Convolution(kernel []float64, kernelShape []int, boundary Boundary, shape .
 	case len(kernel) <= directTapsImage || !g.isImage() && len(kernel) <= directTaps:
 		a = Compose(newStencil(kernel, k, padded, g), Pad(before[:], after[:], boundary, g[:]...))
 	case boundary == Periodic && g.isFast():
-		return newCircular(kernel, k, g)
+		a = newCircular(kernel, k, g)
+		return &convolution{a, normBound(a), kernel, k, g, boundary}
 	default:
 		a = Compose(Crop(before[:], excess[:], fast[:]...), newCircular(kernel, k, fast), Pad(before[:], excess[:], boundary, g[:]...))
 	}
 	if boundary == Neumann {
-		return &rebounded{a, math.NaN()}
+		return &convolution{a, math.NaN(), kernel, k, g, boundary}
 	}
-	return &rebounded{a, convolutionBound(kernel)}
+	return &convolution{a, convolutionBound(kernel), kernel, k, g, boundary}
 }
 
 func (g grid) isImage() bool { return g[0] == 1 && g[1] > 1 }
@@ -66,14 +67,17 @@ func convolutionBound(kernel []float64) float64 {
 	return simd.AbsSum(kernel)
 }
 
-// rebounded replaces the loose norm bound of a product.
-type rebounded struct {
+// convolution keeps what the product that computes it does not know: a tight bound, and the kernel.
+type convolution struct {
 	Operator
-	bound float64
+	bound      float64
+	kernel     []float64
+	taps, grid grid
+	boundary   Boundary
 }
 
-func (a *rebounded) NormBound() float64 { return a.bound }
-func (a *rebounded) Check() error       { return Check(a.Operator) }
+func (a *convolution) NormBound() float64 { return a.bound }
+func (a *convolution) Check() error       { return Check(a.Operator) }
 
 // stencil is the part of a convolution that needs nothing beyond the edges.
 type stencil struct {

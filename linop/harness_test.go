@@ -55,6 +55,7 @@ func testOperator(t *testing.T, a linop.Operator, want mat.Matrix) {
 	}
 	testProduct(t, "Apply", a.Apply, want)
 	testProduct(t, "ApplyAdjoint", a.ApplyAdjoint, want.T())
+	testEntries(t, a, want)
 
 	var svd mat.SVD
 	svd.Factorize(want, mat.SVDNone)
@@ -98,5 +99,24 @@ func testRepeatable(t *testing.T, product func(dst, x []float64), rows, cols int
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
 	if !slices.Equal(image(product, rows, x), dst) || !slices.Equal(x, random(3, cols)) {
 		t.Error("a product depends on the number of threads, or changes its argument")
+	}
+}
+
+// testEntries holds the explicit matrix to the dense form.
+func testEntries(t *testing.T, a linop.Operator, want mat.Matrix) {
+	t.Helper()
+	rows, cols := a.Dims()
+	m, ok := trait.Entries(a, math.MaxInt)
+	if !ok {
+		if rows*cols <= 1e5 {
+			t.Error("a small operator has no entries")
+		}
+		return
+	}
+	if err := m.Check(); err != nil || !m.IsCanonical() || !mat.EqualApprox(mat.NewDense(m.Rows, m.Cols, m.Dense()), want, 1e-11) {
+		t.Fatalf("the entries are not the canonical form of the matrix (%v)", err)
+	}
+	if _, ok := trait.Entries(a, m.Nonzeros()-1); ok {
+		t.Error("the entries overrun their budget")
 	}
 }
