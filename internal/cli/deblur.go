@@ -3,16 +3,13 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/tv"
 )
 
 func newDeblur(a *app) *cobra.Command {
 	var psf psfFlag
-	var boundary string
-	r := &restoration{solve: tv.Deblur, complete: func(s *session, problem *tv.Problem, _ *outcome) (err error) {
-		if boundary == "periodic" {
-			problem.Boundary = tv.Periodic
-		}
+	r := &restoration{solve: tv.Deblur, complete: func(s *session, problem *tv.Problem) (err error) {
 		problem.PSF, err = psf.load(s)
 		return err
 	}}
@@ -32,7 +29,7 @@ func newDeblur(a *app) *cobra.Command {
   spida deblur scan.tif --psf kernel.txt --lambda 5000 -o sharp.tif`,
 	})
 	cmd.Flags().Var(&checkedFlag{kind: "blur", parse: psf.parse}, "psf", "the blur: "+psfChoices)
-	choiceFlag(cmd, &boundary, "boundary", "what lies beyond the edges", "unknown", "periodic")
+	choiceFlag(cmd, &r.problem.Boundary, "boundary", "what lies beyond the edges", job.Boundaries)
 	_ = cmd.MarkFlagRequired("psf") // Marking fails only for a flag that does not exist.
 	return cmd
 }

@@ -17,21 +17,16 @@ const (
 	exitInterrupted = 130
 )
 
-// verdicts gives each status its exit code and its meaning in plain words.
-var verdicts = map[spida.Status]struct {
-	exitCode int
-	meaning  string
-}{
-	spida.Optimal:               {exitOK, "the certificate is within the tolerance"},
-	spida.IterationLimit:        {exitUnfinished, "not certified; this is the best point within --max-iter"},
-	spida.TimeLimit:             {exitUnfinished, "not certified; this is the best point within --time-limit"},
-	spida.Diverged:              {exitUnfinished, "the iterates blew up; this is the best point before that"},
-	spida.SmallStep:             {exitUnfinished, "not certified; the steps became small"},
-	spida.PrecisionLimit:        {exitUnfinished, "not certified; float64 cannot prove --tol on these data"},
-	spida.Interrupted:           {exitInterrupted, "not certified; this is the best point so far"},
-	spida.Infeasible:            {exitNoOptimum, "a checked ray proves that no point meets the constraints"},
-	spida.Unbounded:             {exitNoOptimum, "a feasible point and a checked ray prove that there is no optimum"},
-	spida.InfeasibleOrUnbounded: {exitNoOptimum, "a checked ray proves that there is no optimum"},
+func exitCodeOf(status spida.Status) int {
+	switch status {
+	case spida.Optimal:
+		return exitOK
+	case spida.Infeasible, spida.Unbounded, spida.InfeasibleOrUnbounded:
+		return exitNoOptimum
+	case spida.Interrupted:
+		return exitInterrupted
+	}
+	return exitUnfinished
 }
 
 var errInterrupted = errors.New("interrupted before there was a result")

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -11,22 +10,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/job"
 )
 
-const (
-	autoMethod = "auto"
-	// maxThreads keeps a slip of the finger from asking the runtime for millions of threads.
-	maxThreads = 1024
-)
-
-var stopRules = map[string]spida.StopRule{"certificate": spida.StopOnCertificate, "small-step": spida.StopOnSmallStep}
+// maxThreads keeps a slip of the finger from asking the runtime for millions of threads.
+const maxThreads = 1024
 
 // solveFlags are the flags that all solving commands share.
 type solveFlags struct {
 	tol, gamma, mu             float64
 	maxIter, threads           int
 	timeLimit, checkpointEvery time.Duration
-	method, stop               string
+	method                     spida.Method
+	stop                       spida.StopRule
 	quiet, json                bool
 	report, checkpoint, resume string
 }
@@ -37,7 +33,7 @@ func (f *solveFlags) add(cmd *cobra.Command, spec solving) {
 	set.Var(positiveInt(&f.maxIter), "max-iter", "stop after this many iterations")
 	set.Var(duration(&f.timeLimit), "time-limit", "stop after this long, such as 30s or 5m")
 	set.Var(positiveInt(&f.threads), "threads", "threads to use (default: all cores); never changes the result")
-	choiceFlag(cmd, &f.method, "method", "iteration to use", methodNames(spec.methods)...)
+	choiceFlag(cmd, &f.method, "method", "iteration to use", job.Methods(spec.methods))
 	set.BoolVarP(&f.quiet, "quiet", "q", false, "print no progress and no summary")
 	set.BoolVar(&f.json, "json", false, "print the summary as one JSON object")
 	set.StringVar(&f.report, "report", "", "write a self-contained HTML report to this `file`")
@@ -47,26 +43,15 @@ func (f *solveFlags) add(cmd *cobra.Command, spec solving) {
 	if spec.fixedSteps {
 		set.Var(positiveFloat(&f.gamma), "gamma", "fix the dual step of --method at 1/gamma")
 		set.Var(positiveFloat(&f.mu), "mu", "fix the primal step of --method at 1/mu")
-		choiceFlag(cmd, &f.stop, "stop", "stop rule; small-step is the paper's", "certificate", "small-step")
+		choiceFlag(cmd, &f.stop, "stop", "stop rule; small-step is the paper's", job.StopRules)
 	}
-}
-
-func methodNames(methods []spida.Method) []string {
-	names := []string{autoMethod}
-	for _, method := range methods {
-		names = append(names, string(method))
-	}
-	return names
 }
 
 func (f *solveFlags) settings() (spida.Settings, error) {
 	s := spida.Settings{
-		Tol: f.tol, MaxIter: f.maxIter, TimeLimit: f.timeLimit,
-		Steps: spida.Steps{Gamma: f.gamma, Mu: f.mu}, Stop: stopRules[f.stop], History: f.report != "",
+		Tol: f.tol, MaxIter: f.maxIter, TimeLimit: f.timeLimit, Method: f.method,
+		Steps: spida.Steps{Gamma: f.gamma, Mu: f.mu}, Stop: f.stop, History: f.report != "",
 		Checkpoint: f.checkpoint, CheckpointEvery: f.checkpointEvery, Resume: f.resume,
-	}
-	if f.method != autoMethod {
-		s.Method = spida.Method(f.method)
 	}
 	switch {
 	case f.threads > maxThreads:
@@ -131,15 +116,12 @@ func duration(dst *time.Duration) *checkedFlag {
 }
 
 // choiceFlag adds a flag that takes one of choices, the first by default, and that shells complete.
-func choiceFlag(cmd *cobra.Command, dst *string, name, usage string, choices ...string) {
-	*dst = choices[0]
-	list := strings.Join(choices, ", ")
-	cmd.Flags().Var(&checkedFlag{kind: "name", text: *dst, parse: func(text string) error {
-		if *dst = strings.ToLower(text); !slices.Contains(choices, *dst) {
-			return errors.New("choose one of " + list)
-		}
-		return nil
-	}}, name, usage+": "+list)
+func choiceFlag[T any](cmd *cobra.Command, dst *T, name, usage string, choices job.Choices[T]) {
+	*dst = choices[0].Value
+	cmd.Flags().Var(&checkedFlag{kind: "name", text: choices[0].Name, parse: func(text string) (err error) {
+		*dst, err = choices.Pick(text)
+		return err
+	}}, name, usage+": "+strings.Join(choices.Names(), ", "))
 	// Registering fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices.Names(), cobra.ShellCompDirectiveNoFileComp))
 }

@@ -14,15 +14,19 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
 	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/game"
 )
 
-var gameKernels = map[string]bregman.Kernel{"euclidean": nil, "entropy": bregman.Entropy()}
+var gameKernels = job.Choices[bregman.Kernel]{{Name: "euclidean"}, {Name: "entropy", Value: bregman.Entropy()}}
 
 // A match is a run of the game command.
-type match struct{ kernel, output string }
+type match struct {
+	kernel bregman.Kernel
+	output string
+}
 
 func newGame(a *app) *cobra.Command {
 	var m match
@@ -40,7 +44,7 @@ could still gain by other strategies, relative to the spread of the payoffs.`,
 		fixedSteps: true, run: m.run,
 	})
 	cmd.Flags().StringVarP(&m.output, "output", "o", "", "write the strategies to this `file`: .json, .npz or .mat")
-	choiceFlag(cmd, &m.kernel, "kernel", "how a step is measured", "euclidean", "entropy")
+	choiceFlag(cmd, &m.kernel, "kernel", "how a step is measured", gameKernels)
 	addTableFlags(cmd)
 	return cmd
 }
@@ -49,7 +53,7 @@ func (m *match) writesJSON() bool {
 	return strings.EqualFold(filepath.Ext(m.output), ".json") || strings.HasPrefix(m.output, "/dev/")
 }
 
-func (m *match) run(s *session, args []string) (*outcome, error) {
+func (m *match) run(s *session, args []string) (*job.Outcome, error) {
 	if m.output != "" && !m.writesJSON() && array.CheckOutput(m.output, nil, nil) != nil {
 		return nil, fmt.Errorf("cannot write %s: the extension picks the format; use .json, .npz or .mat", m.output)
 	}
@@ -63,18 +67,20 @@ func (m *match) run(s *session, args []string) (*outcome, error) {
 	if payoff.Complex {
 		return nil, fmt.Errorf("%s: the payoffs are complex, and must be real", args[0])
 	}
-	result, err := game.Solve(s.ctx, game.Problem{Payoff: operatorOf(payoff), Kernel: gameKernels[m.kernel]}, s.settings)
+	result, err := game.Solve(s.ctx, game.Problem{Payoff: operatorOf(payoff), Kernel: m.kernel}, s.settings)
 	if err != nil {
 		return nil, err
 	}
 	row, column := strategy{result.Row, payoff.RowNames}, strategy{result.Column, payoff.ColumnNames}
-	return &outcome{
-		Summary: result.Summary,
-		facts:   []fact{{"value", result.Value}, {"spread", result.Spread}, {"row", row}, {"column", column}},
-		figures: func() ([]report.Figure, error) {
-			return []report.Figure{row.figure("The row player's strategy"), column.figure("The column player's strategy")}, nil
-		},
-	}, m.write(result, row, column)
+	s.figures = func() []report.Figure {
+		return []report.Figure{row.figure("The row player's strategy"), column.figure("The column player's strategy")}
+	}
+	o := &job.Outcome{Summary: result.Summary}
+	o.Add("value", result.Value)
+	o.Add("spread", result.Spread)
+	o.Add("row", row)
+	o.Add("column", column)
+	return o, m.write(result, row, column)
 }
 
 func (m *match) write(result *game.Result, row, column strategy) error {

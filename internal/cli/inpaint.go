@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,13 +9,14 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/tv"
 )
 
 func newInpaint(a *app) *cobra.Command {
 	var mask string
-	r := &restoration{solve: tv.Inpaint, complete: func(s *session, problem *tv.Problem, o *outcome) error {
-		return s.findMissing(mask, problem, o)
+	r := &restoration{solve: tv.Inpaint, complete: func(s *session, problem *tv.Problem) error {
+		return s.findMissing(mask, problem)
 	}}
 	cmd := r.command(a, solving{
 		use:   "inpaint IMAGE --mask MASK",
@@ -31,38 +31,23 @@ marks a missing pixel too.`,
 }
 
 // findMissing sets problem.Missing from the mask, which may be "", and from NaN in the image.
-func (s *session) findMissing(path string, problem *tv.Problem, o *outcome) (err error) {
-	image := problem.Image
-	missing := make([]bool, image.Rows*image.Cols)
+func (s *session) findMissing(path string, problem *tv.Problem) (err error) {
 	if path != "" {
-		if missing, err = s.readMask(path, image, o); err != nil {
+		if problem.Missing, err = s.readMask(path, problem.Image); err != nil {
 			return err
 		}
 	}
-	for k, v := range image.Pixels {
-		if math.IsNaN(v) {
-			missing[k%len(missing)] = true
-		}
+	if problem.Missing, err = job.MarkMissing(problem.Missing, problem.Image); err != nil || slices.Contains(problem.Missing, true) {
+		return err
 	}
-	count := 0
-	for _, is := range missing {
-		if is {
-			count++
-		}
-	}
-	switch {
-	case count == 0 && path == "":
+	if path == "" {
 		return usagef("--mask is needed, to say which pixels are missing")
-	case count == 0:
-		o.Warnings = append(o.Warnings, path+" is zero everywhere, so no pixel is missing")
-	case count == len(missing):
-		return errors.New("every pixel is marked as missing; a mask must be exactly black, or zero, where pixels are known")
 	}
-	problem.Missing, o.facts = missing, append(o.facts, fact{"missing_pixels", count})
+	s.notes = append(s.notes, path+" is zero everywhere, so no pixel is missing")
 	return nil
 }
 
-func (s *session) readMask(path string, image tv.Image, o *outcome) ([]bool, error) {
+func (s *session) readMask(path string, image tv.Image) ([]bool, error) {
 	if err := s.declare([]string{array.Path(path)}, nil); err != nil {
 		return nil, err
 	}
@@ -73,11 +58,11 @@ func (s *session) readMask(path string, image tv.Image, o *outcome) ([]bool, err
 	if mask.Rows != image.Rows || mask.Cols != image.Cols {
 		return nil, fmt.Errorf("the mask %s is %d×%d pixels, but the image is %d×%d", path, mask.Cols, mask.Rows, image.Cols, image.Rows)
 	}
-	o.Warnings = append(o.Warnings, mask.Notes...)
+	s.notes = append(s.notes, mask.Notes...)
 	floor := 0.0
 	if mask.Lossy {
 		floor = slices.Max(mask.Pixels) / 2
-		o.Warnings = append(o.Warnings, path+" has lossy compression, so only pixels over half as bright as its brightest count as missing")
+		s.notes = append(s.notes, path+" has lossy compression, so only pixels over half as bright as its brightest count as missing")
 	}
 	missing := make([]bool, mask.Rows*mask.Cols)
 	for k, v := range mask.Pixels {

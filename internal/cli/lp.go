@@ -5,6 +5,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/format/mps"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/lp"
@@ -25,13 +26,13 @@ infeasible or unbounded. An array format (.npy, .npz, .mat, .mtx, .tsv, .txt) ha
 		operands:    []string{"MODEL"},
 		methods:     []spida.Method{lp.MatrixFree, lp.Balanced},
 		distributed: true,
-		run:         func(s *session, args []string) (*outcome, error) { return runLP(s, args[0], output) },
+		run:         func(s *session, args []string) (*job.Outcome, error) { return runLP(s, args[0], output) },
 	})
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write the solution to this `file`")
 	return cmd
 }
 
-func runLP(s *session, path, output string) (*outcome, error) {
+func runLP(s *session, path, output string) (*job.Outcome, error) {
 	if err := checkSolutionName(output); err != nil {
 		return nil, err
 	}
@@ -50,19 +51,17 @@ func runLP(s *session, path, output string) (*outcome, error) {
 	if err := s.writeSolution(output, &problem, result); err != nil {
 		return nil, err
 	}
-	hint := ""
+	s.figures = func() []report.Figure { return lpFigures(result, s.group) }
+	o := &job.Outcome{Summary: result.Summary}
+	o.Add("max_violation", result.MaxViolation)
+	o.Add("rows", problem.A.Rows)
+	o.Add("columns", totalCount(s.group, problem.A.Cols))
+	o.Add("nonzeros", totalCount(s.group, len(problem.A.Values)))
+	o.Add("method", result.Method)
 	if output == "" {
-		hint = s.unsavedHint("-o")
+		o.Hint = s.unsavedHint("-o")
 	}
-	return &outcome{
-		Summary: result.Summary, hint: hint,
-		facts: []fact{
-			{"max_violation", result.MaxViolation}, {"rows", problem.A.Rows},
-			{"columns", totalCount(s.group, problem.A.Cols)}, {"nonzeros", totalCount(s.group, len(problem.A.Values))},
-			{"method", result.Method},
-		},
-		figures: func() ([]report.Figure, error) { return lpFigures(result, s.group), nil },
-	}, nil
+	return o, nil
 }
 
 // totalCount adds up count over the ranks.

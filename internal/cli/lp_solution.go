@@ -118,12 +118,14 @@ func (w *solutionWriter) json() {
 	r := w.result
 	rows, columns := list{w.problem.RowNames, false}, list{w.problem.ColumnNames, true}
 	w.write(fmt.Appendf(nil, "{\n  \"status\": %q", r.Status))
-	for _, f := range []fact{
+	for _, f := range []struct {
+		key   string
+		value float64
+	}{
 		{"objective", r.Objective}, {"bound", r.Bound}, {"gap", r.Gap},
 		{"primal_residual", r.PrimalResidual}, {"dual_residual", r.DualResidual}, {"max_violation", r.MaxViolation},
 	} {
-		value, _ := f.value.(float64)
-		w.write(fmt.Appendf(nil, ",\n  %q: %s", f.key, jsonNumber(value)))
+		w.write(fmt.Appendf(nil, ",\n  %q: %s", f.key, jsonNumber(f.value)))
 	}
 	w.jsonObject("primal", columns, r.X)
 	w.jsonObject("reduced_cost", columns, r.ReducedCosts)

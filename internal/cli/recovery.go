@@ -10,6 +10,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/linop"
@@ -37,7 +38,7 @@ both, so it needs no b. The default tolerance is 1e-8.`
 	return cmd
 }
 
-func (r *recovery) run(s *session, args []string) (*outcome, error) {
+func (r *recovery) run(s *session, args []string) (*job.Outcome, error) {
 	if given := s.settings; given.Method == "" && (given.Steps != spida.Steps{} || given.Stop != spida.StopOnCertificate) {
 		return nil, usagef("--gamma, --mu and --stop need a --method, such as %s", l1.SPIDAI)
 	}
@@ -60,7 +61,7 @@ func (r *recovery) run(s *session, args []string) (*outcome, error) {
 	if err := s.writeArray(r.output, "x", x); err != nil {
 		return nil, err
 	}
-	return r.outcome(group.Of(s.group), result, x), nil
+	return r.outcome(s, result, x), nil
 }
 
 // readSystem reads this rank's columns of A, and all of b. If either is complex, both are made so.
@@ -114,7 +115,8 @@ func operatorOf(a *array.Array) linop.Operator {
 	return linop.Dense(rows, cols, a.Data)
 }
 
-func (r *recovery) outcome(g spida.Group, result *l1.Result, x *array.Array) *outcome {
+func (r *recovery) outcome(s *session, result *l1.Result, x *array.Array) *job.Outcome {
+	g := group.Of(s.group)
 	signal, caption := x.Data, "The solution x"
 	if x.Complex {
 		signal, caption = make([]float64, x.Shape[0]), "The moduli of the solution x"
@@ -124,22 +126,23 @@ func (r *recovery) outcome(g spida.Group, result *l1.Result, x *array.Array) *ou
 	}
 	nonzeros := []float64{float64(floats.Count(func(v float64) bool { return v != 0 }, signal))}
 	g.Sum(nonzeros)
-	o := &outcome{Summary: result.Summary, facts: []fact{{"nonzeros", int(nonzeros[0])}}}
-	o.figures = func() ([]report.Figure, error) {
+	o := &job.Outcome{Summary: result.Summary}
+	o.Add("nonzeros", int(nonzeros[0]))
+	s.figures = func() []report.Figure {
 		whole := make([]float64, x.WholeShape[0])
 		copy(whole[x.Offset:], signal)
 		g.Sum(whole)
-		return []report.Figure{report.Stem(caption, whole)}, nil
+		return []report.Figure{report.Stem(caption, whole)}
 	}
 	switch {
 	case r.problem.Lambda > 0:
-		o.facts = append(o.facts, fact{"lambda_max", result.LambdaMax})
+		o.Add("lambda_max", result.LambdaMax)
 	case result.Status == spida.Infeasible:
 		least := -floats.Dot(r.problem.B, result.Ray)
-		o.facts = append(o.facts, fact{"least_residual", least})
-		o.hint = fmt.Sprintf("no x brings ‖Ax − b‖ below %.6g; if b is noisy, allow more than that with --sigma", least)
+		o.Add("least_residual", least)
+		o.Hint = fmt.Sprintf("no x brings ‖Ax − b‖ below %.6g; if b is noisy, allow more than that with --sigma", least)
 	case result.Status == spida.Optimal && r.problem.Sigma == 0 && isCrowded(int(nonzeros[0]), len(r.problem.B)/x.Width(), x.WholeShape[0]):
-		o.hint = "x has as many nonzeros as A has rows, so it is not sparse; if b is noisy, use --sigma"
+		o.Hint = "x has as many nonzeros as A has rows, so it is not sparse; if b is noisy, use --sigma"
 	}
 	return o
 }

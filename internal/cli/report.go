@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/machine/simd"
@@ -14,24 +15,24 @@ import (
 )
 
 // writeReport writes the page that --report asks for. All ranks must call it.
-func (s *session) writeReport(o *outcome) (err error) {
+func (s *session) writeReport(o *job.Outcome) error {
 	if s.flags.report == "" {
 		return nil
 	}
 	page := &report.Page{
 		Title: s.cmd.CommandPath(), Command: commandLine(s.args),
-		Status: o.Status, Meaning: verdicts[o.Status].meaning,
-		Facts: o.rows(), Settings: s.settingRows(), Warnings: o.Warnings, History: o.History,
+		Status: o.Status, Meaning: o.Meaning(),
+		Facts: rowsOf(o), Settings: s.settingRows(), Warnings: o.Warnings, History: o.History,
 		Footer: "spida " + release(),
 	}
-	if o.hint != "" {
-		page.Meaning += "; " + o.hint
+	if o.Hint != "" {
+		page.Meaning += "; " + o.Hint
 	}
-	if o.figures != nil {
-		page.Figures, err = o.figures()
+	if s.figures != nil {
+		page.Figures = s.figures()
 	}
-	if err != nil || group.Of(s.group).Rank() > 0 {
-		return err
+	if group.Of(s.group).Rank() > 0 {
+		return nil
 	}
 	return safefile.Write(s.flags.report, page.Write)
 }
@@ -41,7 +42,7 @@ func (s *session) settingRows() []report.Row {
 	var rows []report.Row
 	add := func(label, text string) { rows = append(rows, report.Row{Label: label, Text: text}) }
 	add("input", strings.Join(s.cmd.Flags().Args(), ", "))
-	add("method", s.flags.method)
+	add("method", s.cmd.Flag("method").Value.String())
 	s.cmd.Flags().Visit(func(f *pflag.Flag) {
 		if f.Name != "method" && f.Name != "threads" {
 			add("--"+f.Name, f.Value.String())

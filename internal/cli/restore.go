@@ -1,16 +1,15 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/tv"
 )
@@ -20,18 +19,18 @@ as it is. The output keeps the size, bit depth and transparency.`
 
 // A restoration is what deblur, denoise and inpaint share.
 type restoration struct {
-	solve func(context.Context, tv.Problem, spida.Settings) (*tv.Result, error)
+	solve job.Restorer
 	// problem holds the values of the flags.
 	problem tv.Problem
 	output  string
-	// complete, if set, reads the rest of the problem once the image is there, and may add facts.
-	complete func(s *session, problem *tv.Problem, o *outcome) error
+	// complete, if set, reads the rest of the problem once the image is there.
+	complete func(s *session, problem *tv.Problem) error
 }
 
 // command builds the cobra command, to which the caller adds its own flags.
 func (r *restoration) command(a *app, spec solving) *cobra.Command {
 	spec.operands, spec.run, spec.long = []string{"IMAGE"}, r.run, spec.long+"\n\n"+imageFiles
-	spec.methods, spec.fixedSteps = []spida.Method{tv.SPIDAI, tv.SPIDAII, spida.PDHG, spida.GRPDA}, true
+	spec.methods, spec.fixedSteps = job.RestorationMethods, true
 	cmd := a.command(spec)
 	set := cmd.Flags()
 	set.StringVarP(&r.output, "output", "o", "", "write the restored image to this `file`: .png, .jpg, .tif, .bmp, .gif or .npy")
@@ -41,7 +40,7 @@ func (r *restoration) command(a *app, spec solving) *cobra.Command {
 	return cmd
 }
 
-func (r *restoration) run(s *session, args []string) (*outcome, error) {
+func (r *restoration) run(s *session, args []string) (*job.Outcome, error) {
 	if err := picture.CheckName(r.output); err != nil && r.output != "" {
 		return nil, err
 	}
@@ -52,46 +51,45 @@ func (r *restoration) run(s *session, args []string) (*outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	problem, o := r.problem, &outcome{Summary: spida.Summary{Warnings: given.Notes}}
+	problem := r.problem
+	s.notes = append(s.notes, given.Notes...)
 	problem.Image = tv.Image{Rows: given.Rows, Cols: given.Cols, Channels: given.Channels, Pixels: given.Pixels}
 	if r.complete != nil {
-		if err := r.complete(s, &problem, o); err != nil {
+		if err := r.complete(s, &problem); err != nil {
 			return nil, err
 		}
 	}
-	if err := r.check(args[0], given, problem, o); err != nil {
+	if err := r.check(s, args[0], given, problem); err != nil {
 		return nil, err
 	}
-	result, err := r.solve(s.ctx, problem, s.settings)
+	result, o, err := job.Restore(s.ctx, r.solve, problem, s.settings)
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = slices.Concat(o.Warnings, result.Warnings)
-	o.Summary, o.facts = result.Summary, append([]fact{{"lambda", result.Lambda}, {"noise", result.Noise}}, o.facts...)
 	restored := given.With(result.Image.Pixels)
-	o.figures = func() ([]report.Figure, error) { return beforeAndAfter(given, restored), nil }
+	s.figures = func() []report.Figure { return beforeAndAfter(given, restored) }
 	if r.output == "" {
-		o.hint = s.unsavedHint("-o")
+		o.Hint = s.unsavedHint("-o")
 		return o, nil
 	}
 	return o, picture.Write(r.output, restored)
 }
 
 // check looks, before the solve, for what would spoil the result or its file.
-func (r *restoration) check(path string, given *picture.Picture, problem tv.Problem, o *outcome) error {
+func (r *restoration) check(s *session, path string, given *picture.Picture, problem tv.Problem) error {
 	if k := slices.IndexFunc(given.Pixels, math.IsNaN); k >= 0 && problem.Missing == nil {
 		return fmt.Errorf("%s has no value at row %d, column %d; spida inpaint fills such pixels in",
 			path, k/given.Cols%given.Rows+1, k%given.Cols+1)
 	}
 	if offScale(given) && (!problem.NoBox || picture.IsFormat(r.output)) {
-		o.Warnings = append(o.Warnings, path+" has values far outside the range from 0 to 1, which the result is held to; "+
+		s.notes = append(s.notes, path+" has values far outside the range from 0 to 1, which the result is held to; "+
 			"rescale it, or use --no-box and a .npy output")
 	}
 	if r.output == "" {
 		return nil
 	}
 	losses, err := picture.CheckOutput(r.output, given)
-	o.Warnings = append(o.Warnings, losses...)
+	s.notes = append(s.notes, losses...)
 	return err
 }
 

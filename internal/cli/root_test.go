@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -68,14 +67,6 @@ func TestOutputsAreCheckedBeforeTheSolve(t *testing.T) {
 	}
 	execute(t, "bp", a, b, "-o", out, "--checkpoint", out).wantFailure(t, exitBadInput, "two outputs")
 	execute(t, "bp", a, b, "-o", out, "--resume", out).wantFailure(t, exitBadInput, "never overwrites")
-}
-
-func TestUnknownNumbersAreNull(t *testing.T) {
-	o := outcome{Summary: spida.Summary{Status: spida.Infeasible, Certificate: spida.Certificate{Objective: math.NaN(), Bound: math.Inf(1)}}}
-	var text strings.Builder
-	if err := o.printJSON(&text); err != nil || !strings.HasPrefix(text.String(), `{"status": "infeasible", "objective": null, "bound": null, "gap": 0,`) {
-		t.Errorf("%s, %v", &text, err)
-	}
 }
 
 func TestProgress(t *testing.T) {

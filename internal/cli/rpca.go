@@ -2,16 +2,15 @@ package cli
 
 import (
 	"fmt"
-	"math"
 	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/rpca"
@@ -37,14 +36,14 @@ frames (a name without an extension), or matrices with a frame in each column.`,
 		example: `  spida rpca clip.mp4 --low-rank background.mp4 --sparse foreground.mp4
   spida rpca lobby.mov --start 12s --frames 200 --scale 0.25 --foreground-mask masks
   spida rpca readings.csv --low-rank clean.csv --sparse outliers.csv`,
-		operands: []string{"INPUT"}, methods: []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA},
+		operands: []string{"INPUT"}, methods: job.SeparationMethods,
 		fixedSteps: true, distributed: true, run: p.run,
 	})
 	set := cmd.Flags()
 	set.StringVar(&p.lowRank, "low-rank", "", "write X, the background, to this `output`")
 	set.StringVar(&p.sparse, "sparse", "", "write Z, the foreground, to this `output`; frames show |Z|")
 	set.StringVar(&p.mask, "foreground-mask", "", "write 1, or white, where |Z| is over --threshold to this `output`")
-	set.Var(positiveFloat(&p.threshold), "threshold", fmt.Sprintf("of the mask (default: %g in a clip, the tolerance times max |H| in a matrix)", clipThreshold))
+	set.Var(positiveFloat(&p.threshold), "threshold", fmt.Sprintf("of the mask (default: %g in a clip, the tolerance times max |H| in a matrix)", job.ClipThreshold))
 	set.Var(positiveFloat(&p.lambda), "lambda", "a larger one leaves less in Z (default: 1/sqrt(longer side))")
 	set.Var(floatFlag(&p.noise, "a number from 0 up", func(v float64) bool { return v >= 0 }), "noise",
 		"allow ||X + Z - H||_F up to this: about sqrt(entries) times the noise in each")
@@ -57,7 +56,7 @@ func (p *separation) outputs() []string {
 	return slices.DeleteFunc([]string{p.lowRank, p.sparse, p.mask}, func(path string) bool { return path == "" })
 }
 
-func (p *separation) run(s *session, args []string) (*outcome, error) {
+func (p *separation) run(s *session, args []string) (*job.Outcome, error) {
 	if p.threshold > 0 && p.mask == "" {
 		return nil, usagef("--threshold needs --foreground-mask")
 	}
@@ -80,21 +79,15 @@ func checkMemory(s *session, what string, rows, cols, held int, advice string) e
 }
 
 // solve takes this rank's rows of a matrix of the given whole shape.
-func (p *separation) solve(s *session, rows, cols int, h []float64, whole []int) (*rpca.Result, *outcome, error) {
+func (p *separation) solve(s *session, rows, cols int, h []float64, whole []int) (*rpca.Result, *job.Outcome, error) {
 	if len(h) > 1<<20 {
 		debug.FreeOSMemory() // What reading left behind would otherwise add to the peak.
 	}
-	result, err := rpca.Solve(s.ctx, rpca.Problem{Rows: rows, Cols: cols, H: h, Lambda: p.lambda, Noise: p.noise}, s.settings)
-	if err != nil {
-		return nil, nil, err
+	result, o, err := job.Separate(s.ctx, rpca.Problem{Rows: rows, Cols: cols, H: h, Lambda: p.lambda, Noise: p.noise}, whole, s.settings)
+	if err == nil && len(p.outputs()) == 0 {
+		o.Hint = s.unsavedHint("--low-rank, --sparse or --foreground-mask")
 	}
-	o := &outcome{Summary: result.Summary, facts: []fact{
-		{"rank", result.Rank}, {"sparsity", result.Sparsity}, {"lambda", result.Lambda}, {"rows", whole[0]}, {"columns", whole[1]},
-	}}
-	if len(p.outputs()) == 0 {
-		o.hint = s.unsavedHint("--low-rank, --sparse or --foreground-mask")
-	}
-	return result, o, nil
+	return result, o, err
 }
 
 // collectEagerly keeps the garbage of writing from doubling a heap that is nearly all matrices.
@@ -105,15 +98,6 @@ func collectEagerly(entries int) (undo func()) {
 	}
 	old := debug.SetGCPercent(5)
 	return func() { debug.SetGCPercent(old) }
-}
-
-// markForeground sets dst to 1 where |Z| is over the threshold, and to 0 elsewhere.
-func markForeground(dst, z []float64, threshold float64) {
-	for k, v := range z {
-		if dst[k] = 0; math.Abs(v) > threshold {
-			dst[k] = 1
-		}
-	}
 }
 
 func spectrum(result *rpca.Result) report.Figure {

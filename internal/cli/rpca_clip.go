@@ -15,15 +15,12 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/rpca"
 )
-
-// clipThreshold is the default threshold of a clip's mask: 20 grey levels of 255, which is above
-// the noise of cameras and codecs.
-const clipThreshold = 0.08
 
 // clipFlags are the flags that mean nothing for a matrix.
 var clipFlags = []string{"frames", "start", "scale", "grey", "fps"}
@@ -57,7 +54,7 @@ func (p *separation) parseRate(text string) error {
 	return nil
 }
 
-func (p *separation) runClip(s *session, path string) (*outcome, error) {
+func (p *separation) runClip(s *session, path string) (*job.Outcome, error) {
 	if err := p.declareClips(s, path); err != nil {
 		return nil, err
 	}
@@ -74,13 +71,15 @@ func (p *separation) runClip(s *session, path string) (*outcome, error) {
 	}
 	defer collectEagerly(len(clip.Matrix))()
 	o.Warnings = slices.Concat(clip.Notes, o.Warnings)
-	o.facts = append(o.facts, fact{"width", clip.Cols}, fact{"height", clip.Rows}, fact{"channels", clip.Channels})
+	o.Add("width", clip.Cols)
+	o.Add("height", clip.Rows)
+	o.Add("channels", clip.Channels)
 	if s.flags.report != "" { // Now, since the mask takes the place of H.
 		figures := append(showFrames(clip, result), spectrum(result))
-		o.figures = func() ([]report.Figure, error) { return figures, nil }
+		s.figures = func() []report.Figure { return figures }
 	}
 	if p.mask != "" {
-		markForeground(clip.Matrix, result.Sparse, cmp.Or(p.threshold, clipThreshold))
+		job.MarkForeground(clip.Matrix, result.Sparse, cmp.Or(p.threshold, job.ClipThreshold))
 	}
 	return o, p.writeParts(result, clip.Matrix, func(part part) error {
 		if !isMatrixOutput(part.path) {

@@ -8,6 +8,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/picture"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/rpca"
@@ -16,7 +17,7 @@ import (
 // maxShownSide is the most rows and columns of a matrix that a report shows.
 const maxShownSide = 300
 
-func (p *separation) runMatrix(s *session, arg string) (*outcome, error) {
+func (p *separation) runMatrix(s *session, arg string) (*job.Outcome, error) {
 	for _, name := range clipFlags {
 		if s.cmd.Flags().Changed(name) {
 			return nil, usagef("--%s is for clips, and %s is a matrix", name, arg)
@@ -34,17 +35,17 @@ func (p *separation) runMatrix(s *session, arg string) (*outcome, error) {
 		return nil, err
 	}
 	defer collectEagerly(len(h.Data))()
-	largest := largestKnown(s.group, h.Data)
+	largest := job.LargestKnown(s.group, h.Data)
 	if s.flags.report != "" { // Now, since the mask takes the place of H.
 		figures := []report.Figure{showMatrices(h, result, largest), spectrum(result)}
-		o.figures = func() ([]report.Figure, error) { return figures, nil }
+		s.figures = func() []report.Figure { return figures }
 	}
 	threshold := p.threshold
 	if threshold == 0 {
 		threshold = result.Tol * largest
 	}
 	if p.mask != "" {
-		markForeground(h.Data, result.Sparse, threshold)
+		job.MarkForeground(h.Data, result.Sparse, threshold)
 	}
 	return o, p.writeParts(result, h.Data, func(part part) error {
 		like := *h
@@ -94,7 +95,7 @@ func (s *session) readDense(arg string) (*array.Array, error) {
 }
 
 // solveMatrix transposes a share of columns for the model, which takes shares of rows.
-func (p *separation) solveMatrix(s *session, h *array.Array) (*rpca.Result, *outcome, error) {
+func (p *separation) solveMatrix(s *session, h *array.Array) (*rpca.Result, *job.Outcome, error) {
 	rows, cols := h.Shape[0], h.Shape[1]
 	if h.Split != array.ByColumns {
 		return p.solve(s, rows, cols, h.Data, h.WholeShape)
@@ -115,18 +116,6 @@ func transposed(rows, cols int, values []float64) []float64 {
 	other := make([]float64, len(values))
 	dense.Transpose(dense.View(cols, rows, other), dense.View(rows, cols, values))
 	return other
-}
-
-// largestKnown returns the largest magnitude on any rank, passing over NaN.
-func largestKnown(g group.Group, values []float64) float64 {
-	largest := []float64{0}
-	for _, v := range values {
-		if math.Abs(v) > largest[0] {
-			largest[0] = math.Abs(v)
-		}
-	}
-	group.Of(g).Max(largest)
-	return largest[0]
 }
 
 // showMatrices draws the top left corner of this rank's share: red above zero, blue below, and

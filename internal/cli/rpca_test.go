@@ -14,6 +14,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
 	"github.com/spida-solver/spida/internal/instance"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/testkit/grouptest"
 	"github.com/spida-solver/spida/internal/testkit/testenv"
@@ -134,7 +135,7 @@ func TestRPCACompletesAMatrixOnAnyRanks(t *testing.T) {
 			outliers[k] = h[k] - lowRank[k]
 		}
 		h[7], outliers[7] = math.NaN(), 0
-		markForeground(outliers, outliers, 0.5)
+		job.MarkForeground(outliers, outliers, 0.5)
 		if err := array.Write("h.csv", "", &array.Array{Shape: shape, Data: h}, nil); err != nil {
 			t.Fatal(err)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/problem"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/program"
 	"github.com/spida-solver/spida/internal/report"
 )
@@ -33,7 +34,7 @@ Data files are found beside it. docs/problem-files.md lists all functions and op
   spida solve examples/svm/problem.yaml -o w=weights.npy -o c=offset.npy`,
 		operands: []string{"PROBLEM.yaml"},
 		methods:  []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD, spida.BALM},
-		run:      func(s *session, args []string) (*outcome, error) { return s.solveFile(args[0], outputs) },
+		run:      func(s *session, args []string) (*job.Outcome, error) { return s.solveFile(args[0], outputs) },
 	})
 	cmd.Flags().StringArrayVarP(&outputs, "output", "o", nil,
 		"write the variables to this `file`, or with NAME=file one of them; an image's extension makes a picture")
@@ -41,7 +42,7 @@ Data files are found beside it. docs/problem-files.md lists all functions and op
 	return cmd
 }
 
-func (s *session) solveFile(path string, outputFlags []string) (*outcome, error) {
+func (s *session) solveFile(path string, outputFlags []string) (*job.Outcome, error) {
 	file, err := problem.Read(path)
 	if err != nil {
 		return nil, err
@@ -68,10 +69,10 @@ func (s *session) solveFile(path string, outputFlags []string) (*outcome, error)
 			return nil, err
 		}
 	}
-	return &outcome{
-		Summary: result.Summary, facts: []fact{{"violation", result.Violation}}, hint: unsolvedHint(result),
-		figures: func() ([]report.Figure, error) { return variableFigures(model, result), nil },
-	}, nil
+	s.figures = func() []report.Figure { return variableFigures(model, result) }
+	o := &job.Outcome{Summary: result.Summary, Hint: unsolvedHint(result)}
+	o.Add("violation", result.Violation)
+	return o, nil
 }
 
 func (s *session) declareProblem(file *problem.File, outputFlags []string) (outputs []variableOutput, err error) {

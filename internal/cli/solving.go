@@ -10,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/safefile"
+	"github.com/spida-solver/spida/internal/report"
 )
 
 // distributedKey is the annotation of a command that can run on several ranks.
@@ -31,7 +33,7 @@ type solving struct {
 	// distributed commands run under mpirun, each rank on its share of the data.
 	distributed bool
 	// run calls declare, reads, solves with the session's settings, and writes the outputs.
-	run func(s *session, args []string) (*outcome, error)
+	run func(s *session, args []string) (*job.Outcome, error)
 }
 
 // A session is what a solving command works with.
@@ -45,6 +47,8 @@ type session struct {
 	inputs, outputs []string
 	// notes are warnings about the inputs. They come before the solver's, or before an error.
 	notes []string
+	// figures draws the model's own pictures. It is called only for --report, and on all ranks.
+	figures func() []report.Figure
 }
 
 // command builds the cobra command, to which the caller adds its own flags.
@@ -102,7 +106,7 @@ func (s *session) solve(spec solving, args []string) error {
 		return err
 	}
 	result.Warnings = append(s.notes, result.Warnings...)
-	s.exitCode = verdicts[result.Status].exitCode
+	s.exitCode = exitCodeOf(result.Status)
 	reportErr := s.writeReport(result)
 	if err := s.print(result); err != nil {
 		return err

@@ -1,0 +1,49 @@
+package job
+
+import (
+	"context"
+	"math"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/model/rpca"
+)
+
+// SeparationMethods are those of rpca, besides the default.
+var SeparationMethods = []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA}
+
+// ClipThreshold is the default threshold of a clip's mask: 20 grey levels of 255, which is above
+// the noise of cameras and codecs.
+const ClipThreshold = 0.08
+
+// Separate splits this rank's rows of a matrix. whole is the shape that the user knows it by.
+func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings spida.Settings) (*rpca.Result, *Outcome, error) {
+	result, err := rpca.Solve(ctx, problem, settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	return result, &Outcome{Summary: result.Summary, Facts: []Fact{
+		{"rank", result.Rank}, {"sparsity", result.Sparsity}, {"lambda", result.Lambda}, {"rows", whole[0]}, {"columns", whole[1]},
+	}}, nil
+}
+
+// MarkForeground sets dst to 1 where |Z| is over the threshold, and to 0 elsewhere.
+func MarkForeground(dst, z []float64, threshold float64) {
+	for k, v := range z {
+		if dst[k] = 0; math.Abs(v) > threshold {
+			dst[k] = 1
+		}
+	}
+}
+
+// LargestKnown returns the largest magnitude on any rank, passing over NaN.
+func LargestKnown(g spida.Group, values []float64) float64 {
+	largest := []float64{0}
+	for _, v := range values {
+		if math.Abs(v) > largest[0] {
+			largest[0] = math.Abs(v)
+		}
+	}
+	group.Of(g).Max(largest)
+	return largest[0]
+}
