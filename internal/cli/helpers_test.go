@@ -37,9 +37,17 @@ func executeOn(ctx context.Context, g spida.Group, args ...string) run {
 func solveJSON(t testing.TB, exitCode int, args ...string) map[string]any {
 	t.Helper()
 	r := execute(t, append(args, "--json")...)
-	var object map[string]any
-	if err := json.Unmarshal([]byte(r.stdout), &object); err != nil || r.exitCode != exitCode {
+	if r.exitCode != exitCode {
 		t.Fatalf("spida %s: exit code %d, want %d\n%s%s", strings.Join(args, " "), r.exitCode, exitCode, r.stdout, r.stderr)
+	}
+	return r.object(t)
+}
+
+// object returns what --json printed.
+func (r run) object(t testing.TB) (object map[string]any) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(r.stdout), &object); err != nil {
+		t.Fatalf("exit code %d and no JSON: %v\n%s%s", r.exitCode, err, r.stdout, r.stderr)
 	}
 	return object
 }

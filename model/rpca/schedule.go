@@ -1,11 +1,8 @@
 package rpca
 
-import "github.com/spida-solver/spida"
-
 const (
-	// A measurement costs five to ten steps. These are the most steps between two, without and with a
-	// history to draw, and the fewest.
-	longestWait, historyWait, shortestWait = 30, 4, 2
+	// A measurement costs five to ten steps. These are the most steps between two, and the fewest.
+	longestWait, shortestWait = 30, 2
 	// firstFactor is about how much larger the gap is than its estimate.
 	firstFactor = 1.9
 	// The wait doubles once the gap is expected to be within nearEnd times the tolerance.
@@ -15,20 +12,11 @@ const (
 // A schedule asks for a measurement when the steps' own estimate of the gap says that it would end
 // the run, and otherwise only now and then.
 type schedule struct {
-	tol  float64
-	wait int
+	tol float64
 
 	last int // the step of the last measurement
 	// estimate is the latest one, and factor is what the last measurement found the gap to be over it.
 	estimate, factor float64
-}
-
-func newSchedule(settings spida.Settings) schedule {
-	s := schedule{tol: settings.Tol, wait: longestWait, factor: firstFactor}
-	if settings.History {
-		s.wait = historyWait
-	}
-	return s
 }
 
 func (s *schedule) addState(state map[string]any) {
@@ -41,7 +29,7 @@ func (s *schedule) expected() float64 { return s.factor * s.estimate }
 // due takes a step's estimate. early says that the run should not end yet, whatever the gap.
 func (s *schedule) due(step int, estimate float64, early bool) bool {
 	s.estimate = estimate
-	waited, wait := step-s.last, s.wait
+	waited, wait := step-s.last, longestWait
 	if s.expected() <= nearEnd*s.tol {
 		if early {
 			return false

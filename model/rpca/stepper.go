@@ -58,7 +58,7 @@ func newStepper(in *input, settings spida.Settings) *stepper {
 	s.single = newSweep(single, &s.tiling, halves[:size:size], halves[size:])
 	s.double = newSweep(double, &s.tiling, s.buffers[0], s.buffers[1])
 	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling, in.group)
-	s.judge, s.schedule = newJudge(s), newSchedule(settings)
+	s.judge, s.schedule = newJudge(s), schedule{tol: s.tol, factor: firstFactor}
 
 	if s.rows >= 8*s.cols { // Lend the second buffer to whichever scratch can be the larger.
 		s.single.image = reinterpret[float32](s.buffers[1])[:0]
