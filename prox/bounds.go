@@ -3,6 +3,8 @@ package prox
 import (
 	"cmp"
 	"fmt"
+
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // Bounds returns the set lowerᵢ ≤ xᵢ ≤ upperᵢ: a [Box] with bounds of its own for each coordinate.
@@ -65,4 +67,16 @@ func (b boundsSupport) prox(dst, v []float64, step float64, at int) {
 	for i, y := range v {
 		dst[i] = y - box{step * b.lower[at+i], step * b.upper[at+i]}.clip(y)
 	}
+}
+
+func (b bounds) expand(to *expand.Builder, x expand.Vector) { to.Between(x, b.lower, b.upper) }
+
+func (b boundsSupport) expand(to *expand.Builder, y expand.Vector) {
+	for i := range b.lower {
+		if bounds(b).at(i).hasKink() && !to.Conic() {
+			to.Fail()
+			return
+		}
+	}
+	to.Support(y, b.lower, b.upper)
 }

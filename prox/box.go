@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -171,3 +172,16 @@ func (b box) times(factor float64) box {
 func (b box) scaled(_, inner float64) term { return b.times(1 / inner) }
 
 func (b boxSupport) scaled(outer, inner float64) term { return boxSupport(box(b).times(outer * inner)) }
+
+func (b box) expand(to *expand.Builder, x expand.Vector) { to.Within(x, b.lower, b.upper) }
+
+func (b boxSupport) expand(to *expand.Builder, y expand.Vector) {
+	if box(b).hasKink() && !to.Conic() {
+		to.Fail()
+		return
+	}
+	to.Support(y, filled(y.Len(), b.lower), filled(y.Len(), b.upper))
+}
+
+// hasKink reports whether the support function has two slopes. If not, it is a linear one on an interval.
+func (b box) hasKink() bool { return b.lower < b.upper && b.upper-b.lower < inf }

@@ -63,6 +63,8 @@ func elementwiseSpecimens(n int) []specimen {
 		{name: "Hinge", f: prox.Hinge(), formula: sumOf(func(_ int, x float64) float64 { return max(0, 1-x) })},
 		{name: "Logistic", f: prox.Logistic(), formula: sumOf(func(_ int, x float64) float64 { return math.Log(1 + math.Exp(-x)) })},
 		{name: "Entropy", f: prox.Entropy(), holds: between(0, inf), kind: trait.Entropy, formula: sumOf(func(_ int, x float64) float64 { return math.Log(math.Pow(x, x)) })},
+		{name: "Exp", f: prox.Exp(), conjugateKind: trait.Entropy, formula: sumOf(func(_ int, x float64) float64 { return math.Exp(x) })},
+		{name: "PositivePart", f: prox.PositivePart(), formula: sumOf(func(_ int, x float64) float64 { return max(x, 0) })},
 		{name: "LogBarrier", f: prox.LogBarrier(), holds: between(0, inf), formula: sumOf(func(_ int, x float64) float64 { return -math.Log(x) })},
 		{name: "Poisson", f: prox.Poisson(w), holds: between(0, inf), formula: sumOf(func(i int, x float64) float64 {
 			return x - w[i] + math.Log(math.Pow(w[i]/x, w[i]))
@@ -103,6 +105,16 @@ func normSpecimens(n int) []specimen {
 		}},
 		{name: "HalfSpace", f: prox.HalfSpace(a, -1), holds: func(x []float64) bool { return floats.Dot(a, x) <= -1+loose }},
 		{name: "SecondOrderCone", f: prox.SecondOrderCone(), holds: func(x []float64) bool { return norm(x[1:]) <= x[0]+loose }},
+		{name: "RotatedCone", f: prox.RotatedCone(), holds: func(x []float64) bool {
+			return min(x[0], x[1]) >= -loose && floats.Dot(x[2:], x[2:]) <= 2*x[0]*x[1]+loose
+		}},
+		{name: "ExponentialCone", f: prox.ExponentialCone(), holds: eachTriple(func(x, y, z float64) bool {
+			return y > 0 && y*math.Exp(x/y) <= z+loose || y == 0 && x <= 0 && z >= 0
+		})},
+		{name: "PowerCone", f: prox.PowerCone(0.3), holds: eachTriple(func(x, y, z float64) bool {
+			return math.Pow(x, 0.3)*math.Pow(y, 0.7) >= math.Abs(z)-loose
+		})},
+		{name: "LogSumExp", f: prox.LogSumExp(), formula: floats.LogSumExp},
 	}
 }
 
@@ -190,6 +202,9 @@ func TestCheckNamesTheFault(t *testing.T) {
 		"counts has -1 at index 0":       prox.Poisson([]float64{-1, 0, 0}),
 		"odd length 3":                   prox.ComplexL1(1),
 		"not a matrix with 2 rows":       prox.L21(1, 2),
+		"power cone is 1":                prox.PowerCone(1),
+		"the level is NaN":               prox.LevelSet(prox.L1(1), nan),
+		"the point has length 3":         prox.Epigraph(prox.Point(three)),
 		"must not be zero":               prox.HalfSpace(make([]float64, 3), 1),
 		"block 1: delta is 0":            prox.Separable(prox.Block{Function: prox.Zero(), Size: 1}, prox.Block{Function: prox.Huber(0), Size: 2}),
 		"block 0 has size -1":            prox.GroupL2(1, []int{-1, 4}),
@@ -220,5 +235,16 @@ func TestUnknownConjugateIsNaN(t *testing.T) {
 	f := prox.Conjugate(struct{ prox.Function }{prox.L1(1)})
 	if value, z := f.Value([]float64{0}), proxOf(f, []float64{3, -0.5}, 2); !math.IsNaN(value) || !slices.Equal(z, []float64{1, -0.5}) {
 		t.Errorf("value %g, prox %v", value, z)
+	}
+}
+
+func eachTriple(holds func(x, y, z float64) bool) func([]float64) bool {
+	return func(v []float64) bool {
+		for t := range slices.Chunk(v, 3) {
+			if !holds(t[0], t[1], t[2]) {
+				return false
+			}
+		}
+		return true
 	}
 }

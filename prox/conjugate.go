@@ -2,6 +2,7 @@ package prox
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/trait"
@@ -37,3 +38,32 @@ func (m *moreau) Reach(y []float64) float64 {
 	}
 	return reachByValue(m.Value(y))
 }
+
+// ValueAt is the ability of [trait.SlopeValuer].
+func (p *pair) ValueAt(z, slope []float64) float64 {
+	value := p.Value(z)
+	if !math.IsNaN(value) {
+		return value
+	}
+	if blocks := p.Blocks(); blocks != nil {
+		value = 0
+		for _, b := range blocks {
+			value += trait.ValueAt(b.Function, z[:b.Size], slope[:b.Size])
+			z, slope = z[b.Size:], slope[b.Size:]
+		}
+		return value
+	}
+	if value = p.dual.Value(slope); math.IsInf(value, 1) {
+		// Rounding has taken the slope out of the domain.
+		slope = slices.Clone(slope)
+		p.dual.Prox(slope, slope, vanishing)
+		value = p.dual.Value(slope)
+	}
+	if math.IsInf(value, 1) {
+		return math.NaN()
+	}
+	return vector.Dot(z, slope) - value
+}
+
+// vanishing is a step with which the proximal map projects onto the domain.
+const vanishing = 1e-100

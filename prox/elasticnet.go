@@ -3,6 +3,7 @@ package prox
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -44,4 +45,15 @@ func (d deadZone) prox(dst, v []float64, step float64, _ int) {
 		free := min(max(y, -d.l1), d.l1)
 		dst[i] = free + kept*(y-free)
 	}
+}
+
+func (e elasticNet) expandCones(to *expand.Builder, x expand.Vector) {
+	to.Squares(x, e.l2)
+	boxSupport{-e.l1, e.l1}.expand(to, x)
+}
+
+func (d deadZone) expandCones(to *expand.Builder, y expand.Vector) {
+	free := to.New(y.Len())
+	to.Within(free, -d.l1, d.l1)
+	to.Squares(y.Minus(free), 1/d.l2)
 }

@@ -3,11 +3,15 @@ package prox
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/trait"
 )
 
 // Entropy returns the negative entropy f(x) = Σ xᵢ log xᵢ on x ≥ 0. Its conjugate is Σ exp(yᵢ − 1).
 func Entropy() Function { return elementwisePair(entropy{}, exponential{}, iterative, nil) }
+
+// Exp returns f(x) = Σ exp(xᵢ). Its conjugate is Σ yᵢ log yᵢ − yᵢ on y ≥ 0.
+func Exp() Function { return Scale(Conjugate(Entropy()), math.E) }
 
 type entropy struct{}
 
@@ -91,4 +95,26 @@ func wrightOmega(x float64) float64 {
 		}
 	}
 	return w
+}
+
+func (entropy) expandCones(to *expand.Builder, x expand.Vector) {
+	t := to.New(x.Len())
+	to.Cost(t)
+	to.Exponential(t.Neg(), x, ones(x))
+}
+
+func (exponential) expandCones(to *expand.Builder, y expand.Vector) {
+	t := to.New(y.Len())
+	to.Cost(t)
+	to.Exponential(y.Raised(-1), ones(y), t)
+}
+
+// ones returns as many ones as x has entries.
+func ones(x expand.Vector) expand.Vector { return expand.Filled(x.Len(), 1) }
+
+// logarithm returns new unknowns that are at most log xᵢ.
+func logarithm(to *expand.Builder, x expand.Vector) expand.Vector {
+	t := to.New(x.Len())
+	to.Exponential(t, ones(x), x)
+	return t
 }

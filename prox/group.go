@@ -3,6 +3,8 @@ package prox
 import (
 	"fmt"
 	"math"
+
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // L21 returns f(x) = weight·Σⱼ‖(x₁ⱼ, x₂ⱼ, …)‖₂, the sum of the column norms of a matrix with the
@@ -71,4 +73,17 @@ func (b groupBall) Prox(dst, v []float64, _ float64) { b.split(dst, v, b.radius,
 
 func (b groupBall) rescaled(_, inner float64) Function {
 	return groupBall{b.grouping, b.radius / math.Abs(inner)}
+}
+
+func (f groupNorm) ProxEach(dst, v, steps []float64) { f.shrinkEach(dst, v, steps, f.weight) }
+func (b groupBall) ProxEach(dst, v, _ []float64)     { b.Prox(dst, v, 1) }
+
+func (f groupNorm) expandCones(to *expand.Builder, x expand.Vector) {
+	t := to.New(x.Len() / f.size)
+	to.Cost(t.Times(f.weight))
+	f.bound(to, t, x)
+}
+
+func (b groupBall) expandCones(to *expand.Builder, x expand.Vector) {
+	b.bound(to, expand.Filled(x.Len()/b.size, b.radius), x)
 }

@@ -2,6 +2,7 @@ package prox
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -100,4 +101,42 @@ func (a *groupArgs) multiply(factors []float64, lo int) {
 	for at := lo; at < len(a.v); at += len(a.v) / a.size {
 		simd.Mul(a.dst[at:at+len(factors)], a.v[at:at+len(factors)], factors)
 	}
+}
+
+// member returns the place of entry i of group j, among count groups.
+func (g grouping) member(i, j, count int) int {
+	if g.adjacent {
+		return j*g.size + i
+	}
+	return i*count + j
+}
+
+func (g grouping) groups(n int) []int32 {
+	groups, count := make([]int32, n), n/g.size
+	for i := range g.size {
+		for j := range count {
+			groups[g.member(i, j, count)] = int32(j)
+		}
+	}
+	return groups
+}
+
+// shrinkEach shortens each group by weight times the step of its first entry.
+func (g grouping) shrinkEach(dst, v, steps []float64, weight float64) {
+	var tile [groupTile]float64
+	a, count := groupArgs{grouping: g, dst: dst, v: v}, len(v)/g.size
+	for lo := 0; lo < count; lo += groupTile {
+		factors := tile[:min(groupTile, count-lo)]
+		a.squares(factors, lo)
+		simd.Roots(factors)
+		for j, norm := range factors {
+			factors[j] = 1 - reachInBall(norm, weight*steps[g.member(0, lo+j, count)])
+		}
+		a.multiply(factors, lo)
+	}
+}
+
+// bound adds the set in which the norm of each group of x is at most its entry of t.
+func (g grouping) bound(to *expand.Builder, t, x expand.Vector) {
+	to.SecondOrders(t, x, func(i, j int) int { return g.member(i, j, t.Len()) })
 }

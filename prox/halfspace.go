@@ -6,12 +6,13 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // HalfSpace returns the set ⟨a, x⟩ ≤ b. Its conjugate is s·b on the ray y = s·a, s ≥ 0.
 func HalfSpace(a []float64, b float64) Function {
 	norm := vector.Norm(a)
-	h := halfSpace{times(1/norm, a), b / norm}
+	h := halfSpace{times(1/norm, a), a, b / norm, b}
 	return &pair{primal: h, dual: ray(h), check: func(n int) error {
 		switch {
 		case norm == 0:
@@ -23,10 +24,10 @@ func HalfSpace(a []float64, b float64) Function {
 	}}
 }
 
-// halfSpace has a normal of length one.
+// halfSpace has a normal of length one, beside the one that was given.
 type halfSpace struct {
-	normal []float64
-	bound  float64
+	normal, given     []float64
+	bound, givenBound float64
 }
 
 func (h halfSpace) excess(x []float64) float64 { return vector.Dot(h.normal, x) - h.bound }
@@ -58,4 +59,8 @@ func (r ray) Value(y []float64) float64 {
 
 func (r ray) Prox(dst, v []float64, step float64) {
 	vector.Scale(dst, max(vector.Dot(r.normal, v)-step*r.bound, 0), r.normal)
+}
+
+func (h halfSpace) expand(to *expand.Builder, x expand.Vector) {
+	to.Within(x.Dot(h.given), -inf, h.givenBound)
 }

@@ -3,6 +3,7 @@ package prox
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -43,3 +44,15 @@ func (b boxedSquare) prox(dst, v []float64, step float64, at int) {
 }
 
 func (b boxedSquare) reach(y []float64, at int) float64 { return b.domain.reach(y, at) }
+
+// expandCones splits x into a part that is squared, and outliers.
+func (delta huber) expandCones(to *expand.Builder, x expand.Vector) {
+	inlier := to.New(x.Len())
+	to.Squares(inlier, 1)
+	boxSupport{-float64(delta), float64(delta)}.expand(to, x.Minus(inlier))
+}
+
+func (b boxedSquare) expandCones(to *expand.Builder, y expand.Vector) {
+	b.domain.expand(to, y)
+	to.Squares(y, 1)
+}

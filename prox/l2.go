@@ -1,6 +1,9 @@
 package prox
 
-import "github.com/spida-solver/spida/internal/algebra/vector"
+import (
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
+)
 
 // L2 returns f(x) = weight·‖x‖₂. Its conjugate is the [L2Ball] of that radius.
 func L2(weight float64) Function { return l2Pair("the weight", weight) }
@@ -25,3 +28,10 @@ type l2Ball float64
 func (r l2Ball) Value(x []float64) float64        { return inBall(vector.Norm(x), float64(r)) }
 func (r l2Ball) Reach(x []float64) float64        { return reachInBall(vector.Norm(x), float64(r)) }
 func (r l2Ball) Prox(dst, v []float64, _ float64) { vector.Scale(dst, r.Reach(v), v) }
+
+func (w l2Norm) expandCones(to *expand.Builder, x expand.Vector) {
+	to.SecondOrder(to.Level(float64(w)), x)
+}
+func (r l2Ball) expandCones(to *expand.Builder, x expand.Vector) {
+	to.SecondOrder(expand.Given(float64(r)), x)
+}

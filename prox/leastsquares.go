@@ -8,6 +8,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 )
@@ -203,4 +204,16 @@ func (f fitConjugate) Value(y []float64) float64 {
 func (f fitConjugate) Prox(dst, v []float64, step float64) {
 	f.prepare()
 	f.ridge(dst, f.residualAt(v, step), f.softness*step)
+}
+
+func (f fit) expand(to *expand.Builder, x expand.Vector) {
+	a, ok := to.Entries(f.a)
+	if !ok {
+		return
+	}
+	if residual := x.Through(a).Less(f.b); f.softness == 0 {
+		to.Zero(residual)
+	} else {
+		to.Squares(residual, 1/f.softness)
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -49,3 +50,6 @@ func (b point) Form(n int) trait.Form {
 
 func (c linear) scaled(outer, inner float64) term { return linear(times(outer*inner, c)) }
 func (b point) scaled(_, inner float64) term      { return point(times(1/inner, b)) }
+
+func (c linear) expand(to *expand.Builder, x expand.Vector) { to.Cost(x.Dot(c)) }
+func (b point) expand(to *expand.Builder, x expand.Vector)  { to.Zero(x.Less(b)) }

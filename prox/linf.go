@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -62,4 +63,16 @@ func (f *lInfNorm) Prox(dst, v []float64, step float64) {
 	}
 	top, depth := (*l1Ball)(f).level(v, step*f.radius)
 	simd.Clip(dst, v, depth-top, top-depth)
+}
+
+func (b *l1Ball) expand(to *expand.Builder, x expand.Vector) {
+	to.Below(expand.Given(b.radius), func() { boxSupport{-1, 1}.expand(to, x) })
+}
+
+func (f *lInfNorm) expand(to *expand.Builder, x expand.Vector) {
+	if f.radius > 0 {
+		t := to.Level(f.radius)
+		atMost(to, x, t)
+		atMost(to, x.Neg(), t)
+	}
 }

@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/expand"
+)
 
 // LogBarrier returns f(x) = −Σ log xᵢ on x > 0. Its conjugate is −Σ (1 + log(−yᵢ)) on y < 0.
 func LogBarrier() Function { return elementwisePair(barrier{1, 0}, barrier{-1, 1}, algebraic, nil) }
@@ -32,4 +36,8 @@ func positiveRoot(p, q float64) float64 {
 		return (p + root) / 2
 	}
 	return 2 * q / (root - p)
+}
+
+func (b barrier) expandCones(to *expand.Builder, x expand.Vector) {
+	to.Cost(logarithm(to, x.Times(b.sign)).Raised(b.offset).Neg())
 }

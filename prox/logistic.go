@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // Logistic returns f(x) = Σ log(1 + exp(−xᵢ)), the loss of logistic regression on the margins x.
@@ -102,3 +103,15 @@ func (binaryEntropy) prox(dst, v []float64, step float64, _ int) {
 }
 
 func (binaryEntropy) reach(y []float64, at int) float64 { return lossSlopes.reach(y, at) }
+
+// expandCones states log(1 + exp(−x)) ≤ t as exp(−t) ≤ p and exp(−x − t) ≤ 1 − p.
+func (logistic) expandCones(to *expand.Builder, x expand.Vector) {
+	t, p, one := to.New(x.Len()), to.New(x.Len()), ones(x)
+	to.Cost(t)
+	to.Exponential(t.Neg(), one, p)
+	to.Exponential(x.Plus(t).Neg(), one, p.Neg().Raised(1))
+}
+
+func (binaryEntropy) expandCones(to *expand.Builder, y expand.Vector) {
+	entropy{}.expandCones(to, expand.Stack(y.Neg(), y.Raised(1)))
+}

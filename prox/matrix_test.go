@@ -101,3 +101,11 @@ func TestCheckNamesTheFaultOfAMatrix(t *testing.T) {
 		t.Error("a large indefinite matrix passed")
 	}
 }
+
+func TestLogDetBarrier(t *testing.T) {
+	const side = 5
+	specimen{f: prox.LogDetBarrier(side), n: side * side, holds: func(x []float64) bool {
+		m := mat.NewDense(side, side, x)
+		return mat.Equal(m, m.T()) && new(mat.Cholesky).Factorize(mat.NewSymDense(side, x))
+	}, formula: func(x []float64) float64 { return -math.Log(mat.Det(mat.NewDense(side, side, x))) }}.test(t)
+}

@@ -3,6 +3,7 @@ package prox
 import (
 	"cmp"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -38,4 +39,12 @@ func (n spectralNorm) Value(x []float64) float64 { return n.weight * n.Norm(n.vi
 
 func (n spectralNorm) Prox(dst, v []float64, step float64) {
 	n.Apply(n.view(dst), n.view(v), func(values []float64) { n.ofValues.Prox(values, values, step) })
+}
+
+func (b nuclearBall) expandCones(to *expand.Builder, x expand.Vector) {
+	to.Below(expand.Given(b.weight), func() { b.addSum(to, x) })
+}
+
+func (n spectralNorm) expandCones(to *expand.Builder, x expand.Vector) {
+	n.addCap(to, x, to.Level(n.weight))
 }

@@ -15,6 +15,8 @@ type pair struct {
 	check func(n int) error
 	// serial marks a function that must not run on two goroutines at once.
 	serial bool
+	// rule is set if the pair was made from another by a rule.
+	rule *rule
 }
 
 func (p *pair) Value(x []float64) float64           { return p.primal.Value(x) }
@@ -37,7 +39,7 @@ func (p *pair) ProxEach(dst, v, steps []float64)   { proxEach(p.primal, dst, v, 
 func (p *pair) Reach(x []float64) float64          { return trait.Reach(p.primal, x) }
 func (p *pair) ConjugateReach(y []float64) float64 { return trait.Reach(p.dual, y) }
 
-func (p *pair) swapped() *pair { return &pair{p.dual, p.primal, p.check, p.serial} }
+func (p *pair) swapped() *pair { return &pair{p.dual, p.primal, p.check, p.serial, p.rule.conjugate()} }
 
 // pairOf returns the two sides of any function, the user's own included.
 func pairOf(f Function) *pair {
@@ -47,7 +49,7 @@ func pairOf(f Function) *pair {
 	case smoothPair:
 		return f.pair
 	}
-	return &pair{f, &moreau{f: f}, func(n int) error { return Check(f, n) }, true}
+	return &pair{primal: f, dual: &moreau{f: f}, check: func(n int) error { return Check(f, n) }, serial: true}
 }
 
 // A smoothPair is a pair whose function has a gradient.
@@ -67,7 +69,14 @@ func isElementwise(f Function) bool {
 	return ok
 }
 
-func proxEach(f Function, dst, v, steps []float64) { f.(trait.Elementwise).ProxEach(dst, v, steps) }
+// proxEach takes a function that is not a sum as one group, whose steps are all the same.
+func proxEach(f Function, dst, v, steps []float64) {
+	if sum, ok := f.(interface{ ProxEach(dst, v, steps []float64) }); ok {
+		sum.ProxEach(dst, v, steps)
+	} else if len(v) > 0 {
+		f.Prox(dst, v, steps[0])
+	}
+}
 
 // A workspace lends scratch vectors, so that a function stays safe to use from several blocks of
 // a separable sum at once.
@@ -75,6 +84,9 @@ type workspace = parallel.Pool[[]float64]
 
 // rounding is the violation that a set forgives, relative to the size of the numbers involved.
 const rounding = 1e-12
+
+// lastDigits takes the place of rounding beside a number that may be a baseline, which must buy no slack.
+const lastDigits = 0x1p-49
 
 // indicator returns 0 if a condition holds, and otherwise +Inf.
 func indicator(holds bool) float64 {

@@ -3,6 +3,7 @@ package prox
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -21,7 +22,7 @@ func (counts poisson) value(x []float64, at int) float64 {
 	var sum float64
 	for i, v := range x {
 		switch b := counts[at+i]; {
-		case v < 0:
+		case v < 0 || v == 0 && b > 0:
 			return inf
 		case b == 0:
 			sum += v
@@ -61,3 +62,31 @@ func (counts poissonConjugate) prox(dst, v []float64, step float64, at int) {
 }
 
 func (poissonConjugate) reach(y []float64, _ int) float64 { return reachInBall(maxOf(y), 1) }
+
+// split returns the places of the zero counts and of the others, and the others' values.
+func (counts poisson) split() (zero, positive []int, values []float64) {
+	for i, b := range counts {
+		if b == 0 {
+			zero = append(zero, i)
+		} else {
+			positive, values = append(positive, i), append(values, b)
+		}
+	}
+	return zero, positive, values
+}
+
+func (counts poisson) expandCones(to *expand.Builder, x expand.Vector) {
+	zero, positive, b := counts.split()
+	t := to.New(len(b))
+	to.Cost(x.Less(counts))
+	to.Cost(t)
+	to.NonNegative(x.Select(zero))
+	to.Exponential(t.Neg(), expand.Given(b...), x.Select(positive))
+}
+
+func (counts poissonConjugate) expandCones(to *expand.Builder, y expand.Vector) {
+	zero, positive, b := poisson(counts).split()
+	rest := y.Neg().Raised(1)
+	to.NonNegative(rest.Select(zero))
+	to.Cost(logarithm(to, rest.Select(positive)).Dot(b).Neg())
+}

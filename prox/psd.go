@@ -1,83 +1,67 @@
 package prox
 
 import (
-	"math"
-
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/vector"
-	"github.com/spida-solver/spida/internal/machine/simd"
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // PSDCone returns the set of symmetric, positive semidefinite side by side matrices, stored in full.
 // Its conjugate is the set of matrices whose symmetric part is negative semidefinite.
 func PSDCone(side int) Function {
-	c := &psdCone{side: side}
-	return &pair{primal: c, dual: (*psdPolar)(c), serial: true, check: func(n int) error { return checkShape(side, side, n) }}
-}
-
-type psdCone struct {
-	side            int
-	eigen           dense.Eigen
-	symmetric, work []float64
-}
-
-// part returns sign times the symmetric part of v, in scratch.
-func (c *psdCone) part(v []float64, sign float64) dense.Matrix {
-	s := dense.View(c.side, c.side, vector.Resize(&c.symmetric, len(v)))
-	dense.Transpose(s, dense.View(c.side, c.side, v))
-	vector.Axpby(s.Data, sign/2, s.Data, sign/2, v)
-	return s
+	m := &symmetric{side: side}
+	return &pair{primal: psdCone{m}, dual: psdPolar{m}, serial: true, check: m.check}
 }
 
 // positivePart replaces the symmetric s by its projection onto the cone.
-func (c *psdCone) positivePart(s dense.Matrix) {
-	values, count := c.eigen.Values(s), 0
-	for count < c.side && values[count] > 0 {
-		count++
-	}
-	if count == 0 {
-		s.Zero()
+func (m *symmetric) positivePart(s dense.Matrix) {
+	if m.isDefinite(s, 0) {
 		return
 	}
-	factor := dense.View(count, c.side, vector.Resize(&c.work, c.side*c.side))
-	c.eigen.Vectors(factor)
-	for i := range count {
-		simd.Scale(factor.Row(i), math.Sqrt(values[i]), factor.Row(i))
+	values, count := m.eigen.Values(s), 0
+	for count < m.side && values[count] > 0 {
+		count++
 	}
-	dense.Syrk(dense.T, 1, factor, 0, s)
+	m.rebuild(s, values[:count])
 }
 
-func (c *psdCone) Value(x []float64) float64 {
-	negated, slack := c.part(x, -1), rounding*vector.Norm(x)
-	for i, v := range x {
-		if !(math.Abs(v+negated.Data[i]) <= slack) {
-			return inf
-		}
-	}
-	return indicator(c.eigen.Largest(negated) <= slack)
+// isSemidefinite forgives s, which was made from x, the rounding of x.
+func (m *symmetric) isSemidefinite(s dense.Matrix, x []float64) bool {
+	size := vector.Norm(x)
+	return size == 0 || m.isDefinite(s, rounding*size)
 }
 
-func (c *psdCone) Reach(x []float64) float64 { return reachInCone(c.Value(x)) }
+type psdCone struct{ *symmetric }
 
-func (c *psdCone) Prox(dst, v []float64, _ float64) {
+func (c psdCone) Value(x []float64) float64 {
+	s := c.part(x, 1)
+	return indicator(isOwnPart(x, s) && c.isSemidefinite(s, x))
+}
+
+func (c psdCone) Reach(x []float64) float64 { return reachInCone(c.Value(x)) }
+
+func (c psdCone) Prox(dst, v []float64, _ float64) {
 	s := c.part(v, 1)
 	c.positivePart(s)
 	copy(dst, s.Data)
 }
 
-type psdPolar psdCone
-
-func (p *psdPolar) Value(y []float64) float64 {
-	return indicator(p.eigen.Largest((*psdCone)(p).part(y, 1)) <= rounding*vector.Norm(y))
+func (c psdCone) expandCones(to *expand.Builder, x expand.Vector) {
+	to.Semidefinite(c.side, to.Symmetric(x, c.side), inTriangle)
 }
 
-func (p *psdPolar) Reach(y []float64) float64 { return reachInCone(p.Value(y)) }
+type psdPolar struct{ *symmetric }
+
+func (p psdPolar) Value(y []float64) float64 { return indicator(p.isSemidefinite(p.part(y, -1), y)) }
+func (p psdPolar) Reach(y []float64) float64 { return reachInCone(p.Value(y)) }
 
 // Prox keeps the skew part of v, and the negative eigenvalues of its symmetric part.
-func (p *psdPolar) Prox(dst, v []float64, _ float64) {
-	c := (*psdCone)(p)
-	negated := c.part(v, -1)
-	vector.Axpby(dst, 1, v, 1, negated.Data)
-	c.positivePart(negated)
+func (p psdPolar) Prox(dst, v []float64, _ float64) {
+	negated := p.skew(dst, v)
+	p.positivePart(negated)
 	vector.Axpby(dst, 1, dst, -1, negated.Data)
+}
+
+func (p psdPolar) expandCones(to *expand.Builder, y expand.Vector) {
+	to.Semidefinite(p.side, y.SymmetricPart(p.side).Neg(), inTriangle)
 }

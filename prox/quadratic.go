@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/probe"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
@@ -110,4 +111,10 @@ func (g *quadraticConjugate) Prox(dst, v []float64, step float64) {
 		r = onRange{s}
 	}
 	r.solve(dst, step)
+}
+
+func (f *quadratic) expand(to *expand.Builder, x expand.Vector) {
+	if q, ok := to.Entries(f.q); ok {
+		to.Quadratic(x, q)
+	}
 }

@@ -28,6 +28,7 @@ func scalePair(f Function, outer, inner float64, fault error) *pair {
 	return &pair{
 		newScaled(p.primal, outer, inner), newScaled(p.dual, outer, 1/(outer*inner)),
 		func(n int) error { return cmp.Or(fault, p.Check(n)) }, p.serial,
+		&rule{of: p, outer: outer, inner: inner},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 )
 
 // SecondOrderCone returns the set ‖(x₁, x₂, …)‖₂ ≤ x₀. Its conjugate is the same cone, negated.
@@ -32,4 +33,8 @@ func (c secondOrderCone) Prox(dst, v []float64, _ float64) {
 		vector.Scale(dst[1:], mean/norm, v[1:])
 		dst[0] = c.sign * mean
 	}
+}
+
+func (c secondOrderCone) expandCones(to *expand.Builder, x expand.Vector) {
+	to.SecondOrder(x.Slice(0, 1).Times(c.sign), x.Slice(1, x.Len()))
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/trait"
 )
 
@@ -33,7 +34,7 @@ func Separable(blocks ...Block) Function {
 		primal.blockCost = total * algebraic / len(blocks)
 	}
 	dual.start, dual.blockCost = primal.start, primal.blockCost
-	return &pair{primal, dual, primal.check, serial}
+	return &pair{primal: primal, dual: dual, check: primal.check, serial: serial}
 }
 
 type separable struct {
@@ -166,3 +167,11 @@ func (s *separable) Form(int) trait.Form {
 }
 
 func isQuadratic(k trait.Kind) bool { return k == trait.Linear || k == trait.Quadratic }
+
+func (s *separable) expand(to *expand.Builder, x expand.Vector) {
+	to.Several(func() {
+		for i, p := range s.parts {
+			p.Expand(to, x.Slice(s.start[i], s.start[i+1]))
+		}
+	})
+}

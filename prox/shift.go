@@ -20,6 +20,7 @@ func shiftPair(what string, p *pair, b []float64) *pair {
 	return &pair{
 		&shifted{f: p.primal, b: b}, &tilted{f: p.dual, c: b},
 		func(n int) error { return cmp.Or(checkVector(what, b, n), p.Check(n)) }, p.serial,
+		&rule{of: p, outer: 1, inner: 1, shift: b},
 	}
 }
 
@@ -41,8 +42,7 @@ func (s *shifted) Value(x []float64) float64 {
 	if !math.IsInf(value, 1) {
 		return value
 	}
-	// With a vanishing step, the proximal map projects onto the domain.
-	s.f.Prox(z, z, 1e-100)
+	s.f.Prox(z, z, vanishing)
 	slack := rounding * vector.AbsMax(s.b)
 	for i, nearest := range z {
 		if !(math.Abs(x[i]-s.b[i]-nearest) <= slack) {

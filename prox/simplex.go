@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -96,3 +97,13 @@ func keepAbove(dst, v []float64, offset, level float64) []float64 {
 	}
 	return dst[:count]
 }
+
+func (s *simplex) expand(to *expand.Builder, x expand.Vector) {
+	to.NonNegative(x)
+	to.Within(x.Sum(), s.radius, s.radius)
+}
+
+func (l *largest) expand(to *expand.Builder, y expand.Vector) { atMost(to, y, to.Level(l.radius)) }
+
+// atMost adds the set in which no entry of x exceeds the single entry of t.
+func atMost(to *expand.Builder, x, t expand.Vector) { to.NonNegative(t.Repeat(x.Len()).Minus(x)) }

@@ -2,6 +2,7 @@ package prox
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -31,3 +32,5 @@ func (w square) Form(n int) trait.Form {
 }
 
 func (w square) scaled(outer, inner float64) term { return w * square(outer*inner) * square(inner) }
+
+func (w square) expand(to *expand.Builder, x expand.Vector) { to.Squares(x, float64(w)) }

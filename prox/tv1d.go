@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -122,4 +123,16 @@ func denoise1D(dst, v []float64, lambda float64, scratch []float64) {
 		z = min(max(z, lower[i]), upper[i])
 		dst[i] = z + mean
 	}
+}
+
+func (t *tv1D) expand(to *expand.Builder, x expand.Vector) {
+	if to.Affords(2 * x.Len()) {
+		pairOf(L1(t.weight)).Expand(to, x.Slice(1, x.Len()).Minus(x.Slice(0, x.Len()-1)))
+	}
+}
+
+func (r *runningSums) expand(to *expand.Builder, y expand.Vector) {
+	sums, zero := to.New(y.Len()-1), expand.Given(0)
+	to.Within(sums, -r.weight, r.weight)
+	to.Zero(expand.Stack(sums, zero).Minus(expand.Stack(zero, sums)).Minus(y))
 }

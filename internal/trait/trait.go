@@ -137,3 +137,29 @@ func SkipZeros[O any](a O) O {
 
 // Sparing is the earlier name of [SkipZeros].
 func Sparing[O any](a O) O { return SkipZeros(a) }
+
+// A SlopeValuer can find a value that its Value method does not know.
+type SlopeValuer interface {
+	ValueAt(z, slope []float64) float64
+}
+
+// ValueAt returns f(z), given a slope in ∂f(z). For the conjugate of a function g that does not know its
+// conjugate, that is ⟨z, slope⟩ − g(slope), by Fenchel's equality.
+func ValueAt(f Function, z, slope []float64) float64 {
+	if v, ok := f.(SlopeValuer); ok {
+		return v.ValueAt(z, slope)
+	}
+	return f.Value(z)
+}
+
+// A Repairer is a function whose data may have been moved to make it convex.
+type Repairer interface{ Repair() float64 }
+
+// Repair returns the share by which the diagonal of a quadratic in the checked f was raised, because its
+// matrix was indefinite by rounding. It is zero if there was no need.
+func Repair(f Function) float64 {
+	if r, ok := f.(Repairer); ok {
+		return r.Repair()
+	}
+	return 0
+}
