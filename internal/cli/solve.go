@@ -98,7 +98,7 @@ func (s *session) loadDatum(path string, isVector bool) (*array.Array, error) {
 	case isVector:
 		return s.readVector(path)
 	case !picture.IsFormat(path):
-		return s.readArray(path, array.Options{})
+		return s.readArray(path, array.Options{AllowInfinite: true})
 	}
 	p, err := picture.Read(path)
 	if err != nil {

@@ -15,44 +15,23 @@ func (ev *evaluator) arithmetic(e *problem.Expr) (*value, error) {
 	if err != nil {
 		return nil, err
 	}
-	operations := map[string]func(a, b *value) (*value, error){"+": add, "-": subtract, "*": multiply, "/": divide, "@": ev.product}
+	entrywise := map[string]func(a, b *value) (*value, error){"+": add, "-": subtract, "*": multiply, "/": divide}
 	for i, sign := range e.Signs {
 		operand, err := ev.evaluate(e.Args[i+1])
 		if err != nil {
 			return nil, err
 		}
-		if result, err = operations[sign](result, operand); err != nil {
+		if sign == "@" {
+			result, err = ev.product(result, operand)
+		} else {
+			ev.noteBroadcast(e.Text, result, operand, sign == "*")
+			result, err = ev.combine(entrywise[sign], result, operand)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.Text, err)
 		}
 	}
 	return result, nil
-}
-
-// conform gives two values one shape, by repeating one that is a single number.
-func conform(a, b *value) (_, _ *value, err error) {
-	if a, err = a.densified(); err != nil {
-		return nil, nil, err
-	}
-	if b, err = b.densified(); err != nil {
-		return nil, nil, err
-	}
-	switch {
-	case slices.Equal(a.axes(), b.axes()):
-	case a.size() == 1:
-		a, err = a.repeated(b.shape)
-	case b.size() == 1:
-		b, err = b.repeated(a.shape)
-	default:
-		err = fmt.Errorf("%s does not match %s", a, b)
-	}
-	return a, b, err
-}
-
-func (v *value) repeated(shape []int) (*value, error) {
-	if len(v.terms) > 0 {
-		return nil, errors.New("a function's value is one number, and cannot be combined with an array")
-	}
-	return v.through(linop.Adjoint(linop.AxisSum(0, length(shape, false), v.len())), shape, v.complex)
 }
 
 func add(a, b *value) (*value, error) {
@@ -65,7 +44,7 @@ func add(a, b *value) (*value, error) {
 	if err != nil {
 		return nil, err
 	}
-	sum := &value{shape: a.shape, complex: a.complex, data: a.data, parts: slices.Clone(a.parts), terms: slices.Concat(a.terms, b.terms)}
+	sum := &value{shape: a.shape, complex: a.complex, oriented: a.oriented, data: a.data, parts: slices.Clone(a.parts), terms: slices.Concat(a.terms, b.terms)}
 	if a.data == nil {
 		sum.data = b.data
 	} else if b.data != nil {
@@ -110,8 +89,6 @@ func multiply(a, b *value) (*value, error) {
 		return scaleSparse(b, a.data[0]), nil
 	case isNumber(a):
 		return b.times(a.data[0]), nil
-	case len(a.axes()) == 2 && len(b.axes()) == 1 && b.size() > 1:
-		return nil, fmt.Errorf("%s does not match %s; * acts on each entry, and a matrix product is written A @ x", a, b)
 	}
 	a, b, err := conform(a, b)
 	if err != nil {
@@ -148,43 +125,9 @@ func divide(a, b *value) (*value, error) {
 	if a.isConstant() && len(a.data) == 1 && len(b.data) == 1 {
 		return scalar(a.data[0] / b.data[0]), nil // exactly, since it may be a size
 	}
-	inverse := &value{shape: b.shape, data: make([]float64, len(b.data))}
+	inverse := &value{shape: b.shape, oriented: b.oriented, data: make([]float64, len(b.data))}
 	for i, divisor := range b.data {
 		inverse.data[i] = 1 / divisor
 	}
 	return multiply(inverse, a)
-}
-
-// concatenate puts arrays end to end, as one vector.
-func (ev *evaluator) concatenate(items []*value) (*value, error) {
-	joined := &value{shape: []int{0}}
-	for _, item := range items {
-		joined.shape[0] += item.size()
-		joined.complex = joined.complex || item.complex
-	}
-	if err := ev.checkSize(joined.shape, joined.complex); err != nil {
-		return nil, err
-	}
-	data, at := make([]float64, joined.len()), 0
-	for _, item := range items {
-		var err error
-		if joined.complex {
-			if item, err = item.asComplex(); err != nil {
-				return nil, err
-			}
-		}
-		copy(data[at:], item.data)
-		if n := item.len(); !item.isConstant() {
-			moving := &value{parts: item.parts, terms: item.terms}
-			if moving, err = moving.through(linop.Pad([]int{at}, []int{len(data) - at - n}, linop.Dirichlet, n), joined.shape, joined.complex); err != nil {
-				return nil, err
-			}
-			if joined, err = add(joined, moving); err != nil {
-				return nil, err
-			}
-		}
-		at += item.len()
-	}
-	joined.data = data
-	return joined, nil
 }

@@ -21,57 +21,36 @@ type builtin struct {
 // builtins lists all that formulas can call. It is a function because they evaluate formulas in turn.
 func builtins() map[string]builtin {
 	all := functions()
+	maps.Copy(all, entrywise())
 	maps.Copy(all, operators())
 	maps.Copy(all, layouts())
 	return all
-}
-
-// synonyms are what other modelling languages call things.
-var synonyms = map[string]string{
-	"norm": "l2", "norm1": "l1", "norm2": "l2", "norm_inf": "linf", "abs": "l1", "square": "sum_squares", "sumsq": "sum_squares",
-	"squared_l2": "sum_squares", "quad_form": "quadratic", "norm_nuc": "nuclear", "kl": "poisson", "kl_div": "poisson", "entr": "entropy",
-	"log": "log_barrier", "conv": "convolve", "convolution": "convolve", "grad": "gradient", "diff": "gradient", "size": "shape",
-	"cols": "columns", "len": "rows", "fft2": "fft", "dct2": "dct", "hstack": "stack", "vstack": "stack", "tv1d": "tv", "total_variation": "tv",
 }
 
 // A call holds the arguments of a builtin. Its methods return a harmless value after an error, and
 // keep the first error, so that a builtin can read all it needs before it checks.
 type call struct {
 	*evaluator
-	text string
-	args map[string]*problem.Expr
-	err  error
+	name, text string
+	args       map[string]*problem.Expr
+	err        error
 }
 
 func (ev *evaluator) call(e *problem.Expr) (*value, error) {
-	if e.Name == "stack" {
-		return ev.stack(e)
+	if apply, ok := variadics()[e.Name]; ok {
+		return ev.invokeVariadic(e, apply)
 	}
-	known := builtins()
-	b, ok := known[e.Name]
+	b, ok := builtins()[e.Name]
 	if !ok {
-		return nil, ev.unknownFunction(e.Name, slices.Collect(maps.Keys(known)))
+		return nil, ev.unknownFunction(e.Name)
 	}
 	return ev.invoke(e, b)
-}
-
-func (ev *evaluator) unknownFunction(name string, known []string) error {
-	_, isSet := sets()[name]
-	switch meant, isSynonym := synonyms[name]; {
-	case isSet:
-		return fmt.Errorf("%s is a set; it must stand alone under subject_to", name)
-	case ev.names[name] != nil:
-		return fmt.Errorf("%s is not a function; write %s @ x for a product, or %s[i] for an entry", name, name, name)
-	case isSynonym:
-		return fmt.Errorf("unknown function %q; did you mean %q?", name, meant)
-	}
-	return problem.Unknown("function", name, slices.AppendSeq(append(known, "stack"), maps.Keys(sets())))
 }
 
 func (ev *evaluator) invoke(e *problem.Expr, b builtin) (*value, error) {
 	args, err := b.bind(e)
 	if err != nil {
-		return nil, err
+		return nil, withCaution(err, e.Name)
 	}
 	x, err := ev.evaluate(e.Args[0])
 	if err == nil && !slices.Contains(keepSparse, e.Name) {
@@ -80,9 +59,29 @@ func (ev *evaluator) invoke(e *problem.Expr, b builtin) (*value, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &call{evaluator: ev, text: e.Text, args: args}
+	c := &call{evaluator: ev, name: e.Name, text: e.Text, args: args}
 	result, err := b.apply(c, x)
 	if err := cmp.Or(c.err, err); err != nil {
+		return nil, fmt.Errorf("%s: %w", e.Text, err)
+	}
+	return result, nil
+}
+
+// A variadic is a builtin that takes any number of arrays.
+type variadic func(c *call, items []*problem.Expr) (*value, error)
+
+func variadics() map[string]variadic {
+	return map[string]variadic{"stack": stack, "hstack": hstack, "vstack": vstack, "block": block, "maximum": extreme(1), "minimum": extreme(-1)}
+}
+
+func (ev *evaluator) invokeVariadic(e *problem.Expr, apply variadic) (*value, error) {
+	for _, arg := range e.Args {
+		if arg.Keyword != "" {
+			return nil, problem.Unknown("option", arg.Keyword, nil)
+		}
+	}
+	result, err := apply(&call{evaluator: ev, name: e.Name, text: e.Text}, e.Args)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", e.Text, err)
 	}
 	return result, nil
@@ -214,18 +213,4 @@ func (c *call) split(x *value) (outer, inner []int) {
 		count = len(shape)
 	}
 	return shape[:len(shape)-count], shape[len(shape)-count:]
-}
-
-func (ev *evaluator) stack(e *problem.Expr) (*value, error) {
-	items := make([]*value, len(e.Args))
-	for i, arg := range e.Args {
-		var err error
-		if arg.Keyword != "" {
-			return nil, problem.Unknown("option", arg.Keyword, nil)
-		}
-		if items[i], err = ev.dense(arg); err != nil {
-			return nil, err
-		}
-	}
-	return ev.concatenate(items)
 }

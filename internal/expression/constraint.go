@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/prox"
@@ -12,87 +13,113 @@ import (
 var errNoVariable = errors.New("there is no variable in it")
 
 // require adds a set, or each comparison of a chain.
-func (m *Model) require(ev *evaluator, f problem.Formula) error {
-	if f.Kind != problem.Comparison {
-		return m.requireSet(ev, f)
+func (ev *evaluator) require(e *problem.Expr) error {
+	if e.Kind != problem.Comparison {
+		return ev.requireSet(e)
 	}
-	left, err := ev.dense(f.Args[0])
+	left, err := ev.dense(e.Args[0])
 	if err != nil {
 		return err
 	}
-	for i, sign := range f.Signs {
-		right, err := ev.dense(f.Args[i+1])
+	for i, sign := range e.Signs {
+		right, err := ev.dense(e.Args[i+1])
 		if err != nil {
 			return err
 		}
+		link := e.Args[i].Text + " " + sign + " " + e.Args[i+1].Text
+		ev.noteBroadcast(link, left, right, false)
 		t, err := ev.compare(left, sign, right)
-		if err == nil {
-			err = m.add(t, f.Line)
+		if t.text = link; err == nil {
+			err = ev.add(t)
 		}
 		if err != nil {
-			return fmt.Errorf("%s: %w", f.Text, err)
+			return fmt.Errorf("%s: %w", e.Text, err)
 		}
 		left = right
 	}
 	return nil
 }
 
-func (m *Model) requireSet(ev *evaluator, f problem.Formula) error {
-	set, ok := sets()[f.Name]
-	if !ok || f.Kind != problem.Call {
-		if _, err := ev.evaluate(f.Expr); err != nil {
+func (ev *evaluator) requireSet(e *problem.Expr) error {
+	set, ok := sets()[e.Name]
+	if !ok || e.Kind != problem.Call {
+		if _, err := ev.evaluate(e); err != nil {
 			return err
 		}
-		return fmt.Errorf("%s is not a constraint; compare it with <=, >= or ==", f.Text)
+		return fmt.Errorf("%s is not a constraint; compare it with <=, >= or ==", e.Text)
 	}
-	v, err := ev.invoke(f.Expr, set)
+	v, err := ev.invoke(e, set)
 	if err != nil {
 		return err
 	}
-	if v.terms[0].argument.isConstant() {
-		return fmt.Errorf("%s: %w", f.Text, errNoVariable)
+	if err := ev.add(v.terms[0]); err != nil {
+		return fmt.Errorf("%s: %w", e.Text, err)
 	}
-	return m.add(v.terms[0], f.Line)
+	return nil
 }
 
 func (ev *evaluator) compare(left *value, sign string, right *value) (term, error) {
 	if sign == ">=" {
 		left, right = right, left
 	}
-	excess, err := subtract(left, right)
+	excess, err := ev.combine(subtract, left, right)
 	switch {
 	case err != nil:
 		return term{}, err
 	case excess.isConstant():
 		return term{}, errNoVariable
-	case len(excess.terms) > 0 && (sign == "==" || excess.terms[0].weight <= 0):
-		return term{}, errors.New("the set is not convex; a function can only be bounded from above")
-	case len(excess.terms) > 0:
-		return ev.levelSet(excess)
+	case sign == "==" && len(excess.terms) > 0:
+		return term{}, fmt.Errorf("the set is not convex; an equation must be linear, and %s is not", excess.terms[0].text)
 	case sign == "==":
 		return term{function: prox.Box(0, 0), kind: Zero, weight: 1, argument: excess}, nil
 	case excess.complex:
-		return term{}, errors.New("complex numbers have no order; compare real(x) or imag(x)")
+		return term{}, errors.New("complex numbers have no order; compare real(x), imag(x) or abs(x)")
 	}
-	return term{function: prox.Box(math.Inf(-1), 0), kind: AtMostZero, weight: 1, argument: excess}, nil
+	if t, found := excess.bentDown(); found {
+		shape, side := "convex", "above"
+		if t.concave {
+			shape, side = "concave", "below"
+		}
+		return term{}, fmt.Errorf("the set is not convex; %s is %s, so it can only be bounded from %s, with no negative weight", t.text, shape, side)
+	}
+	if excess.size() == 1 && len(excess.terms) > 0 {
+		if excess, err = excess.gathered(); err != nil {
+			return term{}, err
+		}
+	}
+	if len(excess.terms) == 1 && excess.terms[0].outer == nil && excess.terms[0].weight > 0 {
+		return ev.levelSet(excess)
+	}
+	return atMostZero(excess)
 }
 
-// levelSet returns the constraint w·f(z) + rest ≤ 0.
+// levelSet returns the constraint w·f(z) + rest ≤ 0, as one set of the catalogue where that serves.
 func (ev *evaluator) levelSet(excess *value) (term, error) {
 	t := excess.terms[0]
-	level := (&value{data: excess.data, parts: excess.parts}).times(-1 / t.weight)
+	level := (&value{shape: excess.shape, data: excess.data, parts: excess.parts}).times(-1 / t.weight)
 	switch {
-	case len(excess.terms) > 1 || t.ball == nil:
-		return term{}, errors.New("a constraint can bound one of l1, l2, linf, l2inf, nuclear and sum_squares; put other functions in the objective")
-	case !level.isConstant() && !t.euclidean:
-		return term{}, errors.New("only l2 can be bounded by a variable; the others take a number")
+	case !isFinite(t.weight) || slices.ContainsFunc(level.data, math.IsNaN):
+		return term{}, errOverflow
+	case !level.isConstant() && t.bound != nil:
+		return atMostZero(excess)
+	case level.isConstant() && t.name == "abs" && !t.argument.complex && level.size() > 1:
+		box := prox.Bounds(level.times(-1).entries(), level.entries())
+		return term{function: box, kind: Set, weight: 1, argument: t.argument}, prox.Check(box, level.size())
+	case level.size() > 1 || level.data != nil && math.IsInf(level.data[0], 0):
+		return atMostZero(excess)
 	case !level.isConstant():
-		flat := &value{shape: []int{t.argument.len()}, data: t.argument.data, parts: t.argument.parts}
-		both, err := ev.concatenate([]*value{level, flat})
-		return term{function: prox.SecondOrderCone(), kind: Set, weight: 1, argument: both}, err
-	case level.data[0] < 0:
-		return term{}, fmt.Errorf("%s cannot be as low as %g", t.text, level.data[0])
+		return t.epigraph(ev, level, t.argument.flat())
 	}
-	ball := t.ball(level.data[0])
-	return term{function: ball, kind: Set, weight: 1, argument: t.argument}, prox.Check(ball, t.argument.len())
+	var set prox.Function
+	switch height := level.entries()[0]; {
+	case height < 0 && (t.nonNegative || t.slope == outward):
+		return term{}, fmt.Errorf("%s cannot be as low as %g", t.text, height)
+	case t.ball != nil:
+		set = t.ball(height)
+	case t.bound != nil:
+		return atMostZero(excess)
+	default:
+		set = prox.LevelSet(t.function, height)
+	}
+	return term{function: set, kind: Set, weight: 1, argument: t.argument}, prox.Check(set, t.argument.len())
 }

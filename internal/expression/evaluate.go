@@ -1,7 +1,7 @@
 package expression
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -17,7 +17,11 @@ func (ev *evaluator) evaluate(e *problem.Expr) (*value, error) {
 		return scalar(e.Value), nil
 	case problem.Name:
 		if v, ok := ev.names[e.Name]; ok {
+			ev.suspect = cmp.Or(ev.infinite[e.Name], ev.suspect)
 			return v, nil
+		}
+		if e.Name == "inf" {
+			return scalar(math.Inf(1)), nil
 		}
 		return nil, problem.Unknown("name", e.Name, slices.Collect(maps.Keys(ev.names)))
 	case problem.List:
@@ -34,6 +38,8 @@ func (ev *evaluator) evaluate(e *problem.Expr) (*value, error) {
 		return multiply(scalar(-1), v)
 	case problem.Arithmetic:
 		return ev.arithmetic(e)
+	case problem.Power:
+		return ev.power(e)
 	}
 	return nil, fmt.Errorf("%s is a constraint; it belongs under subject_to", e.Text)
 }
@@ -45,6 +51,17 @@ func (ev *evaluator) dense(e *problem.Expr) (*value, error) {
 		return nil, err
 	}
 	return v.densified()
+}
+
+// each is dense for several expressions.
+func (ev *evaluator) each(all []*problem.Expr) (items []*value, err error) {
+	items = make([]*value, len(all))
+	for i, e := range all {
+		if items[i], err = ev.dense(e); err != nil {
+			return nil, err
+		}
+	}
+	return items, nil
 }
 
 // constant returns real data.
@@ -62,10 +79,14 @@ func (ev *evaluator) sizes(e *problem.Expr) ([]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	sizes := make([]int, len(v.data))
-	for i, n := range v.data {
+	return wholeNumbers(e.Text, v.data)
+}
+
+func wholeNumbers(what string, numbers []float64) ([]int, error) {
+	sizes := make([]int, len(numbers))
+	for i, n := range numbers {
 		if n != math.Trunc(n) || math.Abs(n) > 1e15 {
-			return nil, fmt.Errorf("%s must hold whole numbers, not %g", e.Text, n)
+			return nil, fmt.Errorf("%s must hold whole numbers, not %g", what, n)
 		}
 		sizes[i] = int(n)
 	}
@@ -85,12 +106,11 @@ func (ev *evaluator) integer(e *problem.Expr) (int, error) {
 
 // list puts arrays of one shape along a new first axis.
 func (ev *evaluator) list(e *problem.Expr) (*value, error) {
-	items := make([]*value, len(e.Args))
-	for i, arg := range e.Args {
-		var err error
-		if items[i], err = ev.dense(arg); err != nil {
-			return nil, err
-		}
+	items, err := ev.each(e.Args)
+	if err != nil {
+		return nil, err
+	}
+	for i := range items {
 		if !slices.Equal(items[i].axes(), items[0].axes()) {
 			return nil, fmt.Errorf("%s mixes %s with %s; to put them end to end, use stack", e.Text, items[0], items[i])
 		}
@@ -104,67 +124,4 @@ func (ev *evaluator) list(e *problem.Expr) (*value, error) {
 	}
 	joined.shape = append([]int{len(items)}, squeeze(items[0].shape)...)
 	return joined, nil
-}
-
-// index picks entries as NumPy does, but refuses a range that reaches beyond the array.
-func (ev *evaluator) index(e *problem.Expr) (*value, error) {
-	v, err := ev.dense(e.Args[0])
-	if err != nil {
-		return nil, err
-	}
-	subscripts, sides := e.Args[1:], v.axes()
-	if len(subscripts) == len(v.shape) {
-		sides = v.shape
-	}
-	if len(subscripts) > len(sides) {
-		return nil, fmt.Errorf("%s has %d indices, but %s is %s", e.Text, len(subscripts), e.Args[0].Text, v)
-	}
-	places, shape := []int{0}, []int{}
-	for axis, side := range sides {
-		subscript := &problem.Expr{Kind: problem.Range, Args: make([]*problem.Expr, 3)}
-		if axis < len(subscripts) {
-			subscript = subscripts[axis]
-		}
-		start, stop, step, err := ev.span(subscript, side)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", e.Text, err)
-		}
-		var longer []int
-		for _, place := range places {
-			for i := start; i < stop; i += step {
-				longer = append(longer, place*side+i)
-			}
-		}
-		places, shape = longer, append(shape, len(longer)/len(places))
-	}
-	return v.pick(places, squeeze(shape))
-}
-
-// span returns the indices that a subscript picks on an axis of the given length.
-func (ev *evaluator) span(e *problem.Expr, side int) (start, stop, step int, err error) {
-	bounds, given := [3]int{0, side, 1}, e.Args
-	if e.Kind != problem.Range {
-		given = []*problem.Expr{e}
-	}
-	for i, arg := range given {
-		if arg == nil {
-			continue
-		}
-		if bounds[i], err = ev.integer(arg); err != nil {
-			return 0, 0, 0, err
-		}
-		if bounds[i] < 0 && i < 2 {
-			bounds[i] += side
-		}
-	}
-	if start, stop, step = bounds[0], bounds[1], bounds[2]; e.Kind != problem.Range {
-		stop = start + 1
-	}
-	switch {
-	case step < 1:
-		err = errors.New("the step must be at least 1")
-	case start < 0 || stop > side || start >= stop:
-		err = fmt.Errorf("the index %s is empty or outside an axis of %d; indices count from 0, and a range stops before its end", e.Text, side)
-	}
-	return start, stop, step, err
 }

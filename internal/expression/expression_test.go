@@ -2,9 +2,9 @@ package expression
 
 import (
 	"errors"
-	"maps"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,6 +49,16 @@ func buildText(text string, maxLen int) (*Model, error) {
 	return build(file, loadFake, maxLen)
 }
 
+func argumentAt(t Term, point [][]float64) []float64 {
+	z, image := make([]float64, t.Len), make([]float64, t.Len)
+	copy(z, t.Offset)
+	for _, p := range t.Parts {
+		p.operator(t.Len).Apply(image, point[p.Variable])
+		floats.Add(z, image)
+	}
+	return z
+}
+
 // valueAt returns the objective plus the distances to the sets.
 func valueAt(m *Model, point [][]float64) float64 {
 	total := m.Constant
@@ -58,12 +68,7 @@ func valueAt(m *Model, point [][]float64) float64 {
 		}
 	}
 	for _, t := range m.Terms {
-		z, other := make([]float64, t.Len), make([]float64, t.Len)
-		copy(z, t.Offset)
-		for _, p := range t.Parts {
-			p.operator(t.Len).Apply(other, point[p.Variable])
-			floats.Add(z, other)
-		}
+		z, other := argumentAt(t, point), make([]float64, t.Len)
 		if t.Kind < Set {
 			total += t.Weight * t.Function.Value(z)
 		} else {
@@ -114,11 +119,10 @@ func TestVersion1KeepsItsMeaning(t *testing.T) {
 }
 
 func TestEveryBuiltinIsFrozenAndDocumented(t *testing.T) {
-	for _, path := range []string{frozen, "../../docs/problem-files.md"} {
-		text := readText(t, path)
-		for _, name := range slices.AppendSeq(slices.Collect(maps.Keys(builtins())), maps.Keys(sets())) {
-			if !strings.Contains(text, name+"(") {
-				t.Errorf("%s lacks %s", path, name)
+	for what, text := range map[string]string{"testdata": readText(t, frozen) + readText(t, composed), "the manual": readText(t, "../../docs/problem-files.md")} {
+		for _, name := range allNames() {
+			if !regexp.MustCompile(`\b` + name + `\(`).MatchString(text) {
+				t.Errorf("%s lacks %s", what, name)
 			}
 		}
 	}
@@ -145,38 +149,80 @@ func TestSparseDataActAsDense(t *testing.T) {
 func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 	const head = "version: 1\ndata: {A: [[1, 2, 3], [4, 5, 6]], b: [1, 2], lambda: 2}\nvariables: {x: 3}\n"
 	for formula, want := range map[string]string{
-		"minimize: sum_square(x)":              `unknown function "sum_square"; did you mean "sum_squares"?`,
-		"minimize: norm(x)":                    `did you mean "l2"?`,
-		"minimize: lamda * l1(x)":              `unknown name "lamda"; did you mean "lambda"?`,
-		"minimize: l1(a @ x)":                  `did you mean "A"?`,
-		"minimize: huber(x, detla=1)":          `did you mean "delta"?`,
-		"minimize: tv(x, perodic)":             `did you mean "periodic"?`,
-		"minimize: l1(A * x)":                  "a matrix product is written A @ x",
-		"minimize: l1(x - b)":                  "x - b: a vector of 3 does not match a vector of 2",
-		"minimize: l1(transpose(A) @ x)":       "is it transposed?",
-		"minimize: A @ x":                      "is a vector of 2, but the objective must be one real number",
-		"minimize: l2(x) - l1(x)":              "l1(x) has the negative weight -1, so the problem is not convex",
-		"minimize: l1(x * x)":                  "not linear",
-		"minimize: l1(l2(x))":                  "cannot be the argument of another",
-		"minimize: l1(x / 0)":                  "holds a zero",
-		"minimize: x[3]":                       "indices count from 0",
-		"minimize: poisson(x)":                 "lacks counts; the form is poisson(x, counts)",
-		"minimize: poisson(x, -1)":             "must not be negative",
-		"minimize: poisson(x, b)":              "b is a vector of 2, but the first argument is a vector of 3",
-		"minimize: l1(wavelet(x))":             "multiple of 2",
-		"minimize: l1(pad(x, 1e9))":            "more than the memory available",
-		"minimize: 1e200 * (1e200 * l1(x))":    "overflow",
-		"minimize: hinge(fft(x))":              "take real(x) or imag(x)",
-		"minimize: x >= 0":                     "belongs under subject_to",
-		"minimize: simplex(x)":                 "must stand alone under subject_to",
-		"subject_to: simplx(x)":                `did you mean "simplex"?`,
-		"subject_to: l1(x)":                    "is not a constraint",
-		"subject_to: l1(x) >= 1":               "not convex",
-		"subject_to: l1(x) <= -1":              "cannot be as low as -1",
-		"subject_to: l1(x) <= x[0]":            "only l2 can be bounded by a variable",
-		"subject_to: hinge(x) <= 1":            "put other functions in the objective",
-		"subject_to: b >= 0":                   "no variable in it",
-		"subject_to: affine(x, 0 * A, [1, 1])": "the affine set is empty",
+		"minimize: sum_square(x)":                    `unknown function "sum_square"; did you mean "sum_squares"?`,
+		"minimize: norm(x)":                          "Frobenius norm, not its spectral norm",
+		"minimize: lamda * l1(x)":                    `unknown name "lamda"; did you mean "lambda"?`,
+		"minimize: l1(a @ x)":                        `did you mean "A"?`,
+		"minimize: huber(x, detla=1)":                `did you mean "delta"?`,
+		"minimize: tv(x, perodic)":                   `did you mean "periodic"?`,
+		"minimize: l1(A * x - b)":                    "a matrix product is written A @ x",
+		"minimize: l1(x - b)":                        "x - b: a vector of 3 does not match a vector of 2",
+		"minimize: l1(transpose(A) @ x)":             "is it transposed?",
+		"minimize: A @ x":                            "is a vector of 2, but the objective must be one real number",
+		"minimize: l2(x) - l1(x)":                    "l1(x) has the negative weight -1, so the problem is not convex",
+		"minimize: l1(x * x)":                        "not linear",
+		"minimize: nuclear(abs(x))":                  "nuclear takes a linear argument, and abs(x) is not",
+		"minimize: l1(x / 0)":                        "holds a zero",
+		"minimize: x[3]":                             "indices count from 0",
+		"minimize: poisson(x)":                       "lacks counts; the form is poisson(x, counts)",
+		"minimize: poisson(x, -1)":                   "must not be negative",
+		"minimize: poisson(x, b)":                    "b is a vector of 2, but the first argument is a vector of 3",
+		"minimize: l1(wavelet(x))":                   "multiple of 2",
+		"minimize: l1(pad(x, 1e9))":                  "more than the memory available",
+		"minimize: 1e200 * (1e200 * l1(x))":          "overflow",
+		"minimize: hinge(fft(x))":                    "take real(x) or imag(x)",
+		"minimize: x >= 0":                           "belongs under subject_to",
+		"minimize: simplex(x)":                       "must stand alone under subject_to",
+		"subject_to: simplx(x)":                      `did you mean "simplex"?`,
+		"subject_to: l1(x)":                          "is not a constraint",
+		"subject_to: l1(x) >= 1":                     "not convex",
+		"subject_to: l1(x) <= -1":                    "cannot be as low as -1",
+		"minimize: quad_form(x, A)":                  `write 2 * quadratic(x, Q)`,
+		"minimize: quadform(x, A)":                   `if you mean quad_form: quadratic(x, Q) is half of it`,
+		"minimize: quadratc(x, A)":                   `is half of x'Qx`,
+		"minimize: sum(kl_div(x, 1))":                `sum(kl_div(q, x)) is poisson(x, q)`,
+		"minimize: sum(entr(x))":                     `is -entropy(x)`,
+		"minimize: sum(huber(x))":                    `is 2 * huber(x, M) here`,
+		"minimize: huber(x, M=1)":                    `is 2 * huber(x, M) here`,
+		"minimize: sum(logistic(x))":                 `is logistic(-x) here`,
+		"minimize: dot(b, logistic(x) * b)":          `is one number, not an array`,
+		"minimize: max(x, 0)":                        `maximum(a, b) compares each pair`,
+		"minimize: log_sum_exp(x) + log(x[0])":       `log(x[0]) is concave, so minimising it`,
+		"maximize: l1(x)":                            `l1(x) is convex, so maximising it`,
+		"maximize: -dot([1, -2, 3], abs(x))":         `abs(x) is convex`,
+		"minimize: dot([1, -2, 3], abs(x))":          `has the negative weight -2`,
+		"minimize: sum_squares(abs(x) - 1)":          `convex and never negative`,
+		"minimize: sum_squares(maximum(x, -1))":      `convex and never negative`,
+		"minimize: sum(abs(log(x)))":                 `convex and never negative`,
+		"minimize: tv(reshape(abs(x), 3), periodic)": `convex and never negative`,
+		"minimize: sum(exp(-abs(x)))":                `abs(x) bends the other way than exp`,
+		"minimize: sum(maximum(x, sqrt(x)))":         `sqrt(x) bends the other way than maximum`,
+		"minimize: hinge(abs(x))":                    `hinge takes a linear or concave argument`,
+		"maximize: sum(log(exp(x)))":                 `log takes a linear or concave argument`,
+		"minimize: sum(cumsum(abs(x) + sqrt(x)))":    `bends the other way`,
+		"minimize: sum(x^3)":                         `must be 2, 1 or 0.5`,
+		"minimize: sum(2^x)":                         `the exponent must be data`,
+		"minimize: sqrt(-2) * l1(x)":                 `no finite value at -2`,
+		"minimize: (-2)^0.5 * l1(x)":                 `not a finite number`,
+		"minimize: l1(x) + inf":                      `infinite where only a bound may be`,
+		"minimize: l1(x - inf)":                      `infinite where only a bound may be`,
+		"minimize: l1(A + b) * l1(x)":                `write v[:, None]`,
+		"minimize: l1(x[[0, 3]])":                    `outside an axis of 3`,
+		"minimize: l1(x[[1, 0, 1]])":                 `write mask(x, [1, 0, 1])`,
+		"minimize: l1(x) * A[[0, 1], [0, 1, 2]]":     `taken in pairs`,
+		"minimize: l1(block([[A, x]]))":              `x is a vector of 3, which does not fit in a row of blocks of height 2`,
+		"minimize: l1(block([[A, b], [x]]))":         `row 2 have 3 columns, but those of row 1 have 4`,
+		"minimize: l1(cumsum(A + x))":                `say along which axis`,
+		"minimize: l1(ones(999)[:, None] * x)":       `more than the memory available`,
+		"subject_to: abs(x) >= 1":                    `abs(x) is convex, so it can only be bounded from above`,
+		"subject_to: log(x) <= 1":                    `log(x) is concave, so it can only be bounded from below`,
+		"subject_to: gradient(abs(x)) <= 1":          `not convex`,
+		"subject_to: abs(x) == 1":                    `an equation must be linear`,
+		"subject_to: x >= inf":                       `on the wrong side`,
+		"subject_to: x == inf":                       `infinite where only a bound may be`,
+		"subject_to: simplex(abs(x))":                `simplex takes a linear argument`,
+		"subject_to: b >= 0":                         "no variable in it",
+		"subject_to: affine(x, 0 * A, [1, 1])":       "the affine set is empty",
 	} {
 		if _, err := buildText(head+formula, 1000); err == nil || !strings.HasPrefix(err.Error(), "p.yaml: line 4: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", formula, err, want)
@@ -204,6 +250,9 @@ func FuzzFormula(f *testing.F) {
 			formula, _, _ := strings.Cut(strings.TrimPrefix(line, "  - "), "  #")
 			f.Add(formula, isConstraint)
 		}
+	}
+	for _, c := range composedCases(f) {
+		f.Add(c.formula, c.isConstraint)
 	}
 	head = strings.Replace(head, "  W: {file: W.csv}", "  W: [[1, 2, 3, 5], [7, 11, 13, 17]]\n  P: sparse\n  Q: complex sparse", 1)
 	head += "minimize:\n  - l1(x) + l1(X) + l1(z) + t + l1(S)\n"

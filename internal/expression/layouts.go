@@ -19,6 +19,10 @@ func layouts() map[string]builtin {
 		"downsample": {[]string{"factor"}, downsample},
 		"reshape":    {[]string{"shape"}, reshape},
 		"diag":       {nil, diagonal},
+		"trace":      {nil, trace},
+		"eye":        {nil, eye},
+		"ones":       {nil, constantArray(1)},
+		"zeros":      {nil, constantArray(0)},
 		"real":       {nil, component(0)},
 		"imag":       {nil, component(1)},
 		"transpose":  {nil, func(_ *call, x *value) (*value, error) { return x.transposed() }},
@@ -84,19 +88,63 @@ func reshape(c *call, x *value) (*value, error) {
 	if c.checkSize(shape, false) != nil || length(shape, false) != x.size() {
 		return nil, fmt.Errorf("%s cannot be given the shape %s", x, describe(shape))
 	}
-	return &value{shape: shape, complex: x.complex, data: x.data, parts: x.parts, terms: x.terms}, nil
+	return x.reshaped(shape...), nil
 }
 
-func diagonal(_ *call, x *value) (*value, error) {
+// diagonal returns the diagonal of a matrix, or the matrix that has a vector as its diagonal.
+func diagonal(c *call, x *value) (*value, error) {
 	shape := x.axes()
-	if len(shape) != 2 {
-		return nil, errors.New("diag takes a matrix; to multiply by a diagonal one, write d * x")
+	if len(shape) > 2 {
+		return nil, errors.New("diag takes a matrix or a vector")
 	}
-	places := make([]int, min(shape[0], shape[1]))
+	cols := shape[len(shape)-1]
+	places := make([]int, min(shape[0], cols))
 	for i := range places {
-		places[i] = i*shape[1] + i
+		places[i] = i*cols + i
 	}
-	return x.pick(places, []int{len(places)})
+	if len(shape) == 2 {
+		return x.pick(places, []int{len(places)})
+	}
+	if err := c.checkSize([]int{cols, cols}, x.complex); err != nil {
+		return nil, err
+	}
+	return x.throughReal(linop.Adjoint(linop.Mask(cols*cols, places)), []int{cols, cols})
+}
+
+func trace(c *call, x *value) (*value, error) {
+	if c.squareSide(x); c.err != nil {
+		return nil, c.err
+	}
+	entries, err := diagonal(c, x)
+	if err != nil {
+		return nil, err
+	}
+	return entries.summed()
+}
+
+// constantArray returns the builtin that fills an array, whose argument is the shape.
+func constantArray(number float64) func(*call, *value) (*value, error) {
+	return func(c *call, x *value) (*value, error) {
+		if !x.isConstant() || x.complex {
+			return nil, errors.New("the argument is a shape, such as 3, [2, 3] or shape(x)")
+		}
+		shape, err := wholeNumbers("the shape", x.data)
+		if !c.keep(err) || !c.keep(c.checkSize(shape, false)) {
+			return nil, c.err
+		}
+		return filled(number, shape...), nil
+	}
+}
+
+func eye(c *call, x *value) (*value, error) {
+	if x.size() != 1 {
+		return nil, errors.New("the argument is the number of rows")
+	}
+	ones, err := constantArray(1)(c, x)
+	if err != nil {
+		return nil, err
+	}
+	return diagonal(c, ones)
 }
 
 // component takes the real parts, or at offset one the imaginary parts.

@@ -16,6 +16,7 @@ func operators() map[string]builtin {
 		"gradient": {[]string{"boundary?", "axes?"}, gradient},
 		"convolve": {[]string{"kernel", "boundary?"}, convolve},
 		"sum":      {[]string{"axis?"}, sum},
+		"cumsum":   {[]string{"axis?"}, cumulativeSum},
 		"dot":      {[]string{"y"}, dot},
 		"dct":      {[]string{"axes?"}, realTransform(cosine, false)},
 		"idct":     {[]string{"axes?"}, realTransform(cosine, true)},
@@ -55,15 +56,31 @@ func convolve(c *call, x *value) (*value, error) {
 }
 
 func sum(c *call, x *value) (*value, error) {
+	if x.size() == 1 {
+		if err := x.checkNotTakenForArray(); err != nil {
+			return nil, err
+		}
+	}
 	if !c.has("axis") {
-		return x.through(linop.AxisSum(0, x.size(), length(nil, x.complex)), nil, x.complex)
+		return x.summed()
 	}
-	shape, axis := x.axes(), c.whole("axis", 0)
-	if axis < 0 || axis >= len(shape) {
-		return nil, fmt.Errorf("%s has no axis %d; axes count from 0", x, axis)
-	}
+	shape, axis := c.axis(x)
 	a := linop.AxisSum(1, length(shape[:axis], false), shape[axis], length(shape[axis+1:], x.complex))
 	return x.through(a, slices.Delete(shape, axis, axis+1), x.complex)
+}
+
+func (v *value) summed() (*value, error) {
+	return v.through(linop.AxisSum(0, v.size(), length(nil, v.complex)), nil, v.complex)
+}
+
+// axis returns the shape of x, and the axis of it that the call names.
+func (c *call) axis(x *value) (shape []int, axis int) {
+	shape, axis = slices.Clone(x.view()), c.whole("axis", 0)
+	if axis < 0 || axis >= len(shape) {
+		c.failf("%s has no axis %d; axes count from 0", x, axis)
+		return shape, 0
+	}
+	return shape, axis
 }
 
 func dot(c *call, x *value) (*value, error) {
@@ -82,7 +99,11 @@ func dot(c *call, x *value) (*value, error) {
 	case !slices.Equal(x.axes(), y.axes()):
 		return nil, fmt.Errorf("%s does not match %s", x, y)
 	}
-	return markUneven(y.through(linop.Dense(1, x.size(), x.data), nil, false))
+	return y.weightedSum(x.data)
+}
+
+func (v *value) weightedSum(weights []float64) (*value, error) {
+	return markUneven(v.through(linop.Dense(1, len(weights), weights), nil, false))
 }
 
 func realTransform(build func(c *call, shape []int) linop.Operator, inverse bool) func(*call, *value) (*value, error) {

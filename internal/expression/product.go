@@ -44,6 +44,9 @@ func (v *value) asMatrix(cols int) (_ *value, rows int, err error) {
 
 // product returns the matrix product a @ b.
 func (ev *evaluator) product(a, b *value) (*value, error) {
+	if a.oriented || b.oriented {
+		return ev.orientedProduct(a, b)
+	}
 	if !a.isConstant() {
 		return ev.productFromRight(a, b)
 	}
@@ -74,6 +77,29 @@ func (ev *evaluator) product(a, b *value) (*value, error) {
 		return nil, err
 	}
 	return markUneven(b.through(op, shape, true))
+}
+
+// orientedProduct is product where a factor is a row or a column by an index None.
+func (ev *evaluator) orientedProduct(a, b *value) (*value, error) {
+	left, right := a.view(), b.view()
+	if len(left) > 2 || len(right) > 2 || left[len(left)-1] != right[0] {
+		return nil, fmt.Errorf("a %s array cannot multiply a %s one", describe(left), describe(right))
+	}
+	shape := slices.Concat(left[:len(left)-1], right[1:])
+	if right[0] == 1 && len(shape) == 2 {
+		return ev.combine(multiply, a, b)
+	}
+	plain := func(v *value) *value {
+		if v.oriented {
+			return v.reshaped(v.axes()...)
+		}
+		return v
+	}
+	result, err := ev.product(plain(a), plain(b))
+	if err != nil {
+		return nil, err
+	}
+	return result.orientedAs(shape), nil
 }
 
 // productFromRight returns a @ b as the transpose of bᵀ @ aᵀ.
@@ -115,12 +141,14 @@ func repeat(a linop.Operator, count int) linop.Operator {
 	return linop.BlockDiagonal(slices.Repeat([]linop.Operator{a}, count)...)
 }
 
-// transposed does not conjugate. It leaves a vector as it is.
+// transposed does not conjugate. It leaves a vector as it is, unless that is oriented.
 func (v *value) transposed() (*value, error) {
 	shape := v.axes()
 	switch {
 	case len(shape) > 2:
 		return nil, fmt.Errorf("%s has no transpose", v)
+	case v.oriented && len(v.shape) == 2:
+		return v.orientedAs([]int{v.shape[1], v.shape[0]}), nil
 	case len(shape) == 1:
 		return v, nil
 	case v.sparse == nil:

@@ -1,7 +1,6 @@
 package expression
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -11,14 +10,15 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/linop"
-	"github.com/spida-solver/spida/prox"
 )
 
-// A value is what a formula stands for: the array data + Σ parts, plus Σ terms if it is one number.
+// A value is what a formula stands for: the array data + Σ parts + Σ terms.
 // Values are never changed once they are made.
 type value struct {
 	shape   []int
 	complex bool
+	// oriented says that an index None gave the shape its axes of length one, which then count.
+	oriented bool
 	// data is nil for zeros, and for a sparse constant.
 	data   []float64
 	sparse *array.Array
@@ -26,19 +26,6 @@ type value struct {
 	terms  []term
 	// spectrumOf is the real array that this is the whole Fourier transform of, if any.
 	spectrumOf *value
-}
-
-// A term is weight·function(argument).
-type term struct {
-	function prox.Function
-	kind     Kind
-	weight   float64
-	argument *value
-	text     string
-	// ball returns the set function ≤ level. It is nil if the catalogue has none.
-	ball func(level float64) prox.Function
-	// euclidean marks ‖z‖₂, whose epigraph is the second-order cone.
-	euclidean bool
 }
 
 func scalar(number float64) *value { return &value{data: []float64{number}} }
@@ -127,30 +114,55 @@ func (p Part) operator(n int) linop.Operator {
 	return linop.Scale(p.Operator, p.Factor)
 }
 
-var errNotLinear = errors.New("a function's value may only be added, or multiplied by a number; it cannot be the argument of another")
-
 // through returns a applied to v, as an array of the given shape.
 func (v *value) through(a linop.Operator, shape []int, isComplex bool) (*value, error) {
-	if len(v.terms) > 0 {
-		return nil, errNotLinear
-	}
 	if err := linop.Check(a); err != nil {
 		return nil, err
 	}
-	image := &value{shape: shape, complex: isComplex}
+	image := &value{shape: shape, complex: isComplex, oriented: v.oriented && slices.Equal(shape, v.shape)}
 	if v.data != nil {
 		image.data = make([]float64, image.len())
 		a.Apply(image.data, v.data)
 	}
 	for _, p := range v.parts {
-		if p.Operator == nil {
-			p.Operator = a
-		} else {
-			p.Operator = linop.Compose(a, p.Operator)
-		}
+		p.Operator = after(a, p.Operator)
 		image.parts = append(image.parts, p)
 	}
+	for _, t := range v.terms {
+		t.outer = after(a, t.outer)
+		image.terms = append(image.terms, t)
+	}
 	return image, nil
+}
+
+// after returns the product of two operators, where a nil inner one is the identity.
+func after(outer, inner linop.Operator) linop.Operator {
+	if inner == nil {
+		return outer
+	}
+	return linop.Compose(outer, inner)
+}
+
+// reshaped returns the same entries in another shape.
+func (v *value) reshaped(shape ...int) *value {
+	return &value{shape: shape, complex: v.complex, data: v.data, parts: v.parts, terms: v.terms}
+}
+
+// flat returns the floats of v as a real vector.
+func (v *value) flat() *value {
+	return &value{shape: []int{v.len()}, data: v.data, parts: v.parts, terms: v.terms}
+}
+
+// entries returns the data of a dense value, with its zeros written out.
+func (v *value) entries() []float64 {
+	if v.data == nil {
+		return make([]float64, v.len())
+	}
+	return v.data
+}
+
+func filled(number float64, shape ...int) *value {
+	return &value{shape: shape, data: slices.Repeat([]float64{number}, length(shape, false))}
 }
 
 // throughReal is through for a real operator, which acts on both parts of a complex array.
@@ -197,7 +209,7 @@ func (v *value) asComplex() (*value, error) {
 
 // times returns factor·v, for a v that is not sparse.
 func (v *value) times(factor float64) *value {
-	product := &value{shape: v.shape, complex: v.complex, parts: slices.Clone(v.parts), terms: slices.Clone(v.terms)}
+	product := &value{shape: v.shape, complex: v.complex, oriented: v.oriented, parts: slices.Clone(v.parts), terms: slices.Clone(v.terms)}
 	if v.data != nil {
 		product.data = make([]float64, len(v.data))
 		vector.Scale(product.data, factor, v.data)

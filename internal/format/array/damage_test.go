@@ -198,7 +198,7 @@ func fuzz(f *testing.F, prefix string) {
 		} else {
 			err = checkLengths(a)
 		}
-		if err != nil || firstBad(a.Data, false) >= 0 {
+		if err != nil || firstBad(a.Data, false, false) >= 0 {
 			t.Errorf("read %v: %v", a, err)
 		}
 	})

@@ -10,10 +10,10 @@ import (
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
-// checkFinite reports the first entry that is infinite, or NaN where that is not allowed.
-func checkFinite(a *Array, allowNaN bool) error {
+// checkFinite reports the first entry that is infinite or NaN, where that is not allowed.
+func checkFinite(a *Array, options Options) error {
 	w := a.Window()
-	if k := firstBad(a.Data, allowNaN); k >= 0 {
+	if k := firstBad(a.Data, options.AllowMissing, options.AllowInfinite); k >= 0 {
 		entry := k / a.Width()
 		return entryError(a, w.Top+entry/w.Cols(), w.Left+entry%w.Cols(), a.Data[k])
 	}
@@ -21,7 +21,7 @@ func checkFinite(a *Array, allowNaN bool) error {
 		return nil
 	}
 	for _, values := range [][]float64{a.Sparse.Values, a.SparseImag} {
-		if k := firstBad(values, allowNaN); k >= 0 {
+		if k := firstBad(values, options.AllowMissing, false); k >= 0 {
 			i := sort.SearchInts(a.Sparse.Start, k+1) - 1
 			return entryError(a, w.Top+i, w.Left+int(a.Sparse.Index[k]), values[k])
 		}
@@ -29,7 +29,7 @@ func checkFinite(a *Array, allowNaN bool) error {
 	return nil
 }
 
-func firstBad(values []float64, allowNaN bool) int {
+func firstBad(values []float64, allowNaN, allowInf bool) int {
 	found := make([]int, parallel.Shards(len(values), 1<<18))
 	parallel.For(len(found), func(shard int) {
 		lo, hi := parallel.Span(len(values), len(found), shard, 1)
@@ -37,7 +37,7 @@ func firstBad(values []float64, allowNaN bool) int {
 		if allFinite(values[lo:hi]) {
 			return
 		}
-		if k := slices.IndexFunc(values[lo:hi], func(v float64) bool { return math.IsInf(v, 0) || (math.IsNaN(v) && !allowNaN) }); k >= 0 {
+		if k := slices.IndexFunc(values[lo:hi], func(v float64) bool { return (math.IsInf(v, 0) && !allowInf) || (math.IsNaN(v) && !allowNaN) }); k >= 0 {
 			found[shard] = lo + k
 		}
 	})

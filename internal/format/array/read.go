@@ -38,8 +38,10 @@ const (
 
 // Options says how to read an array. The zero Options reads all of it, and allows no missing entry.
 type Options struct {
-	// AllowMissing lets NaN and empty cells through, as NaN. Infinities are never allowed.
+	// AllowMissing lets NaN and empty cells through, as NaN.
 	AllowMissing bool
+	// AllowInfinite lets infinities through, in a dense array.
+	AllowInfinite bool
 	// Vector says that a vector is expected. It helps to tell a table's layout, and picks the labels
 	// of a LIBSVM file.
 	Vector bool
@@ -128,7 +130,7 @@ func decode(f *input.File, path, name string, options Options) (a *Array, err er
 	if err != nil {
 		return nil, err
 	}
-	return a, checkFinite(a, options.AllowMissing)
+	return a, checkFinite(a, options)
 }
 
 func decodeText(f *input.File, path string, options Options, share nd.Share) (a *Array, err error) {
@@ -143,6 +145,7 @@ func decodeText(f *input.File, path string, options Options, share nd.Share) (a 
 		a, err = libsvm.Read(f, share)
 	default:
 		request := table.Request{Options: options.Table, File: filepath.Base(path), Vector: options.Vector, AllowMissing: options.AllowMissing}
+		request.AllowInfinite = options.AllowInfinite
 		if a, err = table.Read(f, request, share); errors.Is(err, table.ErrBinary) && ext == ".mat" {
 			err = fmt.Errorf("%w; load it, and save it again with -v7", err)
 		}
@@ -151,7 +154,7 @@ func decodeText(f *input.File, path string, options Options, share nd.Share) (a 
 	if err != nil {
 		return nil, err
 	}
-	return a, checkFinite(a, options.AllowMissing)
+	return a, checkFinite(a, options)
 }
 
 // sniff tells the text formats apart by their first lines. A LIBSVM file may start with rows of

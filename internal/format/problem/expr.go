@@ -27,6 +27,7 @@ const (
 	Negation               // -Args[0]
 	Arithmetic             // Args with Signs between them, from left to right: + - * / @
 	Comparison             // Args with Signs between them: <= >= ==
+	Power                  // Args[0]^Args[1]
 )
 
 // An Expr is a node of a formula.
@@ -48,8 +49,9 @@ var precedence = [][]string{{"<=", ">=", "=="}, {"+", "-"}, {"*", "/", "@"}}
 // advice says what to write in place of a sign from another language.
 var advice = map[string]string{
 	"=": "an equation takes ==", "<": "write <=", ">": "write >=", "'": "write transpose(A)",
-	"^": "for a squared norm, write sum_squares(x)", "**": "for a squared norm, write sum_squares(x)",
-	"|": "write l1(x) or l2(x) for a norm", ".": "* acts on each entry, and transpose(A) transposes",
+	">>": "for A >> B, write psd(A - B), which also makes A - B symmetric; >= would compare each entry",
+	"<<": "for A << B, write psd(B - A), which also makes B - A symmetric; <= would compare each entry",
+	"|":  "write abs(x) for each entry, or l1(x) or l2(x) for a norm", ".": "* acts on each entry, and transpose(A) transposes",
 	",": "numbers take a decimal point", "#": "a comment needs a space before it, and cannot be inside quotes or a block",
 }
 
@@ -146,6 +148,9 @@ func (p *parser) unary() *Expr {
 	e := p.primary()
 	for p.accept("[") && p.enter() {
 		e = p.finish(&Expr{Kind: Index, Args: append([]*Expr{e}, p.list("]", p.subscript)...)}, start)
+	}
+	if p.accept("^") || p.accept("**") {
+		return p.finish(&Expr{Kind: Power, Args: []*Expr{e, p.unary()}}, start)
 	}
 	return e
 }

@@ -24,10 +24,11 @@ const (
 // A File is the content of a problem file, in the file's order.
 type File struct {
 	// Path is what errors call the file.
-	Path                string
-	Data                []Datum
-	Variables           []Variable
-	Minimize, SubjectTo []Formula
+	Path      string
+	Data      []Datum
+	Variables []Variable
+	// At most one of Minimize and Maximize has formulas.
+	Minimize, Maximize, SubjectTo []Formula
 
 	lines []string // the text, while it is parsed
 }
@@ -55,6 +56,8 @@ type Variable struct {
 type Formula struct {
 	*Expr
 	Line int
+	// Label is the name that the file gives a constraint, or is empty.
+	Label string
 }
 
 // An Error is a fault at a line of a problem file.

@@ -31,7 +31,7 @@ func tree(e *Expr) string {
 	if len(e.Args) == 0 {
 		return e.Text
 	}
-	parts := []string{e.Keyword + e.Name + strings.Join(e.Signs, "") + map[Kind]string{Index: "at", Range: ":", Negation: "neg"}[e.Kind]}
+	parts := []string{e.Keyword + e.Name + strings.Join(e.Signs, "") + map[Kind]string{Index: "at", Range: ":", Negation: "neg", Power: "^"}[e.Kind]}
 	for _, arg := range e.Args {
 		parts = append(parts, tree(arg))
 	}
@@ -58,6 +58,28 @@ func TestParse(t *testing.T) {
 		if got := tree(e); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+}
+
+const newer = `version: 1
+data: {top: [1, .inf], bottom: -inf}
+variables: {x: 2}
+maximize: -x[0]^2 * 2**-3^4
+subject_to:
+  - budget: -x[[0, 1], None] <= top
+  - x >= bottom
+`
+
+func TestPowersNamesAndInfinities(t *testing.T) {
+	f, err := parse(newer)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := tree(f.Maximize[0].Expr), "(* (neg (^ (at x 0) 2)) (^ 2 (neg (^ 3 4))))"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if got := fmt.Sprint(f.Data[0].Values, f.Data[1].Values); got != "[1 +Inf] [-Inf]" || f.SubjectTo[0].Label != "budget" || f.SubjectTo[1].Label != "" {
+		t.Errorf("got %+v", f)
 	}
 }
 
@@ -91,12 +113,16 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		{"  z:", "  b:", `line 8: "b" is already defined on line 4`},
 		{"  z:", "  my z:", `line 8: "my z" is not a name`},
 		{"  z:", "\tz:", "line 8: this is not valid YAML"},
-		{"1e-3", "0,001", `line 5: λ has "0,001" where it needs a finite number`},
+		{"1e-3", "0,001", `line 5: λ has "0,001" where it needs a number`},
 		{"1e-3", ".nan", `line 5: λ has ".nan"`},
 		{"1e-3", "", "line 5: λ has no value"},
 		{"[3, 4e-1]", "[3]", "line 4: b has a list of 1 where it needs a list of 2"},
 		{"0 <= x <= 1", "x = 1", `line 11: expected a sign such as + or * after "x", but found "="; an equation takes ==`},
-		{"0 <= x <= 1", "l2(x)^2 <= 1", "write sum_squares(x)"},
+		{"0 <= x <= 1", "x >> 0", "write psd(A - B)"},
+		{"0 <= x <= 1", "x << 0", "write psd(B - A)"},
+		{"0 <= x <= 1", "a: x <= 1\n  - a: x >= 0", `line 12: "a" already names the constraint on line 11`},
+		{"subject_to", "maximize: x\nsubject_to", "not both"},
+		{"minimize", "maximise", `did you mean "maximize"?`},
 		{"0 <= x <= 1", "l2(x <= 1", `expected ")" after "l2(x", but found "<="`},
 		{"0 <= x <= 1", "x <= 0,5", "numbers take a decimal point"},
 		{"0 <= x <= 1", "x[1: 2] <= 1", "a colon must have no space after it"},
@@ -136,6 +162,7 @@ func TestLimits(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
+	f.Add(newer)
 	f.Add("{version: 1, data: {a: &a [1], b: [*a, *a], c: {file: c.svm, vector: yes}}, variables: {x: 1}, minimize: [x]}")
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := parse(text)

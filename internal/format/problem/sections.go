@@ -15,7 +15,7 @@ func (f *File) readSections(root *yaml.Node) (err error) {
 	if err := f.checkVersion(root); err != nil {
 		return err
 	}
-	sections, err := f.fields(root, "a problem file", "version", "data", "variables", "minimize", "subject_to")
+	sections, err := f.fields(root, "a problem file", "version", "data", "variables", "minimize", "maximize", "subject_to")
 	if err != nil {
 		return err
 	}
@@ -32,14 +32,19 @@ func (f *File) readSections(root *yaml.Node) (err error) {
 	if f.Minimize, err = f.formulas(sections["minimize"]); err != nil {
 		return err
 	}
-	if f.SubjectTo, err = f.formulas(sections["subject_to"]); err != nil {
+	if f.Maximize, err = f.formulas(sections["maximize"]); err != nil {
+		return err
+	}
+	if f.SubjectTo, err = f.constraints(sections["subject_to"]); err != nil {
 		return err
 	}
 	switch {
 	case len(f.Variables) == 0:
 		return f.errorf(cmp.Or(sections["variables"], root), "the problem has no variables; list them under \"variables:\", as in \"x: 10\"")
-	case len(f.Minimize)+len(f.SubjectTo) == 0:
-		return f.errorf(root, "the problem has nothing under \"minimize:\" or \"subject_to:\"")
+	case len(f.Minimize) > 0 && len(f.Maximize) > 0:
+		return f.errorf(sections["maximize"], "a problem has \"minimize:\" or \"maximize:\", not both; subtract one from the other")
+	case len(f.Minimize)+len(f.Maximize)+len(f.SubjectTo) == 0:
+		return f.errorf(root, "the problem has nothing under \"minimize:\", \"maximize:\" or \"subject_to:\"")
 	}
 	return nil
 }
@@ -86,6 +91,8 @@ func (f *File) define(section *yaml.Node, what string, defined map[string]int, r
 // numberLike matches what is meant as a number rather than as the name of a file.
 var numberLike = regexp.MustCompile(`^[-+]?[.,]?\d[-+\d.,eE%'\pZ]*$|^[-+]?\.?(?i:inf|nan)$`)
 
+var infinity = regexp.MustCompile(`^[-+]?\.?(?i:inf)$`)
+
 func (f *File) readDatum(e entry) (err error) {
 	d := Datum{Name: e.name, Line: e.key.Line}
 	switch text := strings.TrimSpace(e.value.Value); {
@@ -122,8 +129,14 @@ func (f *File) readSource(d *Datum, n *yaml.Node) error {
 func (f *File) readNumbers(d *Datum, n *yaml.Node, shape []int) error {
 	if len(shape) == 0 {
 		value, ok := parseNumber(n.Value)
+		if text := normalize(n.Value); infinity.MatchString(text) {
+			value, ok = math.Inf(1), true
+			if text[0] == '-' {
+				value = -value
+			}
+		}
 		if !ok {
-			return f.errorf(n, "%s has %s where it needs a finite number, such as 0.5 or 1e-3", d.Name, describe(n))
+			return f.errorf(n, "%s has %s where it needs a number, such as 0.5, 1e-3 or inf", d.Name, describe(n))
 		}
 		d.Values = append(d.Values, value)
 		return nil
@@ -178,74 +191,9 @@ func (f *File) readVariable(e entry) (err error) {
 	for _, side := range sides {
 		list.Args = append(list.Args, side.Expr)
 	}
-	if v.Shape = (Formula{list, e.key.Line}); len(sides) == 1 {
+	if v.Shape = (Formula{Expr: list, Line: e.key.Line}); len(sides) == 1 {
 		v.Shape = sides[0]
 	}
 	f.Variables = append(f.Variables, v)
-	return nil
-}
-
-// formulas reads one formula, or a list of them.
-func (f *File) formulas(n *yaml.Node) ([]Formula, error) {
-	if n == nil || isNull(n) {
-		return nil, nil
-	}
-	items := []*yaml.Node{n}
-	if n.Kind == yaml.SequenceNode {
-		items = n.Content
-	}
-	if len(items) > MaxEntries {
-		return nil, f.errorf(n, "the list has more than %d entries", MaxEntries)
-	}
-	all := make([]Formula, len(items))
-	for i, item := range items {
-		if err := f.checkFormula(item); err != nil {
-			return nil, err
-		}
-		expr, err := parseExpr(item.Value)
-		if err != nil {
-			return nil, f.At(item.Line, err)
-		}
-		all[i] = Formula{expr, item.Line}
-	}
-	return all, nil
-}
-
-// checkFormula refuses what YAML has read otherwise than a formula's writer would expect.
-func (f *File) checkFormula(n *yaml.Node) error {
-	switch {
-	case n.Kind == yaml.MappingNode:
-		return f.errorf(n, "expected a formula, such as l1(A @ x - b), but YAML reads a map here; options take =, and a colon must have no space after it")
-	case n.Kind != yaml.ScalarNode:
-		return f.errorf(n, "expected a formula, but YAML reads a list here; put one that starts with [ or \"- \" in quotes")
-	case n.Style == 0:
-		return f.checkDashes(n)
-	}
-	return nil
-}
-
-// checkDashes refuses a dash at the start of a line that YAML takes as part of an unquoted formula.
-// It may have been meant to start an entry of a list, and would silently subtract that entry.
-func (f *File) checkDashes(n *yaml.Node) error {
-	if n.Line < 1 || n.Line > len(f.lines) {
-		return nil
-	}
-	first := f.lines[n.Line-1]
-	if text := strings.TrimSpace(first); strings.HasPrefix(text, "-") && strings.HasPrefix(n.Value, "-") && strings.Index(first, "-") == n.Column-1 {
-		return f.errorf(n, "an entry of a list needs a space after its dash; put a formula that starts with a minus sign in quotes")
-	}
-	if n.Value == "" || strings.Contains(first, n.Value) {
-		return nil
-	}
-	// YAML has folded the lines, so the formula ends with the last of those that it covers.
-	for _, line := range f.lines[n.Line:] {
-		text, _, _ := strings.Cut(strings.TrimSpace(line), " #")
-		if text = strings.TrimSpace(text); strings.HasPrefix(text, "-") {
-			return f.errorf(n, "a formula runs on to a line that starts with a dash; line up the dashes of a list, or end the line before with the minus sign")
-		}
-		if text != "" && strings.HasSuffix(n.Value, text) {
-			break
-		}
-	}
 	return nil
 }

@@ -13,7 +13,7 @@ const mostListed = 12
 // probably meant. what is the kind of name.
 func Unknown(what, name string, known []string) error {
 	known = slices.Sorted(slices.Values(known))
-	if meant := closest(name, known); meant != "" {
+	if meant := Closest(name, known); meant != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, meant)
 	}
 	if len(known) == 0 || len(known) > mostListed {
@@ -22,8 +22,8 @@ func Unknown(what, name string, known []string) error {
 	return fmt.Errorf("unknown %s %q; choose one of %s", what, name, strings.Join(known, ", "))
 }
 
-// closest returns the known name that is the fewest slips away, or "" if none is near.
-func closest(name string, known []string) (best string) {
+// Closest returns the known name that is the fewest slips away, or "" if none is near.
+func Closest(name string, known []string) (best string) {
 	typed := []rune(strings.ToLower(name))
 	least := (len(typed)+1)/3 + 1
 	for _, candidate := range known {

@@ -20,7 +20,7 @@ func normalize(text string) string {
 var (
 	numberPattern = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 	namePattern   = regexp.MustCompile(`^[\pL_][\pL\pM\d_]*`)
-	signPattern   = regexp.MustCompile(`^(<=|>=|==|\*\*)`)
+	signPattern   = regexp.MustCompile(`^(<=|>=|==|\*\*|>>|<<)`)
 )
 
 func isName(text string) bool { return text != "" && namePattern.FindString(text) == text }

@@ -50,6 +50,8 @@ type Request struct {
 	Vector bool
 	// AllowMissing reads an empty cell, NaN or NA as NaN, in place of an error.
 	AllowMissing bool
+	// AllowInfinite lets real infinities through.
+	AllowInfinite bool
 }
 
 func (o *Options) footer() int {

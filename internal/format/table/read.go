@@ -167,7 +167,7 @@ func (p *parser) parseOther(cell []byte, role role, i int) error {
 func (p *parser) parseValue(cell []byte, dst []float64, i, j int) error {
 	re, im, ok := parse(cell, p.mark)
 	switch {
-	case ok && re-re == 0 && im-im == 0:
+	case ok && (re-re == 0 || p.AllowInfinite && math.IsInf(re, 0)) && im-im == 0:
 		copy(dst, []float64{re, im})
 	case ok:
 		return fmt.Errorf("%s is not a finite number", number.Quote(cell))
