@@ -5,14 +5,17 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
-// An assembly is A, arranged to form the matrix a column at a time.
-type assembly struct {
-	source *Plan
+// A Factor holds the numbers of a normal matrix's factorisation. After NewFactor, nothing is allocated.
+type Factor struct {
+	numbers
+	plan *Plan
 	// The arguments of Compute.
-	weights       []float64
-	relativeShift float64
+	weights []float64
+	shift   float64
+
 	// ordered holds the sparse columns with their rows in elimination order. The entries of the row
 	// at place i are entries[start[i]:start[i+1]].
 	ordered *sparse.CSR
@@ -46,9 +49,21 @@ func (p *Plan) placed(count int, column func(k int) ([]int32, []float64)) *spars
 	return a
 }
 
-func (f *assembly) orderColumns(p *Plan) {
-	a := p.columns
-	f.source = p
+// NewFactor allocates a factor. It is of no use before Compute.
+func (p *Plan) NewFactor() *Factor {
+	f := &Factor{plan: p}
+	f.allocate(&p.layout, 0, 0.5)
+	for k := range f.parts {
+		if f.parts[k].position == nil {
+			f.parts[k].position = make([]int32, len(p.place))
+		}
+	}
+	f.orderColumns()
+	return f
+}
+
+func (f *Factor) orderColumns() {
+	p, a := f.plan, f.plan.columns
 	f.bordering = p.placed(len(p.border), func(k int) ([]int32, []float64) { return a.Row(int(p.border[k])) }).Transpose()
 	f.roots = make([]float64, len(p.border))
 
@@ -67,37 +82,62 @@ func (f *assembly) orderColumns(p *Plan) {
 	}
 }
 
-func (f *assembly) weighBorder() {
-	for k, j := range f.source.border {
-		f.roots[k] = math.Sqrt(f.weights[j])
+// Compute factors M + shift·diag(M), for M = A·diag(weights)·Aᵀ with a one in each empty row. The
+// weights and the shift must be positive. Where rounding has eaten a pivot it adds more to the
+// diagonal, so the matrix factored is never much below the one asked for.
+func (f *Factor) Compute(weights []float64, shift float64) {
+	f.weights, f.shift = weights, shift
+	for k, j := range f.plan.border {
+		f.roots[k] = math.Sqrt(weights[j])
 	}
+	assemblePart.Run(len(f.parts), f)
+	f.factor()
 }
 
-// assemble sets a panel to its columns of the matrix.
-func (f *assembly) assemble(into *part, node *supernode) {
-	panel, height, position := into.panel(node), len(node.rows), into.position
-	border := f.source.free // its first place
-	clear(panel)
-	for c := range node.width {
-		i, column := node.first+c, panel[c*height:(c+1)*height]
-		for _, e := range f.entries[f.start[i]:f.start[i+1]] {
-			rows := f.ordered.Index[e.at : e.at+int(e.count)]
-			values := f.ordered.Values[e.at:][:len(rows)]
-			scale := f.weights[e.column] * values[0]
-			for k, row := range rows {
-				column[position[row]] += scale * values[k]
-			}
+var assemblePart = parallel.NewTask(func(factor **Factor, k int) {
+	f := *factor
+	own := &f.parts[k]
+	for i := own.lo; i < own.stem; i++ {
+		lo, hi := f.twigStart[i], f.twigStart[i+1]
+		for k, row := range f.twigRows[lo:hi] {
+			own.position[row], f.twigValues[int(lo)+k] = int32(k), 0
 		}
-		diagonal := column[c]
-		dense, values := f.bordering.Row(i)
-		for e, k := range dense {
-			value := f.roots[k] * values[e]
-			column[position[border+int(k)]], diagonal = value, diagonal+value*value
-		}
-		if into.shift[i] = cmp.Or(f.relativeShift*diagonal, 1); i >= border {
-			into.shift[i] = -1
-		}
-		column[c] += into.shift[i]
-		into.pivots[i] = column[c]
+		f.assemble(i, f.twigValues[lo:hi], own.position)
 	}
+	for s := own.from; s < own.to; s++ {
+		node := &f.nodes[s]
+		own.locate(node)
+		clear(f.panel(node))
+		for c := range node.width {
+			f.assemble(node.first+c, f.panel(node)[c*node.height():], own.position)
+		}
+	}
+})
+
+// assemble sets the pivot at place i, and adds the matrix's entries under it to column.
+func (f *Factor) assemble(i int, column []float64, position []int32) {
+	border := f.plan.columns.Cols // its first node
+	if int(f.order[i]) >= border {
+		f.pivots[i], f.sign[i], f.floor[i] = -1, -1, 0.5
+		return
+	}
+	sum := 0.0
+	for _, e := range f.entries[f.start[i]:f.start[i+1]] {
+		rows := f.ordered.Index[e.at : e.at+int(e.count)]
+		values := f.ordered.Values[e.at:][:len(rows)]
+		scale := f.weights[e.column] * values[0]
+		sum += scale * values[0]
+		for k := 1; k < len(rows); k++ {
+			column[position[rows[k]]] += scale * values[k]
+		}
+	}
+	diagonal := sum
+	dense, values := f.bordering.Row(i)
+	for e, k := range dense {
+		value := f.roots[k] * values[e]
+		column[position[f.place[border+int(k)]]], diagonal = value, diagonal+value*value
+	}
+	// In exact arithmetic a pivot is no smaller than its shift.
+	shift := cmp.Or(f.shift*diagonal, 1)
+	f.pivots[i], f.sign[i], f.floor[i] = sum+shift, 1, shift/2
 }

@@ -1,129 +1,157 @@
 package cholesky
 
 import (
+	"math"
+	"runtime"
 	"sync/atomic"
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// A Factor holds the numbers of a factorisation. After NewFactor, nothing is allocated.
-type Factor struct {
-	numbers
-	assembly
-}
-
-// numbers are the values of L and D over a layout.
+// numbers are the values of L and D over a layout. Their owner puts the matrix into values, sets
+// sign and floor, and calls factor.
 type numbers struct {
-	plan *layout
-	// assemble sets a panel to its columns of the matrix, and sets their shifts and pivots.
-	assemble func(f *part, node *supernode)
-	repaired atomic.Int32
+	*layout
+	values          []float64
+	pivots, inverse []float64 // D, which is the start of values, and D⁻¹
+	twigValues      []float64
+	twigTargets     []int32
 
-	panels      []float64
-	pivots      []float64 // D
-	inverse     []float64 // D⁻¹
-	shift       []float64 // what is added to the diagonal, by place
-	waiting     []int32   // for each supernode, the first earlier one that has yet to update it
+	// A pivot's magnitude adds up those of all its terms. Each pivot is moved away from zero by
+	// noise·magnitude, and by more in a tall supernode, so that rounding leaves the matrix
+	// quasi-definite. Repairs alone come too late for that: a run of lost pivots feeds on itself.
+	// One with sign·pivot ≤ floor is lost all the same, and gets at least boost·magnitude.
+	sign, floor  []float64
+	noise, boost float64
+	repaired     atomic.Int32
+
+	waiting     []int32 // for each supernode, the first earlier one that has yet to update it
 	nextWaiting []int32
 	progress    []int32 // how many of a supernode's rows have been applied to later ones
 
-	shards []*part
-	top    *part
-	// The loops over the shards.
-	computeShard, forwardShard, backwardShard func(shard int)
+	parts []part
+	top   *part
 }
 
-// A part is a shard or the top: the supernodes [from, to), with scratch of its own.
+// A part is a shard or the top, with memory of its own.
 type part struct {
 	*numbers
-	from, to     int
-	position     []int32 // of each row in the panel at hand
-	relative     []int32
-	scaled, temp []float64
-	work         []float64 // a value for each place
+	span
+	// work has a value for each place: the right-hand side, or while factoring the pivot's magnitude.
+	work     []float64
+	position []int32 // of each row in the panel at hand
+	run      []float64
+	// The top shares the rows of a large panel among lanes. A shard has one.
+	lanes []lane
 }
 
-// NewFactor allocates a factor. It is of no use before Compute.
-func (p *Plan) NewFactor() *Factor {
-	f := &Factor{}
-	f.orderColumns(p)
-	f.allocate(&p.layout, f.assembly.assemble)
-	return f
-}
+func (f *numbers) allocate(p *layout, noise, boost float64) {
+	n := len(p.place)
+	f.layout, f.values, f.noise, f.boost = p, dense.Alloc(p.values), noise, boost
+	f.pivots, f.twigValues = f.values[:n], f.values[n:n+len(p.twigRows)]
+	vectors, room := make([]float64, 3*n), make(stock, 3*len(p.nodes))
+	f.inverse, f.sign, f.floor = vectors[:n], vectors[n:2*n], vectors[2*n:]
+	f.waiting, f.nextWaiting, f.progress = room.take(len(p.nodes)), room.take(len(p.nodes)), room.take(len(p.nodes))
+	f.findTwigTargets()
 
-func (f *numbers) allocate(p *layout, assemble func(*part, *supernode)) {
-	n, size := len(p.place), 0
-	for _, node := range p.nodes {
-		size += node.width * len(node.rows)
-	}
-	*f = numbers{
-		plan: p, assemble: assemble, panels: dense.Alloc(size), pivots: make([]float64, n), inverse: make([]float64, n), shift: make([]float64, n),
-		waiting: make([]int32, len(p.nodes)), nextWaiting: make([]int32, len(p.nodes)), progress: make([]int32, len(p.nodes)),
-	}
-	from := 0
-	for _, cut := range p.cuts[1:] {
-		to := int(p.nodeOf[cut-1]) + 1
-		f.shards, from = append(f.shards, f.newPart(from, to)), to
-	}
-	f.top = f.newPart(from, len(p.nodes))
-	f.computeShard = func(shard int) { f.shards[shard].compute() }
-	f.forwardShard = f.forwardAlone
-	f.backwardShard = func(shard int) { f.shards[shard].backward(f.top.work) }
-}
-
-func (f *numbers) newPart(from, to int) *part {
-	n, height, panel := len(f.pivots), 0, 0
-	for _, node := range f.plan.nodes[from:to] {
-		height, panel = max(height, len(node.rows)), max(panel, node.width*len(node.rows))
-	}
-	return &part{
-		numbers: f, from: from, to: to, position: make([]int32, n), work: make([]float64, n),
-		relative: make([]int32, height), scaled: make([]float64, min(height, maxWidth)*maxWidth), temp: dense.Alloc(panel),
+	f.parts = make([]part, len(p.spans))
+	f.top = &f.parts[len(f.parts)-1]
+	for k, s := range p.spans {
+		own := &f.parts[k]
+		*own = part{numbers: f, span: s, work: make([]float64, n)}
+		if s.from == s.to {
+			continue
+		}
+		width, height, lanes := 0, 0, 1
+		for _, node := range p.nodes[:s.to] {
+			if own == f.top || node.first >= s.lo {
+				width, height = max(width, node.width), max(height, node.width+len(node.rows))
+			}
+		}
+		if own == f.top && p.Flops > 2*laneWork {
+			lanes = min(2*runtime.GOMAXPROCS(0), maxLanes)
+		}
+		own.position, own.run = make([]int32, n), make([]float64, height)
+		for range lanes {
+			own.lanes = append(own.lanes, newLane(width, height))
+		}
 	}
 }
 
-// Compute factors M + shift·diag(M), for M = A·diag(weights)·Aᵀ with a one in each empty row. The
-// weights and the shift must be positive. Where rounding has eaten a pivot it adds more to the
-// diagonal, so the matrix factored is never much below the one asked for.
-func (f *Factor) Compute(weights []float64, shift float64) {
-	f.weights, f.relativeShift = weights, shift
-	f.weighBorder()
-	f.factor()
+func (f *numbers) shards() []part { return f.parts[:len(f.parts)-1] }
+
+func (f *numbers) panel(node *supernode) []float64 {
+	return f.values[node.offset : node.offset+node.width*node.height()]
 }
 
-// factor returns the number of pivots that it repaired.
+// factor turns the matrix into L and D, and returns the number of pivots that it repaired.
 func (f *numbers) factor() int {
 	f.repaired.Store(0)
-	for s := range f.waiting {
-		f.waiting[s] = none
+	magnitude := f.top.work
+	for i, value := range f.pivots {
+		magnitude[i] = math.Abs(value)
 	}
-	parallel.For(len(f.shards), f.computeShard)
-	for s := range int32(f.top.from) {
-		f.top.enqueue(s, int(f.progress[s]))
+	f.factorTwigs(magnitude)
+	fill(f.waiting, none)
+	if f.top.from > 0 {
+		f.upShards(factorShard)
+		for s := range int32(f.top.from) {
+			f.top.enqueue(s)
+		}
 	}
-	f.top.compute()
+	f.top.factorNodes()
 	return int(f.repaired.Load())
 }
 
-// compute factors the part's supernodes, each from those before it.
-func (f *part) compute() {
-	for s := f.from; s < f.to; s++ {
-		node := &f.plan.nodes[s]
-		for k, i := range node.rows {
-			f.position[i] = int32(k)
-		}
-		f.assemble(f, node)
-		for earlier := f.waiting[s]; earlier != none; {
-			next := f.nextWaiting[earlier]
-			f.update(node, earlier)
-			earlier = next
-		}
-		f.factorPanel(node)
-		f.enqueue(int32(s), node.width)
+var factorShard = parallel.NewTask(func(f **numbers, shard int) {
+	own := (*f).parts[shard].borrow()
+	own.factorNodes()
+})
+
+// upShards runs a task on the shards, and adds what each has for the top to the top's work.
+func (f *numbers) upShards(task *parallel.Task[*numbers]) {
+	task.Run(len(f.shards()), f)
+	for k := range f.shards() {
+		simd.Axpy(f.top.work[f.top.lo:], 1, f.parts[k].work[f.top.lo:])
 	}
 }
 
-func (f *numbers) panel(node *supernode) []float64 {
-	return f.panels[node.offset : node.offset+node.width*len(node.rows)]
+// borrow starts a shard's work from the top's at its own places, and from zero at the top's places.
+func (f *part) borrow() *part {
+	copy(f.work[f.lo:f.hi], f.top.work[f.lo:f.hi])
+	clear(f.work[f.top.lo:])
+	return f
+}
+
+// factorNodes factors the part's supernodes, each from those before it.
+func (f *part) factorNodes() {
+	for s := int32(f.from); s < int32(f.to); s++ {
+		f.updatePanel(s)
+		f.factorPanel(&f.nodes[s])
+		f.progress[s] = 0
+		f.enqueue(s)
+	}
+}
+
+// settle stores the pivot at place i, or its repair, and returns its inverse.
+func (f *numbers) settle(i int, pivot, magnitude, noise float64) float64 {
+	if !(f.sign[i]*pivot > f.floor[i]) {
+		pivot = f.repair(i, pivot, magnitude)
+	}
+	pivot += f.sign[i] * noise * magnitude
+	f.pivots[i], f.inverse[i] = pivot, 1/pivot
+	return f.inverse[i]
+}
+
+// emptyPivot stands in for a pivot that has no terms at all.
+const emptyPivot = 1e-8
+
+func (f *numbers) repair(i int, pivot, magnitude float64) float64 {
+	f.repaired.Add(1)
+	if magnitude == 0 {
+		return f.sign[i] * emptyPivot
+	}
+	return f.sign[i] * max(math.Abs(pivot), f.boost*magnitude, 2*f.floor[i])
 }

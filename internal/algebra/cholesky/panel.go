@@ -3,109 +3,100 @@ package cholesky
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// enqueue makes supernode s, with done rows behind it, wait for the next one that it updates,
-// if that is in this part.
-func (f *part) enqueue(s int32, done int) {
-	f.progress[s] = int32(done)
-	if rows := f.plan.nodes[s].rows; done < len(rows) {
-		if next := f.plan.nodeOf[rows[done]]; int(next) < f.to {
-			f.nextWaiting[s], f.waiting[next] = f.waiting[next], s
+// factorPanel turns a fully updated panel into columns of L, and their pivots. The panel's own
+// diagonal holds what the updates add to the pivots, and afterwards ones.
+func (f *part) factorPanel(node *supernode) {
+	_, width := simd.TileShape()
+	for top := 0; top < node.lead; top += width {
+		f.factorStrip(node, top, min(top+width, node.lead))
+	}
+	if node.lead == 0 {
+		for i := node.first; i < node.first+node.width; i++ {
+			f.settle(i, f.pivots[i], f.work[i], f.noise)
+		}
+	}
+	if lanes := f.lanesFor(node.lead*node.lead*len(node.rows), len(node.rows)); lanes > 1 {
+		solveLanes.Run(lanes, laneJob{f, f.nodeOf[node.first], lanes})
+	} else {
+		f.finishRows(&f.lanes[0], node, 0, len(node.rows))
+	}
+}
+
+var solveLanes = parallel.NewTask(func(j *laneJob, k int) {
+	node := &j.nodes[j.node]
+	lo, hi := parallel.Span(len(node.rows), j.lanes, k, tileCols)
+	j.finishRows(&j.part.lanes[k], node, lo, hi)
+})
+
+// factorStrip factors the rows [top, bottom) of the triangle, given those above them.
+func (f *part) factorStrip(node *supernode, top, bottom int) {
+	panel, height, magnitude := f.panel(node), node.height(), f.work[node.first:]
+	if top > 0 {
+		l := &f.lanes[0]
+		most, _ := simd.TileShape()
+		simd.PackPanels(l.packed, 0, panel[top:], height, top, bottom-top)
+		f.solveStrip(l, node, l.packed, top, top, magnitude[top:bottom])
+		t := &l.tile
+		t.Depth, t.Stride = top, height
+		for c := top; c < bottom; c += t.Rows {
+			t.A, t.C, t.Rows = panel[c:], panel[c*height+top:], stripRows(bottom-c, most)
+			simd.MultiplyTile(t)
+		}
+	}
+	noise := f.noise * max(1, math.Sqrt(float64(height)/2))
+	for c := top; c < bottom; c++ {
+		column := panel[c*height+c : c*height+bottom]
+		inverse := f.settle(node.first+c, f.pivots[node.first+c]+column[0], magnitude[c], noise)
+		column[0] = 1
+		for k := 1; k < len(column); k++ {
+			l, rest := column[k]*inverse, column[k:]
+			later := panel[(c+k)*(height+1):][:len(rest)]
+			for r, value := range rest {
+				later[r] -= l * value
+			}
+			magnitude[c+k] += math.Abs(l * column[k])
+			column[k] = l
 		}
 	}
 }
 
-// update subtracts from the target's panel what an earlier supernode contributes to it.
-func (f *part) update(target *supernode, earlier int32) {
-	source, from := &f.plan.nodes[earlier], int(f.progress[earlier])
-	rows, height := source.rows[from:], len(target.rows)
-	relative, count := f.relative[:len(rows)], 0
-	for k, i := range rows {
-		relative[k] = f.position[i]
-	}
-	for count < len(rows) && int(relative[count]) < target.width {
-		count++
-	}
-	f.enqueue(earlier, from+count)
-
-	panel, l, stride := f.panel(target), f.panel(source)[from:], len(source.rows)
-	pivots := f.pivots[source.first : source.first+source.width]
-	if source.width == 1 || source.width*len(rows) < 24 {
-		for k, pivot := range pivots {
-			values := l[k*stride:][:len(rows)]
-			for c, column := range relative[:count] {
-				scatter(panel[int(column)*height:], relative[c:], -pivot*values[c], values[c:])
+// finishRows computes the rows [lo, hi) of those under the triangle.
+func (f *part) finishRows(l *lane, node *supernode, lo, hi int) {
+	panel, height, sums := f.panel(node), node.height(), f.run[lo:hi]
+	clear(sums)
+	if node.lead <= 1 {
+		under := panel[node.lead+lo:]
+		simd.ScaleRows(under, height, under, height, f.inverse[node.first:][:node.width], sums)
+	} else {
+		_, width := simd.TileShape()
+		step := (node.width + 1) * width
+		for top := lo; top < hi; top += chunkRows {
+			bottom := min(top+chunkRows, hi)
+			simd.PackPanels(l.packed, step, panel[node.lead+top:], height, node.width, bottom-top)
+			for k, at := top, 0; k < bottom; k, at = k+width, at+step {
+				f.solveStrip(l, node, l.packed[at:], node.lead+k, node.width, f.run[k:min(k+width, bottom)])
 			}
 		}
-		return
 	}
-	scaled := dense.View(count, source.width, f.scaled[:count*source.width])
-	for k, pivot := range pivots {
-		for c, value := range l[k*stride:][:count] {
-			scaled.Data[c*source.width+k] = pivot * value
-		}
-	}
-	block := dense.Matrix{Rows: source.width, Cols: len(rows), Stride: stride, Data: l}
-	if first := int(relative[0]); int(relative[len(rows)-1])-first == len(rows)-1 { // No gaps: update in place.
-		into := dense.Matrix{Rows: count, Cols: len(rows), Stride: height, Data: panel[first*height+first:]}
-		dense.Gemm(dense.N, dense.N, -1, scaled, block, 1, into)
-		return
-	}
-	product := dense.View(count, len(rows), f.temp[:count*len(rows)])
-	dense.Gemm(dense.N, dense.N, 1, scaled, block, 0, product)
-	for c, column := range relative[:count] {
-		scatter(panel[int(column)*height:], relative[c:], -1, product.Row(c)[c:])
-	}
+	scatter(f.work, node.rows[lo:hi], 1, sums)
 }
 
-// scatter adds scale·values[k] to dst[index[k]].
-func scatter(dst []float64, index []int32, scale float64, values []float64) {
-	values = values[:len(index)]
-	for k, i := range index {
-		dst[i] += scale * values[k]
+// solveStrip computes the first count columns of L in the rows from top on, of which there is one
+// for each of magnitudes. packed holds those rows, and is left with L·D.
+func (f *part) solveStrip(l *lane, node *supernode, packed []float64, top, count int, magnitudes []float64) {
+	most, width := simd.TileShape()
+	panel, height, t := f.panel(node), node.height(), &l.tile
+	t.B, t.RowStep, t.DepthStep, t.Stride, t.Cols, t.Alpha, t.Beta = packed, 1, height, width, len(magnitudes), -1, 1
+	for c := 0; c < count; c += t.Rows {
+		if t.Rows = stripRows(count-c, most); c > 0 {
+			t.A, t.C, t.Depth = panel[c:], packed[c*width:], c
+			simd.MultiplyTile(t)
+		}
+		simd.Substitute(packed, c*width, width, panel, c*(height+1), 1, height, t.Rows)
 	}
-}
-
-// factorPanel turns a fully updated panel into columns of L, and their pivots.
-func (f *part) factorPanel(node *supernode) {
-	const block = 8
-	panel, height := f.panel(node), len(node.rows)
-	pivots := f.pivots[node.first : node.first+node.width]
-	for c := range pivots {
-		blockStart := c - c%block
-		if c > 0 && c == blockStart {
-			f.updateBlock(node, c, min(block, node.width-c))
-		}
-		column := panel[c*height+c : (c+1)*height]
-		for k := blockStart; k < c; k++ {
-			earlier := panel[k*height+c : (k+1)*height]
-			simd.Axpy(column, -pivots[k]*earlier[0], earlier)
-		}
-		// In exact arithmetic a pivot has the sign of its shift, and is no smaller.
-		if shift := f.shift[node.first+c]; column[0]/shift >= 0.5 {
-			pivots[c] = column[0]
-		} else {
-			pivots[c] = math.Copysign(max(math.Abs(pivots[c]), math.Abs(column[0]), math.Abs(shift)), shift)
-			f.repaired.Add(1)
-		}
-		f.inverse[node.first+c] = 1 / pivots[c]
-		simd.Scale(column, f.inverse[node.first+c], column)
-	}
-}
-
-// updateBlock applies a panel's first done columns to the next count.
-func (f *part) updateBlock(node *supernode, done, count int) {
-	panel, height := f.panel(node), len(node.rows)
-	scaled := dense.View(count, done, f.scaled[:count*done])
-	for k, pivot := range f.pivots[node.first : node.first+done] {
-		for c, value := range panel[k*height+done:][:count] {
-			scaled.Data[c*done+k] = pivot * value
-		}
-	}
-	dense.Gemm(dense.N, dense.N, -1, scaled,
-		dense.Matrix{Rows: done, Cols: height - done, Stride: height, Data: panel[done:]}, 1,
-		dense.Matrix{Rows: count, Cols: height - done, Stride: height, Data: panel[done*height+done:]})
+	simd.ScaleRows(panel[top:], height, packed, width, f.inverse[node.first:][:count], magnitudes)
 }

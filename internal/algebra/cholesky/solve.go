@@ -5,56 +5,90 @@ import (
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
+// solveWork is the fewest entries of a panel that are worth a lane in a solve.
+const solveWork = 1 << 14
+
 // Solve replaces x by the factored matrix's inverse times x.
 func (f *numbers) Solve(x []float64) {
-	p, work := f.plan, f.top.work
+	work, place := f.top.work, f.place[:len(x)]
 	for i, value := range x {
-		work[p.place[i]] = value
+		work[place[i]] = value
 	}
-	clear(work[len(x):])
-	parallel.For(len(f.shards), f.forwardShard)
-	for _, shard := range f.shards {
-		simd.Axpy(work[p.top():], 1, shard.work[p.top():])
+	for _, i := range f.place[len(x):] {
+		work[i] = 0
+	}
+	if len(f.parts) > 1 {
+		f.upShards(forwardShard)
 	}
 	f.top.forward()
-	simd.Mul(work[p.top():], work[p.top():], f.inverse[p.top():])
 	f.top.backward(work)
-	parallel.For(len(f.shards), f.backwardShard)
+	if len(f.parts) > 1 {
+		backwardShard.Run(len(f.shards()), f)
+	}
 	for i := range x {
-		x[i] = work[p.place[i]]
+		x[i] = work[place[i]]
 	}
 }
 
-// forwardAlone applies D⁻¹L⁻¹ over a shard's places. What they add to the top stays in its own work.
-func (f *numbers) forwardAlone(shard int) {
-	own, lo, hi := f.shards[shard], f.plan.cuts[shard], f.plan.cuts[shard+1]
-	copy(own.work[lo:hi], f.top.work[lo:hi])
-	clear(own.work[f.plan.top():])
-	own.forward()
-	simd.Mul(f.top.work[lo:hi], own.work[lo:hi], f.inverse[lo:hi])
-}
+var (
+	forwardShard  = parallel.NewTask(func(f **numbers, shard int) { (*f).parts[shard].borrow().forward() })
+	backwardShard = parallel.NewTask(func(f **numbers, shard int) { (*f).parts[shard].backward((*f).top.work) })
+)
 
 // vectorised reports whether gathering a supernode's rows into one run pays for itself.
-func (node *supernode) vectorised() bool { return node.width >= 3 && len(node.rows) >= 16 }
+func (node *supernode) vectorised() bool { return node.width >= 3 }
 
-// forward applies the part's columns of L⁻¹ to its work.
+// forward applies the part's columns of D⁻¹L⁻¹ to its work. The result at its own places goes to the top's work.
 func (f *part) forward() {
-	work := f.work
+	work, lo, hi := f.work, f.twigStart[f.lo], f.twigStart[f.stem]
+	simd.SweepForward(work, f.twigValues[lo:hi], f.twigRows[lo:], f.twigColumns[lo:])
 	for s := f.from; s < f.to; s++ {
-		node := &f.plan.nodes[s]
-		panel, height := f.panels[node.offset:], len(node.rows)
+		node := &f.nodes[s]
+		panel, height, own := f.panel(node), node.height(), work[node.first:][:node.width]
+		forwardTriangle(own[:node.lead], panel, height)
 		if !node.vectorised() {
-			for c := range node.width {
-				scatter(work, node.rows[c+1:], -work[node.first+c], panel[c*height+c+1:])
+			for c, value := range own {
+				scatter(work, node.rows, -value, panel[c*height+node.lead:])
 			}
-			continue
+		} else if lanes := f.lanesFor(len(panel)*(laneWork/solveWork), len(node.rows)); lanes > 1 {
+			forwardLanes.Run(lanes, laneJob{f, int32(s), lanes})
+		} else {
+			f.forwardRows(node, 0, len(node.rows))
 		}
-		run := f.gather(node, work)
-		for c := range node.width {
-			simd.Axpy(run[c+1:], -run[c], panel[c*height+c+1:])
+	}
+	simd.Mul(f.top.work[f.lo:f.hi], work[f.lo:f.hi], f.inverse[f.lo:f.hi])
+}
+
+var forwardLanes = parallel.NewTask(func(j *laneJob, k int) {
+	node := &j.nodes[j.node]
+	lo, hi := parallel.Span(len(node.rows), j.lanes, k, 8)
+	j.forwardRows(node, lo, hi)
+})
+
+// forwardRows applies the rows [lo, hi) of those under the triangle.
+func (f *part) forwardRows(node *supernode, lo, hi int) {
+	work, run := f.work, f.run[lo:hi]
+	clear(run)
+	simd.SubtractRows(run, f.panel(node)[node.lead+lo:], node.height(), work[node.first:][:node.width])
+	for k, i := range node.rows[lo:hi] {
+		work[i] += run[k]
+	}
+}
+
+// block is the side of the pieces of a triangle that are solved a number at a time.
+const block = simd.RowGroup
+
+func forwardTriangle(x, panel []float64, height int) {
+	for top := 0; top < len(x)-1; top += block {
+		bottom := min(top+block, len(x))
+		for c := top; c < bottom-1; c++ {
+			rest, value := x[c+1:bottom], x[c]
+			for k, l := range panel[c*height+c+1:][:len(rest)] {
+				rest[k] -= l * value
+			}
 		}
-		for k, i := range node.rows {
-			work[i] = run[k]
+		if bottom < len(x) {
+			simd.SubtractRows(x[bottom:], panel[top*height+bottom:], height, x[top:bottom])
 		}
 	}
 }
@@ -62,31 +96,46 @@ func (f *part) forward() {
 // backward applies the part's rows of L⁻ᵀ to work.
 func (f *part) backward(work []float64) {
 	for s := f.to - 1; s >= f.from; s-- {
-		node := &f.plan.nodes[s]
-		panel, height := f.panels[node.offset:], len(node.rows)
-		if !node.vectorised() {
-			for c := node.width - 1; c >= 0; c-- {
-				rows := node.rows[c+1:]
-				values, sum := panel[c*height+c+1:][:len(rows)], 0.0
-				for k, i := range rows {
-					sum += values[k] * work[i]
-				}
-				work[node.first+c] -= sum
-			}
-			continue
+		node := &f.nodes[s]
+		panel, run := f.panel(node), f.run[:len(node.rows)]
+		for k, i := range node.rows {
+			run[k] = work[i]
 		}
-		run := f.gather(node, work)
-		for c := node.width - 1; c >= 0; c-- {
-			run[c] -= simd.Dot(run[c+1:], panel[c*height+c+1:])
-			work[node.first+c] = run[c]
+		if lanes := f.lanesFor(len(panel)*(laneWork/solveWork), len(node.rows)); lanes > 1 {
+			backwardLanes.Run(lanes, laneJob{f, int32(s), lanes})
+		} else {
+			f.backwardColumns(work, node, 0, node.width)
 		}
+		backwardTriangle(work[node.first:][:node.lead], panel, node.height())
+	}
+	lo, hi := f.twigStart[f.lo], f.twigStart[f.stem]
+	simd.SweepBackward(work, f.twigValues[lo:hi], f.twigColumns[lo:], f.twigRows[lo:])
+}
+
+var backwardLanes = parallel.NewTask(func(j *laneJob, k int) {
+	node := &j.nodes[j.node]
+	lo, hi := parallel.Span(node.width, j.lanes, k, simd.RowGroup)
+	j.backwardColumns(j.work, node, lo, hi)
+})
+
+// backwardColumns applies the columns [lo, hi) of the rows under the triangle, whose values are in run.
+func (f *part) backwardColumns(work []float64, node *supernode, lo, hi int) {
+	if run, height := f.run[:len(node.rows)], node.height(); len(run) > 0 && lo < hi {
+		simd.SubtractDots(work[node.first+lo:node.first+hi], f.panel(node)[lo*height+node.lead:], height, run)
 	}
 }
 
-func (f *part) gather(node *supernode, work []float64) []float64 {
-	run := f.temp[:len(node.rows)]
-	for k, i := range node.rows {
-		run[k] = work[i]
+func backwardTriangle(x, panel []float64, height int) {
+	for top := (len(x) - 1) / block * block; top >= 0; top -= block {
+		bottom := min(top+block, len(x))
+		if bottom < len(x) {
+			simd.SubtractDots(x[top:bottom], panel[top*height+bottom:], height, x[bottom:])
+		}
+		for r := bottom - 1; r > top; r-- {
+			value := x[r]
+			for c := r - 1; c >= top; c-- {
+				x[c] -= panel[c*height+r] * value
+			}
+		}
 	}
-	return run
 }

@@ -1,10 +1,8 @@
 package cholesky
 
 import (
-	"math"
-
 	"github.com/spida-solver/spida/internal/algebra/sparse"
-	"github.com/spida-solver/spida/internal/machine/simd"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // A SymmetricPlan is the part of a quasi-definite factorisation that depends on the pattern alone.
@@ -20,15 +18,7 @@ type SymmetricPlan struct {
 // exceed the budget.
 func AnalyzeSymmetric(lower *sparse.CSR, positive []bool, budget Cost) *SymmetricPlan {
 	p := &SymmetricPlan{lower: lower, positive: positive}
-	p.free = lower.Rows
-	graph := make([][]int32, lower.Rows)
-	for i := range int32(lower.Rows) {
-		for _, j := range lower.Index[lower.Start[i] : lower.Start[i+1]-1] {
-			graph[i], graph[j] = append(graph[i], j), append(graph[j], i)
-		}
-	}
-	order, ok := minimumDegree(cloneLists(graph), budget)
-	if !ok || !p.findSupernodes(graph, order, budget) {
+	if float64(len(lower.Index)) > budget.Entries || !p.plan(graphOf(lower.Start[:lower.Rows+1], lower.Index), lower.Rows, budget) {
 		return nil
 	}
 	return p
@@ -37,91 +27,82 @@ func AnalyzeSymmetric(lower *sparse.CSR, positive []bool, budget Cost) *Symmetri
 // A SymmetricFactor holds the numbers of a factorisation. After NewFactor, nothing is allocated.
 type SymmetricFactor struct {
 	numbers
-	source         *SymmetricPlan
-	values, static []float64
-	columns        [][][2]int32
+	matrix    symmetricMatrix
+	addresses []int32 // of the values in the matrix's segments, in their order
+	// The vectors of SolveRefined.
 	residual, next []float64
 }
 
+// pivotNoise is the rounding error of a short sum. A lost pivot is put far enough above that to keep
+// the error in its column from growing, and no further, which would slow refinement.
+const pivotNoise, pivotBoost = 0x1p-52, 0x1p-42
+
 // NewFactor allocates a factor. It is of no use before Compute.
 func (p *SymmetricPlan) NewFactor() *SymmetricFactor {
-	n := p.lower.Rows
-	f := &SymmetricFactor{source: p, columns: make([][][2]int32, n), residual: make([]float64, n), next: make([]float64, n)}
-	for i := range n {
-		for k := p.lower.Start[i+1] - 1; k >= p.lower.Start[i]; k-- {
-			a, b := p.place[i], p.place[p.lower.Index[k]]
-			f.columns[min(a, b)] = append(f.columns[min(a, b)], [2]int32{max(a, b), int32(k)})
+	n, a := p.lower.Rows, p.lower
+	vectors := make([]float64, 2*n)
+	f := &SymmetricFactor{matrix: newSymmetricMatrix(a), residual: vectors[:n], next: vectors[n:]}
+	f.allocate(&p.layout, pivotNoise, pivotBoost)
+	f.addresses = make([]int32, a.Start[n])
+	for v, i := range p.place {
+		if f.sign[i] = 1; !p.positive[v] {
+			f.sign[i] = -1
 		}
+		lo, last := a.Start[v], a.Start[v+1]-1
+		for k, u := range a.Index[lo:last] {
+			j := p.place[u]
+			f.addresses[lo+k] = p.address(max(i, j), min(i, j))
+		}
+		f.addresses[last] = i
 	}
-	order := inverse(p.place)
-	f.allocate(&p.layout, func(into *part, node *supernode) {
-		panel, height := into.panel(node), len(node.rows)
-		clear(panel)
-		for c := range node.width {
-			i, column := node.first+c, panel[c*height:]
-			for _, e := range f.columns[i] {
-				column[into.position[e[0]]] = f.values[e[1]]
-			}
-			shift := 1e-100
-			if f.static != nil {
-				shift += f.static[order[i]]
-			}
-			if !p.positive[order[i]] {
-				shift = -shift
-			}
-			column[c] += shift
-			into.shift[i], into.pivots[i] = shift, math.Abs(column[c])+1e-9
-		}
-	})
 	return f
 }
 
 // Compute factors the matrix with the given values, in the order of the plan's, with shift added to
 // the diagonal: one magnitude for each row, which takes the pivot's sign, or nil for none. It returns
-// how many pivots it had to repair because rounding had eaten them or flipped their sign.
+// how many pivots it had to repair because rounding had eaten them or flipped their sign. That is
+// rare, since each pivot is also moved away from zero by about its own rounding error.
 // The values are kept, and must not change while SolveRefined is in use.
 func (f *SymmetricFactor) Compute(values, shift []float64) int {
-	f.values, f.static = values, shift
+	f.matrix.values = values[:len(f.addresses)]
+	if shards := parallel.Shards(len(f.values), loadGrain); shards > 1 {
+		clearShard.Run(shards, loadJob{f, shards})
+		loadShard.Run(shards, loadJob{f, shards})
+	} else {
+		clear(f.values)
+		f.load(0, len(f.addresses))
+	}
+	if shift == nil {
+		clear(f.floor)
+		return f.factor()
+	}
+	pivots, floor, sign := f.pivots[:len(f.order)], f.floor[:len(f.order)], f.sign[:len(f.order)]
+	for i, v := range f.order {
+		// In exact arithmetic a pivot is no smaller than its shift.
+		pivots[i], floor[i] = pivots[i]+sign[i]*shift[v], shift[v]/2
+	}
 	return f.factor()
 }
 
-// SolveRefined sets x to the solution of the unshifted system. It takes up to maxSteps steps of
-// iterative refinement, until the residual is at most tol or stops falling, and returns that residual,
-// ‖rhs − Mx‖∞/‖rhs‖∞. The old x is not read, and must not overlap rhs.
-func (f *SymmetricFactor) SolveRefined(x, rhs []float64, tol float64, maxSteps int) (residual float64) {
-	copy(x, rhs)
-	size := simd.AbsMax(rhs)
-	if size == 0 {
-		return 0
-	}
-	f.Solve(x)
-	residual = f.measure(x, rhs) / size
-	for step := 0; step < maxSteps && residual > tol; step++ {
-		f.Solve(f.residual)
-		simd.Axpby(f.next, 1, x, 1, f.residual)
-		before, after := residual, f.measure(f.next, rhs)/size
-		if after < before {
-			copy(x, f.next)
-			residual = after
-		}
-		if !(after < before/2) {
-			break
-		}
-	}
-	return residual
+// loadGrain is the fewest values of the factor that are worth a shard.
+const loadGrain = 1 << 16
+
+type loadJob struct {
+	*SymmetricFactor
+	shards int
 }
 
-func (f *SymmetricFactor) measure(x, rhs []float64) float64 {
-	a, r := f.source.lower, f.residual
-	for i, xi := range x {
-		lo, hi := a.Start[i], a.Start[i+1]-1
-		sum := f.values[hi] * xi
-		for k := lo; k < hi; k++ {
-			j := a.Index[k]
-			sum += f.values[k] * x[j]
-			r[j] -= f.values[k] * xi
-		}
-		r[i] = rhs[i] - sum
+var (
+	clearShard = parallel.NewTask(func(j *loadJob, shard int) {
+		lo, hi := parallel.Span(len(j.values), j.shards, shard, 8)
+		clear(j.values[lo:hi])
+	})
+	loadShard = parallel.NewTask(func(j *loadJob, shard int) { j.load(parallel.Span(len(j.addresses), j.shards, shard, 8)) })
+)
+
+func (f *SymmetricFactor) load(lo, hi int) {
+	to, from := f.values, f.matrix.values[lo:hi]
+	for k, at := range f.addresses[lo:hi] {
+		to[at] = from[k]
 	}
-	return simd.AbsMax(r)
 }

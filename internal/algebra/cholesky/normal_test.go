@@ -101,8 +101,8 @@ func TestShardsChangeNoBits(t *testing.T) {
 	columns, rng := grid(110), rand.New(rand.NewPCG(9, 10))
 	weights, want := positive(rng, columns.Rows), positive(rng, columns.Cols)
 	factor := Analyze(columns, noBudget).NewFactor()
-	if len(factor.shards) < 4 {
-		t.Fatalf("there are %d shards", len(factor.shards))
+	if len(factor.shards()) < 4 {
+		t.Fatalf("there are %d shards", len(factor.shards()))
 	}
 	var first []float64
 	for _, threads := range []int{1, 2, 7} {

@@ -1,0 +1,24 @@
+// Package cholesky factors sparse symmetric matrices as LDLᵀ without pivoting, for many values over
+// one pattern: the normal matrix A·diag(w)·Aᵀ ([Analyze]) and quasi-definite ones ([AnalyzeSymmetric]).
+//
+// It orders by approximate minimum degree, and by nested dissection where that is cheaper. The
+// columns of L are then of three kinds:
+//
+//   - Twigs are the short columns at the bottom of the elimination tree. They are worked on a
+//     number at a time, through addresses found in advance.
+//   - A supernode is a run of columns with one pattern, stored as a dense panel.
+//   - A bundle is a supernode whose columns do not depend on each other, such as the rows of a
+//     dense block of data. It has no triangle, so it is eliminated by one matrix product.
+package cholesky
+
+// A Cost is the size of a factor, and the multiply-adds that it takes to compute.
+type Cost struct{ Entries, Flops float64 }
+
+// add counts a full trapezoid: width columns, with below more rows under their triangle.
+func (c *Cost) add(width, below int) {
+	w, b := float64(width), float64(below)
+	c.Entries += w * (b + (w+1)/2)
+	c.Flops += w * (b*b + b*w + w*w/3) / 2
+}
+
+func (c Cost) exceeds(budget Cost) bool { return c.Entries > budget.Entries || c.Flops > budget.Flops }

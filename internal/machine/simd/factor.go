@@ -1,0 +1,71 @@
+package simd
+
+import "math"
+
+//go:generate go -C gen run ./factor
+
+// The kernels of this file serve package cholesky. They check neither strides nor indices.
+
+// packScaledGo is [PackPanels] for a matrix with a row for each of scales, which multiply them.
+func packScaledGo(dst []float64, panelStep int, src []float64, stride, cols int, scales []float64) {
+	lanes, width := TileShape()
+	for i, scale := range scales {
+		for j := 0; j < cols; j += width {
+			row, n := dst[j/width*panelStep+i*width:], min(width, cols-j)
+			scaleGo(row[:n], scale, src[i*stride+j:])
+			clear(row[n : (n+lanes-1)/lanes*lanes])
+		}
+	}
+}
+
+// scaleRowsGo sets row i of dst to scales[i] times that of src, and adds the magnitude of the two
+// rows' element-wise product to sums. A row is as long as sums. dst may be src.
+func scaleRowsGo(dst []float64, dstStride int, src []float64, srcStride int, scales, sums []float64) {
+	for i, scale := range scales {
+		to := dst[i*dstStride:][:len(sums)]
+		for j, v := range src[i*srcStride:][:len(sums)] {
+			to[j] = scale * v
+			sums[j] += math.Abs(to[j] * v)
+		}
+	}
+}
+
+// sweepForwardGo sets x[to[k]] −= values[k]·x[from[k]] for each k in turn.
+func sweepForwardGo(x, values []float64, to, from []int32) {
+	to, from = to[:len(values)], from[:len(values)]
+	for k, v := range values {
+		x[to[k]] -= v * x[from[k]]
+	}
+}
+
+// sweepBackwardGo is [SweepForward] from the last k to the first.
+func sweepBackwardGo(x, values []float64, to, from []int32) {
+	to, from = to[:len(values)], from[:len(values)]
+	for k := len(values) - 1; k >= 0; k-- {
+		x[to[k]] -= values[k] * x[from[k]]
+	}
+}
+
+// subtractRowsGo sets y −= Aᵀ·x. An element's bits do not depend on its place in y.
+func subtractRowsGo(y, a []float64, stride int, x []float64) {
+	for i, value := range x {
+		axpyGo(y, -value, a[i*stride:])
+	}
+}
+
+// subtractDotsGo sets y −= A·x. An element's bits do not depend on its place in y.
+func subtractDotsGo(y, a []float64, stride int, x []float64) {
+	for i := range y {
+		y[i] -= dotGo(x, a[i*stride:])
+	}
+}
+
+// scatterTileGo adds element (i, j) of a tile to dst[rows[i]·stride + cols[j]].
+func scatterTileGo(dst []float64, stride int, rows, cols []int32, tile []float64, tileStride int) {
+	for i, row := range rows {
+		to := dst[int(row)*stride:]
+		for j, value := range tile[i*tileStride:][:len(cols)] {
+			to[cols[j]] += value
+		}
+	}
+}

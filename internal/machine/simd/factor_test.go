@@ -1,0 +1,57 @@
+package simd_test
+
+import (
+	"testing"
+
+	"github.com/spida-solver/spida/internal/machine/simd"
+	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
+)
+
+func TestPackScaled(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 0, func(n int, vector func(int) []float64) (unpacked []float64) {
+		_, width := simd.TileShape()
+		dst := make([]float64, 3*(n+width))
+		simd.PackScaled(dst, 3*width, vector(3*n+2), n+1, n, vector(3))
+		for k := range 3 * n {
+			i, j := k/n, k%n
+			unpacked = append(unpacked, dst[j/width*3*width+i*width+j%width])
+		}
+		return unpacked
+	})
+}
+
+func TestScaleRows(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 1e-14, func(n int, vector func(int) []float64) []float64 {
+		simd.ScaleRows(vector(4*n+6), n+2, vector(4*n+3), n+1, vector(4), vector(n))
+		return nil
+	})
+}
+
+func TestSweeps(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 1e-11, func(n int, vector func(int) []float64) []float64 {
+		to, from := make([]int32, n), make([]int32, n)
+		for k := range n {
+			to[k], from[k] = int32(k/2+1+k%2), int32(k/2)
+		}
+		simd.SweepForward(vector(n+2), vector(n), to, from)
+		simd.SweepBackward(vector(n+2), vector(n), from, to)
+		return nil
+	})
+}
+
+func TestSubtractRowsAndDots(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 1e-12, func(n int, vector func(int) []float64) []float64 {
+		rows := 1 + n%19
+		simd.SubtractRows(vector(n), vector(rows*(n+1)-1), n+1, vector(rows))
+		simd.SubtractDots(vector(rows), vector(rows*(n+1)-1), n+1, vector(n))
+		return nil
+	})
+}
+
+func TestScatterTile(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 0, func(n int, vector func(int) []float64) []float64 {
+		rows, cols := []int32{0, 2, 3, 5, 6, 7, 9}[:n%8], []int32{1, 2, 4, 7, 8}[:n%6]
+		simd.ScatterTile(vector(90), 9, rows, cols, vector(42), 6)
+		return nil
+	})
+}

@@ -1,0 +1,90 @@
+// Factor generates the kernels behind package cholesky.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/spida-solver/spida/internal/machine/simd/gen/vec"
+)
+
+// panelVectors is the width of a panel, as in the matrix family.
+const panelVectors = 3
+
+func main() {
+	f := vec.NewFamily("factor")
+	f.Kernel("PackScaled", packScaled)
+	f.Kernel("ScaleRows", scaleRows)
+	f.Kernel("SweepForward", func(k *vec.Kernel) { sweep(k, false) })
+	f.Kernel("SweepBackward", func(k *vec.Kernel) { sweep(k, true) })
+	f.Kernel("SubtractRows", subtractRows)
+	f.Kernel("SubtractDots", subtractDots)
+	f.Kernel("ScatterTile", scatterTile)
+	f.Write()
+}
+
+func clone(k *vec.Kernel, r reg.Register) reg.Register {
+	c := k.Asm.GP64()
+	k.Asm.MOVQ(r, c)
+	return c
+}
+
+// eachScale runs body once for each element of the argument scales, which it gets in every lane.
+func eachScale(k *vec.Kernel, body func(scale vec.Value)) {
+	scales := k.Array("scales")
+	k.Repeat(k.Len("scales").N, func() {
+		body(k.Broadcast(scales.Mem()))
+		k.Asm.ADDQ(operand.U8(8), scales.Base)
+	})
+}
+
+func packScaled(k *vec.Kernel) {
+	asm, width := k.Asm, panelVectors*k.Width
+	dst, src := k.Array("dst"), k.Array("src")
+	panelStep, stride, cols := k.Int("panelStep"), k.Int("stride"), k.Int("cols")
+	eachScale(k, func(scale vec.Value) {
+		to, from, left := dst, src, clone(k, cols)
+		to.Base, from.Base = clone(k, dst.Base), clone(k, src.Base)
+		asm.Label("panel")
+		asm.CMPQ(left, operand.U8(width))
+		asm.JL(operand.LabelRef("edge"))
+		for j := 0; j < width; j += k.Width {
+			k.Whole().Store(to.Offset(j), k.Mul(scale, k.Whole().Load(from.Offset(j))))
+		}
+		asm.ADDQ(operand.U32(8*width), from.Base)
+		k.Advance(to, panelStep)
+		asm.SUBQ(operand.U8(width), left)
+		asm.JMP(operand.LabelRef("panel"))
+		asm.Label("edge")
+		k.Each(vec.Count{N: left}, 1, func(at vec.Lanes) { asm.VMOVUPD(k.Mul(scale, at.Load(from)), at.Mem(to)) })
+		asm.ADDQ(operand.U32(8*width), dst.Base)
+		k.Advance(src, stride)
+	})
+}
+
+// sweep is the same at both widths. It gains on its twin by the fused multiply and by checking no index.
+func sweep(k *vec.Kernel, backward bool) {
+	asm := k.Asm
+	k.Require("len(to) >= len(values) && len(from) >= len(values)")
+	x, values, to, from := k.Array("x").Mem(), k.Array("values").Mem(), k.Array("to").Mem(), k.Array("from").Mem()
+	count, at := k.Len("values").N, asm.GP64()
+	if backward {
+		asm.LEAQ(operand.Mem{Base: count, Disp: -1}, at)
+	} else {
+		asm.XORQ(at, at)
+	}
+	k.Repeat(count, func() {
+		i, j, value, sum := asm.GP64(), asm.GP64(), asm.XMM(), asm.XMM()
+		asm.MOVLQSX(to.Idx(at, 4), i)
+		asm.MOVLQSX(from.Idx(at, 4), j)
+		asm.VMOVSD(values.Idx(at, 8), value)
+		asm.VMOVSD(x.Idx(i, 8), sum)
+		asm.VFNMADD231SD(x.Idx(j, 8), value, sum)
+		asm.VMOVSD(sum, x.Idx(i, 8))
+		if backward {
+			asm.DECQ(at)
+		} else {
+			asm.INCQ(at)
+		}
+	})
+}
