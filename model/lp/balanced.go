@@ -48,13 +48,23 @@ func (e *engine) factor(shift float64) {
 // recentre moves y into the costs. The rounding of c + Aᵀy, which a long step would magnify into
 // noise in x, then happens once an epoch, and the next steps make up for it.
 func (e *engine) recentre() {
-	simd.Axpy(e.origin, 1, e.y)
+	simd.Axpy(e.dualOrigin, 1, e.y)
 	clear(e.y)
-	e.byColumns.MulVec(e.cost, e.origin)
+	e.byColumns.MulVec(e.cost, e.dualOrigin)
 	simd.Axpy(e.cost, 1, e.form.cost)
 }
 
+// runBalanced leaves the new factor to the next epoch's first step, since the run may end before.
 func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
+	if e.factorDue {
+		e.recentre()
+		e.factor(e.tactic().shift)
+		copy(e.fresh, e.residual)
+		e.kernel.Solve(e.fresh)
+		copy(e.x, e.next)
+		e.anchor()
+		e.factorDue = false
+	}
 	if e.age < e.tactic().length {
 		e.step(blend)
 		return false
@@ -63,13 +73,8 @@ func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 	e.record()
 	e.accept()
 	e.refit()
-	e.recentre()
-	e.factor(e.tactic().shift)
-	copy(e.fresh, e.residual)
-	e.kernel.Solve(e.fresh)
-	copy(e.x, e.next)
-	e.anchor()
-	e.age = 0
+	e.followPoint()
+	e.age, e.factorDue = 0, true
 	return true
 }
 

@@ -4,8 +4,17 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/certify"
 	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
+)
+
+const (
+	// blur is the share of a sum's terms under which a miss may be out of the iteration's reach.
+	blur = 10 * rounding
+	// negligible is the relative reduced cost that counts as a residual even if it points to a bound.
+	// A bound such as 1e10, written for "none", would otherwise keep the gap open for good.
+	negligible = 1e-11
 )
 
 // A certifier checks points and rays on the user's own problem, whatever steps led to them.
@@ -13,24 +22,21 @@ type certifier struct {
 	*form
 	sense, constant      float64
 	boundsNorm, costNorm float64
-	// rowSums holds Ax, then |A||x|, then the sums over the columns, to go in one message.
-	rowSums []float64
-	largest [1]float64
-}
 
-// The sums over the columns.
-const (
-	primalValue = iota
-	dualValue
-	dualSquares
-	dualEffect
-	dualEffectSize
-	columnSums
-)
+	rowScale, columnScale yardstick
+	objectiveUnit         float64
+
+	// After multiply, these hold the product of each row and then of the costs: rounded, what the
+	// rounding left, and the magnitudes of its terms. They are parts of message, which the ranks add up.
+	product, remainder, terms []float64
+	message                   []float64
+	sums                      []certify.Sum
+}
 
 func newCertifier(f *form, p *Problem) *certifier {
 	m, _ := f.shape()
-	c := &certifier{form: f, sense: p.sense(), constant: p.sense() * p.Constant, rowSums: make([]float64, 2*m+max(columnSums, raySums))}
+	c := &certifier{form: f, sense: p.sense(), constant: p.sense() * p.Constant, sums: make([]certify.Sum, m+1), message: make([]float64, 3*(m+1))}
+	c.product, c.remainder, c.terms = c.message[:m+1], c.message[m+1:2*(m+1)], c.message[2*(m+1):]
 	for i := range m {
 		c.boundsNorm += square(f.rows.size(i))
 	}
@@ -38,87 +44,126 @@ func newCertifier(f *form, p *Problem) *certifier {
 	return c
 }
 
-// An assessment is a certificate, with the primal part of its Error.
-type assessment struct {
-	spida.Certificate
-	infeasibility float64
+// multiply takes Ax and ⟨c, x⟩ in twice float64's precision.
+func (c *certifier) multiply(x []float64) {
+	clear(c.sums)
+	c.addProducts(c.sums, x)
+	for j, value := range x {
+		if value != 0 {
+			c.sums[len(c.sums)-1].AddProduct(c.cost[j], value)
+		}
+	}
+	for i, sum := range c.sums {
+		c.product[i], c.terms[i] = sum.Value(), sum.Magnitude()
+		sum.Add(-c.product[i])
+		c.remainder[i] = sum.Value()
+	}
+	c.group.Sum(c.message)
 }
 
-// A reduced cost at the level of rounding noise counts as a residual if the bound that it points to
-// is far away. A bound such as 1e10, written for "none", would otherwise keep the gap open for good.
-const noise, farBound = 1e-11, 1e4
+// above returns how far row i is above a bound, after multiply.
+func (c *certifier) above(i int, bound float64) float64 { return c.product[i] - bound + c.remainder[i] }
+
+// miss returns how far row i is above its upper bound, or minus how far below its lower one.
+func (c *certifier) miss(i int) float64 {
+	if over := c.above(i, c.rows.upper[i]); !(over <= 0) {
+		return over
+	}
+	return iterate.Smaller(0, c.above(i, c.rows.lower[i]))
+}
+
+// An assessment is a certificate, with the parts of its Error that steer the run.
+type assessment struct {
+	spida.Certificate
+	// infeasibility is the primal part. worstRow and worstColumn are the largest relative misses.
+	infeasibility, worstRow, worstColumn float64
+	// clearRow is worstRow, and clearError is Error, without what rounding blurs.
+	clearRow, clearError float64
+}
+
+// A tally sums up the misses of the rows, or of the reduced costs.
+type tally struct {
+	// sums holds the side's part of the gap, the misses' squares, and their worth: signed, in
+	// magnitudes, and what rounding blurs of it.
+	sums  [5]float64
+	worst [2]float64 // of all misses, and of those clear of rounding
+}
+
+const gapPart, squares, worth, grossWorth, blurredWorth = 0, 1, 2, 3, 4
+
+// add counts a miss at its price.
+func (t *tally) add(excess, relative, terms, price float64) {
+	t.sums[squares] += square(excess)
+	t.sums[worth] += excess * price
+	t.sums[grossWorth] += math.Abs(excess * price)
+	if t.worst[0] = iterate.Larger(t.worst[0], relative); math.Abs(excess) > blur*terms {
+		t.worst[1] = iterate.Larger(t.worst[1], relative)
+	}
+}
 
 // assess returns the certificate of x, which is within its bounds, and y, which has allowed signs.
 //
-// Norms alone are lax: one large bound hides the misses of all other rows, and a small residual
-// can be worth much of the objective. So Error also counts the residuals at their prices,
-// ⟨y, primal residual⟩ and ⟨x, dual residual⟩, and each row's and column's miss against leeway
-// times the size of its own terms.
+// It is taken with x as the origin: the gap is the sum of each multiplier times the distance to its
+// bound, in which no baseline appears. Norms alone are lax, since one large bound hides the misses
+// of all other rows, and a small residual can be worth much of the objective. So Error also counts
+// the worst row and column, over leeway, and the residuals at their prices.
 func (c *certifier) assess(x, y []float64, leeway float64) assessment {
-	m := len(y)
-	activity, bulk, sums := c.rowSums[:m], c.rowSums[m:2*m], c.rowSums[2*m:]
-	clear(c.rowSums)
-	c.largest[0] = 0
-	for col, value := range x {
-		rows, entries := c.columns.Row(col)
-		reducedCost, size := c.cost[col], math.Abs(c.cost[col])
-		for k, i := range rows {
-			term := entries[k] * y[i]
-			reducedCost, size = reducedCost+term, size+math.Abs(term)
-		}
-		if value != 0 {
-			addScaled(activity, bulk, rows, entries, value)
-			sums[primalValue] += c.cost[col] * value
-		}
-		bound := c.column.toward(col, -reducedCost)
-		isNoise := math.Abs(reducedCost) < noise*(1+size) && math.Abs(bound) > farBound*(1+math.Abs(value))
-		if finite(bound) && !isNoise {
-			sums[dualValue] += reducedCost * bound
-		} else {
-			sums[dualSquares] += square(reducedCost)
-			sums[dualEffect] += reducedCost * value
-			sums[dualEffectSize] += math.Abs(reducedCost * value)
-			c.largest[0] = iterate.Larger(c.largest[0], math.Abs(reducedCost)/(1+size))
-		}
-	}
-	c.group.Sum(c.rowSums)
-	c.group.Max(c.largest[:])
+	c.multiply(x)
+	rows, columns := c.tallyRows(y), c.tallyColumns(x, y)
+	objective := c.above(len(y), -c.constant)
+	bound := objective - (rows.sums[gapPart] + columns.sums[gapPart])
 
-	var a assessment
-	var squares, effect, effectSize, worstRow float64
-	primal, dual := sums[primalValue]+c.constant, sums[dualValue]+c.constant
-	for i, multiplier := range y {
-		if multiplier != 0 {
-			dual -= multiplier * c.rows.toward(i, multiplier)
-		}
-		if miss := activity[i] - c.rows.clip(i, activity[i]); miss != 0 {
-			squares, effect, effectSize = squares+square(miss), effect+multiplier*miss, effectSize+math.Abs(multiplier*miss)
-			worstRow = iterate.Larger(worstRow, math.Abs(miss)/(1+bulk[i]))
-		}
+	a := assessment{worstRow: rows.worst[0], worstColumn: columns.worst[0]}
+	a.Objective, a.Bound, a.Gap = c.sense*objective+0, c.sense*bound+0, certify.Gap(objective, bound)
+	a.PrimalResidual = math.Sqrt(rows.sums[squares]) / (1 + c.boundsNorm)
+	a.DualResidual = math.Sqrt(columns.sums[squares]) / (1 + c.costNorm)
+	a.infeasibility = max(a.PrimalResidual, a.worstRow/leeway)
+
+	doubt := max(math.Abs(rows.sums[worth]), math.Abs(columns.sums[worth]), (rows.sums[grossWorth]+columns.sums[grossWorth])/10)
+	unit := c.objectiveUnit
+	valueError := max(certify.GapError(objective, bound, unit), certify.GapError(objective, objective+math.Copysign(doubt, objective), unit))
+	a.Error = max(valueError, a.infeasibility, a.DualResidual, a.worstColumn/leeway)
+	if rows.worst[1] > 0 {
+		a.clearRow = max(a.PrimalResidual, rows.worst[1]/leeway)
 	}
-	scale := 1 + math.Abs(primal) + math.Abs(dual)
-	a.Objective, a.Bound, a.Gap = c.sense*primal+0, c.sense*dual+0, math.Abs(primal-dual)/scale
-	a.PrimalResidual, a.DualResidual = math.Sqrt(squares)/(1+c.boundsNorm), math.Sqrt(sums[dualSquares])/(1+c.costNorm)
-	a.infeasibility = max(a.PrimalResidual, worstRow/leeway)
-	priced := max(math.Abs(effect), math.Abs(sums[dualEffect]), (effectSize+sums[dualEffectSize])/10) / scale
-	a.Error = max(a.Gap, a.infeasibility, a.DualResidual, c.largest[0]/leeway, priced)
+	if a.clearError = a.clearRow; columns.worst[1] > 0 {
+		a.clearError = max(a.clearRow, a.DualResidual, columns.worst[1]/leeway)
+	}
+	if !(max(doubt, math.Abs(objective-bound)) <= rows.sums[blurredWorth]+blur*c.terms[len(y)]) {
+		a.clearError = max(a.clearError, valueError)
+	}
 	return a
 }
 
-// addScaled adds scale times a column to sum, and the terms' magnitudes to bulk.
-func addScaled(sum, bulk []float64, rows []int32, entries []float64, scale float64) {
-	for k, i := range rows {
-		term := entries[k] * scale
-		sum[i] += term
-		bulk[i] += math.Abs(term)
-	}
-}
-
-// allowSigns zeroes each multiplier whose sign belongs to a bound that its row lacks.
-func (b box) allowSigns(y []float64) {
+func (c *certifier) tallyRows(y []float64) (t tally) {
 	for i, multiplier := range y {
-		if !finite(b.toward(i, multiplier)) {
-			y[i] = 0
+		if multiplier != 0 {
+			t.sums[gapPart] -= multiplier * c.above(i, c.rows.toward(i, multiplier))
+			t.sums[blurredWorth] += blur * math.Abs(multiplier) * c.terms[i]
+		}
+		if miss := c.miss(i); miss != 0 {
+			excess, relative := c.rowScale.measure(i, miss, c.terms[i])
+			t.add(excess, relative, c.terms[i], multiplier)
+			t.sums[grossWorth] += math.Abs((miss - excess) * multiplier) // Rounding may excuse a miss, but not its worth.
 		}
 	}
+	return t
+}
+
+func (c *certifier) tallyColumns(x, y []float64) (t tally) {
+	for j, value := range x {
+		reducedCost, terms := c.columnSum(j, c.cost[j], y)
+		bound := c.column.toward(j, -reducedCost)
+		if value == bound {
+			continue
+		}
+		if excess, relative := c.columnScale.measure(j, reducedCost, terms); finite(bound) && relative > negligible {
+			t.sums[gapPart] += reducedCost * (value - bound)
+		} else {
+			t.add(excess, relative, terms, value)
+		}
+	}
+	c.group.Sum(t.sums[:])
+	c.group.Max(t.worst[:])
+	return t
 }

@@ -23,7 +23,7 @@ func (r *reduction) mergeDuplicates() int {
 	if len(candidates) == 0 {
 		return 0
 	}
-	r.passesBeforeMerge = len(r.singletons)
+	r.passesBeforeMerge = len(r.passes)
 	for k, differs := range r.compareRows(candidates) {
 		d := candidates[k]
 		if differs != 0 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/cholesky"
 	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/certify"
 	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -15,7 +16,9 @@ type engine struct {
 	*iteration
 	epochs
 	units   scaling
-	scratch [1]float64
+	stated  *form // the iteration's form, before its bounds followed the origin
+	rowSums []certify.Sum
+	scratch [2]float64
 }
 
 // epochs is the part of an engine that a checkpoint holds.
@@ -31,8 +34,9 @@ type epochs struct {
 	weight     float64 // by how much the steps have shifted from the primal to the dual
 
 	// The balanced recipe's: how many times it has stalled, and the shift of its present factor.
-	stalls int
-	shift  float64
+	stalls    int
+	factorDue bool
+	shift     float64
 }
 
 // build sets up the iteration for f. With a plan it is the balanced one, and f has only equations.
@@ -41,12 +45,15 @@ func (e *engine) build(f *form, units scaling, plan *cholesky.Plan) {
 	if plan != nil {
 		kernel = plan.NewFactor()
 	}
-	e.iteration, e.units = newIteration(f, &e.saved, kernel), units
+	e.iteration, e.units = newIteration(f.withOwnBounds(), &e.saved, kernel), units
+	e.stated, e.rowSums = f, make([]certify.Sum, len(f.rows.lower))
 }
 
 // start begins afresh at (x, y), and may overwrite x. Slacks that x lacks follow from their rows.
 func (e *engine) start(x, y []float64, weight float64) {
 	f := e.form
+	e.stated.column.copyTo(f.column)
+	e.stated.rows.copyTo(f.rows)
 	m, n := f.shape()
 	rows, columns := func() []float64 { return dense.Alloc(m) }, func() []float64 { return dense.Alloc(n) }
 	given := len(x)
@@ -63,7 +70,8 @@ func (e *engine) start(x, y []float64, weight float64) {
 		reflection: 1, weight: weight, stalls: e.stalls, dual: slices.Clone(y), dualDrift: rows(), primalDrift: columns(),
 		saved: vectors{
 			x: allocCopy(x), x0: columns(), next: allocCopy(x), tau: columns(), cost: allocCopy(f.cost),
-			y: allocCopy(y), y0: rows(), activity: rows(), activity0: rows(), trial: rows(), sigma: rows(), origin: rows(),
+			y: allocCopy(y), y0: rows(), activity: rows(), activity0: rows(), trial: rows(), sigma: rows(),
+			dualOrigin: rows(), primalOrigin: columns(),
 		},
 	}
 	if e.kernel != nil {
@@ -101,7 +109,22 @@ func (e *engine) record() {
 	simd.Axpby(e.primalDrift, 1, e.next, -1, e.x0)
 }
 
-func (e *engine) recordDual() { simd.Axpby(e.dual, 1, e.trial, 1, e.origin) }
+func (e *engine) recordDual() { simd.Axpby(e.dual, 1, e.trial, 1, e.dualOrigin) }
+
+// point sets x to x⁺ without its slacks, and y to the recorded multipliers. That of a row whose slack
+// is clear of its bounds is zero, so that no loose bound gets a price.
+func (e *engine) point(x, y []float64) {
+	for j := range x {
+		x[j] = e.position(j)
+	}
+	copy(y, e.dual)
+	f := e.form
+	for j := len(x); j < len(e.next); j++ {
+		if i := f.columns.Index[f.columns.Start[j]]; e.next[j] != f.column.toward(j, y[i]) {
+			y[i] = 0
+		}
+	}
+}
 
 // weightedDistance returns Σ (a − b)²/steps.
 func weightedDistance(a, b, steps []float64) (sum float64) {

@@ -24,51 +24,6 @@ type form struct {
 	column, rows box
 }
 
-// A box is a pair of bounds for each column, or for each row.
-type box struct{ lower, upper []float64 }
-
-func (b box) clone() box { return box{slices.Clone(b.lower), slices.Clone(b.upper)} }
-
-// clip returns the point of the i-th interval that is nearest to v.
-func (b box) clip(i int, v float64) float64 {
-	if v < b.lower[i] {
-		return b.lower[i]
-	}
-	if v > b.upper[i] {
-		return b.upper[i]
-	}
-	return v
-}
-
-// toward returns the i-th upper bound if direction is positive, and otherwise the lower one.
-func (b box) toward(i int, direction float64) float64 {
-	if direction > 0 {
-		return b.upper[i]
-	}
-	return b.lower[i]
-}
-
-// size returns the larger magnitude of the i-th finite bounds.
-func (b box) size(i int) float64 {
-	size := 0.0
-	for _, bound := range [2]float64{b.lower[i], b.upper[i]} {
-		if finite(bound) && math.Abs(bound) > size {
-			size = math.Abs(bound)
-		}
-	}
-	return size
-}
-
-// crossed returns the first index whose bounds leave no room, or -1.
-func (b box) crossed() int {
-	for i, lower := range b.lower {
-		if lower > b.upper[i] {
-			return i
-		}
-	}
-	return -1
-}
-
 func newForm(p *Problem, g spida.Group) (*form, error) {
 	columns, err := p.columns()
 	if err != nil {

@@ -68,7 +68,7 @@ func (e *engine) runMatrixFree(blend simd.Halpern) (checked bool) {
 // primalDistance returns the squared distance from x to x⁺, over all ranks.
 func (e *engine) primalDistance(x []float64) float64 {
 	e.scratch[0] = weightedDistance(e.next, x, e.tau)
-	e.form.group.Sum(e.scratch[:])
+	e.form.group.Sum(e.scratch[:1])
 	return e.scratch[0]
 }
 
@@ -81,6 +81,7 @@ func (e *engine) restartMatrixFree() {
 	} else {
 		e.startMatrixFree()
 	}
+	e.followPoint()
 	copy(e.x, e.next)
 	e.anchor()
 	e.age, e.reflection = 0, 1

@@ -3,6 +3,7 @@ package lp
 import (
 	"math"
 
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -107,24 +108,23 @@ func (c cone) polish(v []float64, budget int) {
 // on the normal equations. It overwrites residual.
 func (c cone) leastChange(v, weights, residual []float64, budget int) (t []float64, steps int) {
 	t = make([]float64, len(v))
-	gradient, direction, image := make([]float64, len(v)), make([]float64, len(v)), make([]float64, len(residual))
-	previous := math.Inf(1)
+	gradient, image := make([]float64, len(v)), make([]float64, len(residual))
+	search := iterate.Conjugator{Direction: make([]float64, len(v))}
 	for ; steps < budget && c.squares(residual, c.dual) > square(polished); steps++ {
 		simd.Mul(image, weights, residual)
 		c.multiply(gradient, image, !c.dual)
 		simd.Mul(gradient, gradient, v)
 		squares := c.squares(gradient, !c.dual)
-		simd.Axpby(direction, 1, gradient, squares/previous, direction)
-		simd.Mul(gradient, direction, v)
+		search.Turn(gradient, squares)
+		simd.Mul(gradient, search.Direction, v)
 		c.multiply(image, gradient, c.dual)
 		simd.Mul(image, image, weights)
 		length := squares / c.squares(image, c.dual)
 		if !finite(length) || squares < square(polished)*1e-4 {
 			break
 		}
-		simd.Axpy(t, length, direction)
+		simd.Axpy(t, length, search.Direction)
 		simd.Axpy(residual, -length, image)
-		previous = squares
 	}
 	return t, steps
 }

@@ -1,6 +1,9 @@
 package lp
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // expand spreads the first values of reduced over the kept places of full.
 func expand(full, reduced []float64, kept []int32) {
@@ -15,24 +18,47 @@ func (r *reduction) reduce(x, y []float64) (reducedX, reducedY []float64) {
 	for _, d := range r.duplicates {
 		y[d.kept] += d.factor * y[d.row]
 	}
-	return pick(x, r.keptColumns), pick(y, r.keptRows)
+	reducedX, reducedY = pick(x, r.keptColumns), make([]float64, len(r.dualWork))
+	copy(reducedY, pick(y, r.keptRows))
+	r.columnSubtractions.apply(reducedX)
+	r.rowSubtractions.apply(reducedY)
+	return reducedX, reducedY
 }
 
 // restorePrimal sets x to the original form's point for a point of the reduced one.
 func (r *reduction) restorePrimal(x, reduced []float64) {
-	copy(x, r.fixed)
-	expand(x, reduced, r.keptColumns)
+	r.expandPrimal(x, r.fixed, reduced)
+	for _, s := range r.columnSubtractions {
+		j := r.keptColumns[s.pivot]
+		x[j] = r.original.column.clip(int(j), x[j])
+	}
+}
+
+// expandPrimal sets x to a point or a direction of the reduced form, and to dropped in the other columns.
+func (r *reduction) expandPrimal(x, dropped, reduced []float64) {
+	clear(x[copy(x, dropped):])
+	copy(r.primalWork, reduced)
+	r.columnSubtractions.undo(r.primalWork)
+	expand(x, r.primalWork, r.keptColumns)
+}
+
+// expandDual sets y to the reduced form's multipliers, and to zero in the dropped rows.
+func (r *reduction) expandDual(y, reduced []float64) {
+	clear(y)
+	copy(r.dualWork, reduced)
+	r.rowSubtractions.undo(r.dualWork)
+	expand(y, r.dualWork, r.keptRows)
 }
 
 // restoreDual gives the dropped rows their multipliers in y, where they must be zero. A row that
 // gave a bound takes over that bound's multiplier, which leaves the dual objective as it is. For a
 // ray, the costs do not count. The scratch has room for a value a row.
 func (r *reduction) restoreDual(y, scratch []float64, isRay bool) {
-	for k, pass := range slices.Backward(r.singletons) {
+	for k, pass := range slices.Backward(r.passes) {
 		if k+1 == r.passesBeforeMerge {
 			r.restoreDuplicates(y)
 		}
-		r.restoreSingletons(pass, y, scratch, isRay)
+		r.restoreBoundingRows(pass, y, scratch, isRay)
 	}
 	if r.passesBeforeMerge == 0 {
 		r.restoreDuplicates(y)
@@ -47,24 +73,29 @@ func (r *reduction) restoreDuplicates(y []float64) {
 	}
 }
 
-func (r *reduction) restoreSingletons(pass singletonPass, y, scratch []float64, isRay bool) {
-	f := r.original
+func (r *reduction) restoreBoundingRows(pass boundingPass, y, scratch []float64, isRay bool) {
+	f, before := r.original, scratch[:len(pass.rows)]
+	for k, i := range pass.rows {
+		before[k] = y[i]
+	}
 	taken := int32(-1) // the column whose multiplier has just found its row
 	for _, s := range slices.Backward(pass.local) {
-		reducedCost := f.columns.RowDot(int(s.column), y)
-		if !isRay {
-			reducedCost += f.cost[s.column]
+		cost := f.cost[s.column]
+		if isRay {
+			cost = 0
 		}
-		if s.column != taken && s.holds(-reducedCost) {
-			y[s.row], taken = -reducedCost/s.entry, s.column
+		reducedCost, terms := f.columnSum(int(s.column), cost, y)
+		if s.column != taken && s.holds(-reducedCost) && math.Abs(reducedCost) > rounding/2*terms {
+			y[s.row], taken = y[s.row]-reducedCost/s.entry, s.column
 		}
 	}
 	if f.group.Size() > 1 {
-		shared := scratch[:len(pass.rows)]
 		for k, i := range pass.rows {
-			shared[k] = y[i]
+			before[k], y[i] = y[i]-before[k], before[k]
 		}
-		f.group.Sum(shared)
-		expand(y, shared, pass.rows)
+		f.group.Sum(before)
+		for k, i := range pass.rows {
+			y[i] += before[k]
+		}
 	}
 }

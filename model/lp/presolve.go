@@ -5,13 +5,15 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/iterate"
 )
 
 const (
-	// maxPasses bounds the presolve, each pass of which reads the whole matrix.
-	maxPasses = 30
-	// rounding is the relative overlap of two bounds that the presolve puts down to rounding.
-	rounding = 1e-12
+	// Each pass of the presolve reads the whole matrix. It makes up to maxPasses while they drop a
+	// good share of the rows, and goes on for any gain until it has read smallWork entries.
+	maxPasses, smallWork = 30, 5e6
+	// overlap is the share of their terms by which the presolve lets two bounds cross.
+	overlap = 1e-12
 )
 
 // A reduction is a presolved form, with what it takes to carry its solution back. It works in
@@ -26,25 +28,29 @@ type reduction struct {
 	fixed               []float64 // the value of each column that is gone
 	counts              []float64 // each row's entries in the columns that are left
 
-	singletons []singletonPass
+	passes     []boundingPass
 	duplicates []duplicate
-	// passesBeforeMerge is how many of singletons came before the duplicates were merged.
+	// passesBeforeMerge is how many of the passes came before the duplicates were merged.
 	passesBeforeMerge int
 
 	// The presolve stops at a conflict, and keeps what looks like a ray for the solver to check.
 	dualRay, primalRay []float64
 
-	keptColumns, keptRows []int32
+	keptColumns, keptRows               []int32
+	columnSubtractions, rowSubtractions subtractions
+	primalWork, dualWork                []float64 // a value for each column and row of the reduced form
+	// beyondVersion1 says that the reduced form may differ from that of a version 1 checkpoint.
+	beyondVersion1 bool
 }
 
-// A singletonPass is the rows that one pass turned into bounds, and those of them that tightened
+// A boundingPass is the rows that one pass turned into bounds, and those of them that tightened
 // a column of this rank.
-type singletonPass struct {
+type boundingPass struct {
 	rows  []int32
-	local []singleton
+	local []boundingRow
 }
 
-type singleton struct {
+type boundingRow struct {
 	row, column int32
 	entry       float64
 	sides
@@ -67,12 +73,20 @@ func presolve(f *form) (*reduction, *form) {
 		columnGone: make([]bool, n), rowGone: make([]bool, m), fixed: make([]float64, n),
 	}
 	for i := range m {
-		r.bulk[i] = f.rows.size(i)
+		r.bulk[i] = math.Abs(f.rows.clip(i, 0))
 	}
-	sums, merged := make([]float64, 3*m+1), false
-	for pass := 0; pass < maxPasses && r.dualRay == nil; pass++ {
+	sums, merged := make([]float64, 5*m+1), false
+	size := f.total(float64(f.columns.Nonzeros()+n)) + float64(m)
+	for pass := 0; r.dualRay == nil; pass++ {
+		cheap := float64(pass)*size < smallWork
+		if pass >= maxPasses && !cheap {
+			break
+		}
 		r.dropColumns(sums)
-		if dropped := r.dropRows(); dropped*500 > m || r.dualRay != nil {
+		forced := r.force(sums[3*m:4*m], sums[4*m:5*m])
+		dropped := forced + r.dropRows()
+		r.beyondVersion1 = r.beyondVersion1 || forced > 0 || dropped > 0 && (pass >= maxPasses-1 || dropped*500 <= m)
+		if dropped*500 > m || dropped > 0 && cheap || r.dualRay != nil {
 			continue
 		}
 		if merged {
@@ -82,14 +96,19 @@ func presolve(f *form) (*reduction, *form) {
 			break
 		}
 	}
-	return r, r.reduced()
+	reduced := r.reduced()
+	r.removeBaselines(reduced)
+	r.beyondVersion1 = r.beyondVersion1 || len(r.columnSubtractions)+len(r.rowSubtractions) > 0
+	r.primalWork, r.dualWork = make([]float64, len(reduced.cost)), make([]float64, len(reduced.rows.lower))
+	return r, reduced
 }
 
-// dropColumns fixes what columns it can, and counts the others' entries in each row.
+// dropColumns fixes what columns it can, and finds each row's count of entries in the others, and its range.
 func (r *reduction) dropColumns(sums []float64) {
 	f, m := r.original, len(r.rowGone)
 	clear(sums)
 	counts, shift, bulk, unbounded := sums[:m], sums[m:2*m], sums[2*m:3*m], -1
+	least, most := sums[3*m:4*m], sums[4*m:5*m]
 	for j, gone := range r.columnGone {
 		if gone {
 			continue
@@ -105,17 +124,19 @@ func (r *reduction) dropColumns(sums []float64) {
 			continue
 		}
 		if settled && f.cost[j] != 0 {
-			unbounded, sums[3*m] = j, 1
+			unbounded, sums[5*m] = j, 1
 		}
-		for _, i := range rows {
-			counts[i]++
+		lower, upper := r.column.lower[j], r.column.upper[j]
+		for k, i := range rows {
+			a, b := entries[k]*lower, entries[k]*upper
+			counts[i], least[i], most[i] = counts[i]+1, least[i]+iterate.Smaller(a, b), most[i]+iterate.Larger(a, b)
 		}
 	}
 	f.group.Sum(sums)
 	for i := range m {
 		r.rows.lower[i], r.rows.upper[i], r.bulk[i] = r.rows.lower[i]-shift[i], r.rows.upper[i]-shift[i], r.bulk[i]+bulk[i]
 	}
-	if r.counts = counts; sums[3*m] > 0 && r.primalRay == nil {
+	if r.counts = counts; sums[5*m] > 0 && r.primalRay == nil {
 		if r.primalRay = make([]float64, len(r.fixed)); unbounded >= 0 {
 			r.primalRay[unbounded] = -math.Copysign(1, f.cost[unbounded])
 		}
@@ -156,7 +177,7 @@ func (r *reduction) dropRows() (dropped int) {
 	for i, gone := range r.rowGone {
 		switch miss := -r.rows.clip(i, 0); {
 		case gone:
-		case r.counts[i] == 0 && math.Abs(miss) > rounding*r.bulk[i]:
+		case r.counts[i] == 0 && math.Abs(miss) > r.slack(i):
 			r.conflict()[i] = math.Copysign(1, miss)
 			return dropped
 		case r.counts[i] == 0 || !finite(r.rows.lower[i]) && !finite(r.rows.upper[i]):
@@ -172,6 +193,9 @@ func (r *reduction) dropRows() (dropped int) {
 	return dropped
 }
 
+// slack returns by how much row i may be missed before the presolve sees a conflict.
+func (r *reduction) slack(i int) float64 { return conflictMargin(overlap, r.bulk[i], 1) }
+
 // conflict starts the dual ray.
 func (r *reduction) conflict() []float64 {
 	r.dualRay = make([]float64, len(r.rowGone))
@@ -180,7 +204,7 @@ func (r *reduction) conflict() []float64 {
 
 // dropSingletons turns the given rows into bounds on their columns.
 func (r *reduction) dropSingletons(single []int32) (dropped int) {
-	var pass singletonPass
+	var pass boundingPass
 	misses := make([]float64, len(single)) // ±1 where a row cannot be met
 	for j, gone := range r.columnGone {
 		if gone {
@@ -196,7 +220,7 @@ func (r *reduction) dropSingletons(single []int32) (dropped int) {
 				at, _ := slices.BinarySearch(single, i)
 				misses[at] = miss
 			} else if tightened != (sides{}) {
-				pass.local = append(pass.local, singleton{i, int32(j), entries[k], tightened})
+				pass.local = append(pass.local, boundingRow{i, int32(j), entries[k], tightened})
 			}
 		}
 	}
@@ -208,7 +232,7 @@ func (r *reduction) dropSingletons(single []int32) (dropped int) {
 		}
 		r.rowGone[i], pass.rows = true, append(pass.rows, i)
 	}
-	r.singletons = append(r.singletons, pass)
+	r.passes = append(r.passes, pass)
 	return len(pass.rows)
 }
 
@@ -216,7 +240,7 @@ func (r *reduction) dropSingletons(single []int32) (dropped int) {
 // If no room would be left it changes nothing, and miss is +1 or −1: the row is too high or too low.
 func (r *reduction) tighten(b box, k, i int, factor float64) (tightened sides, miss float64) {
 	lower, upper := r.rows.toward(i, -factor)/factor, r.rows.toward(i, factor)/factor
-	switch slack := rounding * r.bulk[i] / math.Abs(factor); {
+	switch slack := r.slack(i) / math.Abs(factor); {
 	case upper < b.lower[k]-slack:
 		return sides{}, math.Copysign(1, factor)
 	case lower > b.upper[k]+slack:

@@ -3,121 +3,109 @@ package lp
 import (
 	"math"
 
-	"github.com/spida-solver/spida/internal/machine/simd"
+	"github.com/spida-solver/spida/internal/iterate"
 )
 
 // A ray proves something only if its products with A have the right signs, and in floating point
-// some will miss by rounding. A ray passes when all of these hold, none of which depends on units:
+// some will miss. A ray passes when all of these hold:
 const (
 	// No miss is above rayFault times the magnitudes of its own terms. The ray is then exact for a
 	// matrix that differs from A by that share of each entry.
 	rayFault = 1e-11
-	// Its value is above rayMargin times the magnitudes of the value's terms. What has cancelled
-	// within a product counts too, at a small share.
+	// Its value is more than rounded data account for: see conflictMargin.
 	rayMargin = 1e-9
-	cancelled = 1e-4
-	// The misses could undo its value only at a point rayReach times larger than both the iterate and
-	// the size that the data suggest.
+	// Misses that are clear of rounding could undo its value only at a point rayReach times larger
+	// than both the iterate and the size that the data suggest.
 	rayReach = 1e6
-	// unitRounding is added to each miss, as a share of its terms, for what rounding may have hidden.
-	unitRounding = 1e-16
 )
+
+// conflictMargin returns by how much bounds must conflict for it to be meant: by a share of their
+// terms, or by 1e-7 for each unit of weight on them if that is less, and by more than rounding blurs.
+func conflictMargin(share, terms, weight float64) float64 {
+	return min(share*terms, 1e-7*weight) + blur*terms
+}
 
 // The sums that a ray is judged by.
 const (
 	rayValue = iota
-	rayBulk
+	rayTerms
+	rayWeight
 	rayDoubt
 	rayMisses
 	raySizes
 	raySums
 )
 
+type rayTally struct {
+	sums  [raySums]float64
+	fault [1]float64
+}
+
 // A rayCheck says whether a ray passes, and if not, whether noise may be all that spoils it.
 type rayCheck struct{ proven, promising bool }
 
-func newRayCheck(sums []float64, fault float64) rayCheck {
-	stands := sums[rayValue] > rayMargin*sums[rayBulk]
+func (t *rayTally) check(margin float64) rayCheck {
+	value := t.sums[rayValue] - conflictMargin(margin, t.sums[rayTerms], t.sums[rayWeight])
 	return rayCheck{
-		proven:    stands && fault <= rayFault && sums[rayValue] > rayReach*sums[rayDoubt],
-		promising: stands && sums[rayMisses] <= 1e-5*sums[raySizes],
+		proven:    t.fault[0] <= rayFault && value > t.sums[rayDoubt],
+		promising: t.sums[rayValue] > 0 && t.sums[rayMisses] <= 1e-5*t.sums[raySizes],
 	}
 }
 
-// noteMiss adds to sums a product whose sign is restricted, and which missed by miss.
-func noteMiss(sums []float64, miss, size, reach float64) {
-	sums[rayMisses] += miss
-	sums[rayDoubt] += (miss + unitRounding*size) * reach
+func (t *rayTally) addTerm(term float64) {
+	t.sums[rayValue], t.sums[rayTerms] = t.sums[rayValue]+term, t.sums[rayTerms]+math.Abs(term)
 }
 
-// checkDualRay checks Farkas's proof that no point is feasible: over the columns' box, ⟨y, Ax⟩ stays
-// above the most that the rows' box allows it. reach is a plausible magnitude for each column.
-func (c *certifier) checkDualRay(y, reach []float64) rayCheck {
-	sums, fault := c.rowSums[:raySums], c.largest[:]
-	clear(sums)
-	clear(fault)
-	for col := range c.cost {
-		rows, entries := c.columns.Row(col)
-		var slope, size float64
-		for k, i := range rows {
-			term := entries[k] * y[i]
-			slope, size = slope+term, size+math.Abs(term)
-		}
-		if size == 0 {
+// addProduct counts a product with A, which meets a variable that is now at and may get to reach.
+func (t *rayTally) addProduct(miss, terms, at, reach float64) {
+	t.sums[raySizes] += terms
+	t.sums[rayMisses] += miss
+	t.sums[rayDoubt] += blur * terms * math.Abs(at)
+	if miss > blur*terms {
+		t.sums[rayDoubt] += rayReach * miss * (math.Abs(at) + reach)
+		t.fault[0] = iterate.Larger(t.fault[0], miss/terms)
+	}
+}
+
+// checkDualRay checks Farkas's proof that no point is feasible: over the columns' box, or a wider one,
+// ⟨y, Ax⟩ stays above the most that the rows' box allows it.
+func (r *rayFinder) checkDualRay(y []float64, column box) rayCheck {
+	c := r.certifier
+	var t rayTally
+	for j := range c.cost {
+		miss, terms := c.columnSum(j, 0, y)
+		if terms == 0 {
 			continue
 		}
-		sums[raySizes] += size
-		if bound := c.column.toward(col, -slope); finite(bound) {
-			sums[rayValue], sums[rayBulk] = sums[rayValue]+slope*bound, sums[rayBulk]+(math.Abs(slope)+cancelled*size)*math.Abs(bound)
-			slope = 0
+		if bound := column.toward(j, -miss); finite(bound) && math.Abs(miss) > blur*terms {
+			t.addTerm(miss * bound)
+			miss = 0
 		}
-		noteMiss(sums, math.Abs(slope), size, reach[col])
-		fault[0] = max(fault[0], math.Abs(slope)/size)
+		t.addProduct(math.Abs(miss), terms, r.x[j], r.primalReach[j])
 	}
-	c.group.Sum(sums)
-	c.group.Max(fault)
+	c.group.Sum(t.sums[:])
+	c.group.Max(t.fault[:])
 	for i, multiplier := range y {
 		if multiplier != 0 {
-			term := multiplier * c.rows.toward(i, multiplier)
-			sums[rayValue], sums[rayBulk] = sums[rayValue]-term, sums[rayBulk]+math.Abs(term)
+			t.addTerm(-multiplier * c.rows.toward(i, multiplier))
 		}
 	}
-	return newRayCheck(sums, fault[0])
+	t.sums[rayWeight] = c.rowScale.weight(y)
+	return t.check(r.margin)
 }
 
-// checkPrimalRay checks that the objective falls along d, and that no row stops a move along it.
-// No column's own bound may stop d. reach is a plausible magnitude for each multiplier.
-func (c *certifier) checkPrimalRay(d, reach []float64) rayCheck {
-	m := len(reach)
-	slopes, sizes, sums := c.rowSums[:m], c.rowSums[m:2*m], c.rowSums[2*m:]
-	clear(c.rowSums)
-	for col, move := range d {
-		if move != 0 {
-			rows, entries := c.columns.Row(col)
-			addScaled(slopes, sizes, rows, entries, move)
-			sums[rayValue], sums[rayBulk] = sums[rayValue]-c.cost[col]*move, sums[rayBulk]+math.Abs(c.cost[col]*move)
+// checkPrimalRay checks that the objective falls along d, and that no row stops a move along it. No
+// column's own bound may stop d.
+func (r *rayFinder) checkPrimalRay(d []float64) rayCheck {
+	c, m := r.certifier, len(r.y)
+	c.multiply(d)
+	var t rayTally
+	t.sums[rayValue], t.sums[rayTerms], t.sums[rayWeight] = -c.product[m], c.terms[m], c.total(c.columnScale.weight(d))
+	for i, miss := range c.product[:m] {
+		if !finite(c.rows.toward(i, miss)) {
+			miss = 0
 		}
+		t.addProduct(math.Abs(miss), c.terms[i], r.y[i], r.dualReach[i])
 	}
-	c.group.Sum(c.rowSums)
-	fault := 0.0
-	for i, slope := range slopes {
-		if !finite(c.rows.toward(i, slope)) {
-			slope = 0
-		}
-		if sizes[i] != 0 {
-			noteMiss(sums, math.Abs(slope), sizes[i], reach[i])
-			fault = max(fault, math.Abs(slope)/sizes[i])
-		}
-	}
-	sums[raySizes] = simd.Sum(sizes)
-	return newRayCheck(sums, fault)
-}
-
-// allowMoves zeroes each part of d that its own bound would stop.
-func (b box) allowMoves(d []float64) {
-	for j, move := range d {
-		if finite(b.toward(j, move)) {
-			d[j] = 0
-		}
-	}
+	return t.check(r.margin)
 }

@@ -10,40 +10,30 @@ import (
 // A rayFinder makes rays of the original form out of the directions in which the iterates run off.
 type rayFinder struct {
 	*solver
-	// The sizes that the data suggest for a scaled x and a scaled y.
-	primalSize, dualSize float64
-	// These are on the original form.
+	margin float64 // the share of its terms that a ray's value must exceed
+	// These are on the original form. The reaches are the sizes that the data suggest for x and y.
 	primal, dual           []float64
 	primalReach, dualReach []float64
 	clean                  []float64
 }
 
-// rayFinder returns the finder, set to the point just measured.
+// rayFinder returns the finder, which few runs need.
 func (s *solver) rayFinder() *rayFinder {
 	if s.rays == nil {
 		s.rays = newRayFinder(s)
 	}
-	r := s.rays
-	for j, value := range s.x {
-		r.primalReach[j] = math.Abs(value)
+	// The margin lets a model with rounded data end optimal. One that is stuck far from that needs none.
+	if s.rays.margin = rayMargin; s.errorTrend.age(s.steps) > lastStraw && max(s.measured.worstRow, s.measured.worstColumn) > defaultTol {
+		s.rays.margin = 0
 	}
-	for i, value := range s.y {
-		r.dualReach[i] = math.Abs(value)
-	}
-	for k, j := range s.reduction.keptColumns {
-		r.primalReach[j] += r.primalSize * s.units.Columns[k]
-	}
-	for k, i := range s.reduction.keptRows {
-		r.dualReach[i] += r.dualSize * s.units.Rows[k]
-	}
-	return r
+	return s.rays
 }
 
 func newRayFinder(s *solver) *rayFinder {
 	m, n := s.certifier.shape()
 	r := &rayFinder{
 		solver: s, primal: make([]float64, n), primalReach: make([]float64, n),
-		dual: make([]float64, m), dualReach: make([]float64, m), clean: make([]float64, max(m, n)),
+		dual: make([]float64, m), dualReach: make([]float64, m), clean: make([]float64, max(len(s.reducedX), len(s.reducedY))),
 	}
 	f, sizes := s.reduced, make([]float64, 2)
 	for j, unit := range s.units.Columns {
@@ -53,19 +43,24 @@ func newRayFinder(s *solver) *rayFinder {
 		sizes[0] = max(sizes[0], math.Abs(f.rows.clip(i, 0))*unit)
 	}
 	f.group.Max(sizes)
-	r.primalSize, r.dualSize = sizes[0], sizes[1]
+	for k, j := range s.reduction.keptColumns {
+		r.primalReach[j] = sizes[0] * s.units.Columns[k]
+	}
+	for k, i := range s.reduction.keptRows {
+		r.dualReach[i] = sizes[1] * s.units.Rows[k]
+	}
 	return r
 }
 
 // provenDual completes y, a ray over the rows that the presolve kept, and returns it if it passes.
 func (r *rayFinder) provenDual(y []float64) ([]float64, bool) {
 	copy(r.dual, y)
-	return found(r.dual, r.checkDual().proven)
+	return found(r.dual, r.checkDual(r.certifier.column).proven)
 }
 
 // provenPrimal returns d if it passes.
 func (r *rayFinder) provenPrimal(d []float64) ([]float64, bool) {
-	return found(d, r.certifier.checkPrimalRay(d, r.dualReach).proven)
+	return found(d, r.checkPrimalRay(d).proven)
 }
 
 func found(ray []float64, proven bool) ([]float64, bool) {
@@ -75,33 +70,41 @@ func found(ray []float64, proven bool) ([]float64, bool) {
 	return slices.Clone(ray), true
 }
 
-func (r *rayFinder) checkDual() rayCheck {
+func (r *rayFinder) checkDual(column box) rayCheck {
 	r.reduction.restoreDual(r.dual, r.scratch, true)
 	r.certifier.rows.allowSigns(r.dual)
-	return r.certifier.checkDualRay(r.dual, r.primalReach)
+	return r.checkDualRay(r.dual, column)
 }
 
-// findDual returns a dual ray made from one of the reduced form's directions.
+// findDual returns a dual ray made from one of the reduced form's directions. Noise in a direction
+// spoils it where it meets a far bound, so the second try is with only the bounds that hold the iterate.
 func (r *rayFinder) findDual(directions ...[]float64) ([]float64, bool) {
+	reduced, column, onlyHeld := *r.reduced, r.certifier.column, false
 	check := func(y []float64) rayCheck {
-		r.reduced.rows.allowSigns(y)
-		clear(r.dual)
-		expand(r.dual, y, r.reduction.keptRows)
-		return r.checkDual()
+		reduced.rows.allowSigns(y)
+		for i, multiplier := range r.reducedY {
+			if onlyHeld && multiplier == 0 {
+				y[i] = 0
+			}
+		}
+		r.reduction.expandDual(r.dual, y)
+		return r.checkDual(column)
 	}
-	proven := slices.ContainsFunc(directions, func(direction []float64) bool {
-		return r.find(cone{r.reduced, true}, direction, r.units.Rows, check)
-	})
-	return found(r.dual, proven)
+	proves := func(direction []float64) bool { return r.find(cone{&reduced, true}, direction, r.units.Rows, check) }
+	if slices.ContainsFunc(directions, proves) {
+		return found(r.dual, true)
+	}
+	reduced.column, column, onlyHeld = reduced.column.heldAt(r.reducedX), column.heldAt(r.x), true
+	return found(r.dual, proves(directions[0]))
 }
 
 // findPrimal returns a primal ray made from a direction of the reduced form.
 func (r *rayFinder) findPrimal(direction []float64) ([]float64, bool) {
 	check := func(d []float64) rayCheck {
 		r.reduced.column.allowMoves(d)
-		clear(r.primal)
-		expand(r.primal, d, r.reduction.keptColumns)
-		return r.certifier.checkPrimalRay(r.primal, r.dualReach)
+		r.reduction.expandPrimal(r.primal, nil, d)
+		r.certifier.column.allowMoves(r.primal)
+		return r.checkPrimalRay(r.primal)
 	}
 	return found(r.primal, r.find(cone{r.reduced, false}, direction, r.units.Columns, check))
 }

@@ -54,6 +54,14 @@ func (t *typicalNorm) value() float64 {
 	return math.Exp(t[0]/count) * math.Sqrt(count)
 }
 
+// mean returns the geometric mean, or zero if there are no nonzeros.
+func (t *typicalNorm) mean() float64 {
+	if t[1] == 0 {
+		return 0
+	}
+	return math.Exp(t[0] / t[1])
+}
+
 // withSlacks returns the scaling for e, which is f with slacks.
 func (s scaling) withSlacks(f, e *form) scaling {
 	squares := make([]float64, len(s.Rows))

@@ -144,13 +144,13 @@ func crossedResult(f *form, p *Problem, cause string, summary spida.Summary) *Re
 	summary.Certificate = spida.Certificate{
 		Objective: nan, Bound: nan, Gap: nan, PrimalResidual: nan, DualResidual: nan, Error: math.Inf(1),
 	}
-	r := newResult(f, p, summary, x, make([]float64, m))
+	r := newResult(newCertifier(f, p), p, summary, x, make([]float64, m))
 	r.DualRay, r.Method = make([]float64, m), MatrixFree
 	return r
 }
 
 func (s *solver) result(p *Problem, summary spida.Summary) *Result {
-	r := newResult(s.certifier.form, p, summary, s.keptX, s.keptY)
+	r := newResult(s.certifier, p, summary, s.keptX, s.keptY)
 	if r.Method = MatrixFree; s.balanced {
 		r.Method = Balanced
 	}
@@ -167,20 +167,20 @@ func (s *solver) result(p *Problem, summary spida.Summary) *Result {
 }
 
 // newResult states the form's point (x, y) in the user's signs.
-func newResult(f *form, p *Problem, summary spida.Summary, x, y []float64) *Result {
-	r := &Result{Summary: summary, X: x, Y: y, Activity: make([]float64, len(y)), ReducedCosts: make([]float64, len(x))}
+func newResult(c *certifier, p *Problem, summary spida.Summary, x, y []float64) *Result {
+	c.multiply(x)
+	r := &Result{Summary: summary, X: x, Y: y, Activity: slices.Clone(c.product[:len(y)]), ReducedCosts: make([]float64, len(x))}
 	worst := []float64{0}
 	for j, value := range x {
-		r.ReducedCosts[j] = 0 + p.sense()*(f.cost[j]+f.columns.RowDot(j, y)) // Adding zero turns −0 into 0.
-		worst[0] = max(worst[0], f.column.lower[j]-value, value-f.column.upper[j])
+		reducedCost, _ := c.columnSum(j, c.cost[j], y)
+		r.ReducedCosts[j] = 0 + p.sense()*reducedCost // Adding zero turns −0 into 0.
+		worst[0] = max(worst[0], c.column.lower[j]-value, value-c.column.upper[j])
 	}
-	f.columns.MulTransVec(r.Activity, x)
-	f.group.Sum(r.Activity)
-	for i, activity := range r.Activity {
+	for i := range y {
 		y[i] = 0 - p.sense()*y[i]
-		worst[0] = max(worst[0], f.rows.lower[i]-activity, activity-f.rows.upper[i])
+		worst[0] = max(worst[0], math.Abs(c.miss(i)))
 	}
-	f.group.Max(worst)
+	c.group.Max(worst)
 	r.MaxViolation = worst[0]
 	return r
 }

@@ -1,9 +1,7 @@
 package lp
 
 import (
-	"errors"
 	"math"
-	"slices"
 
 	"github.com/spida-solver/spida"
 )
@@ -19,11 +17,14 @@ type solver struct {
 	tol       float64
 
 	progress
+	ending
 	// x and y are the point last measured, on the original form.
-	x, y     []float64
-	measured assessment
-	scratch  []float64 // a value for each row
-	rays     *rayFinder
+	x, y []float64
+	// reducedX and reducedY are the same on the reduced form.
+	reducedX, reducedY []float64
+	measured           assessment
+	scratch            []float64 // a value for each row
+	rays               *rayFinder
 }
 
 // progress is the solver's own part of a checkpoint.
@@ -46,7 +47,7 @@ type progress struct {
 func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
 	m, n := f.shape()
 	s := &solver{
-		certifier: newCertifier(f, p), method: settings.Method, tol: settings.Tol,
+		certifier: newCertifier(f, p), method: settings.Method, tol: settings.Tol, ending: newEnding(),
 		x: make([]float64, n), y: make([]float64, m), scratch: make([]float64, m),
 	}
 	s.keptX, s.keptY = make([]float64, n), make([]float64, m)
@@ -60,6 +61,9 @@ func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
 	}
 	s.reduction, s.reduced = presolve(f)
 	s.units = equilibrate(s.reduced)
+	s.reducedX, s.reducedY = make([]float64, len(s.units.Columns)), make([]float64, len(s.units.Rows))
+	c := s.certifier
+	c.rowScale, c.columnScale, c.objectiveUnit = newYardsticks(f, s.reduction, s.reduced, s.units)
 	if s.reduction.dualRay != nil { // It is all but sure to hold, so a factor would be wasted.
 		s.useMatrixFree()
 	} else if err := s.chooseRecipe(); err != nil {
@@ -90,16 +94,24 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	a := &s.measured
 	seeking := s.hasPrimalRay
 	if seeking {
-		a.Error = a.infeasibility
+		a.Error, a.clearError, a.worstColumn = a.infeasibility, a.clearRow, 0
 	}
-	switch {
-	case seeking && a.Error <= s.tol:
-		return s.verdict(spida.Unbounded)
-	case a.Error <= s.tol && s.steps > 1:
-		return a.Certificate, 0
-	}
-	if s.lookForRays(); s.hasDualRay {
+	s.note(a, s.steps)
+	passes := a.Error <= s.tol
+	if s.lookForRays(passes); s.hasDualRay {
 		return s.verdict(spida.Infeasible)
+	}
+	var status spida.Status
+	switch {
+	case seeking != s.hasPrimalRay:
+	case passes && s.waitsForRay():
+		s.waits, a.Error = s.waits+1, 2*s.tol
+	case passes && seeking:
+		return s.verdict(spida.Unbounded)
+	case passes:
+		return a.Certificate, 0
+	case s.atPrecisionLimit():
+		status = spida.PrecisionLimit
 	}
 	switch {
 	case !seeking && s.hasPrimalRay:
@@ -113,7 +125,7 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	if s.hasPrimalRay || math.IsNaN(a.Error) && s.balanced && finite(s.keptError) {
 		certificate.Error = math.Inf(1) // This is no optimum, and no reason to stop either.
 	}
-	return certificate, 0
+	return certificate, status
 }
 
 // assess carries the current point back to the original form, and checks it there.
@@ -121,11 +133,10 @@ func (s *solver) assess() {
 	if !s.checked {
 		s.engine.recordDual()
 	}
-	s.reduction.restorePrimal(s.x, s.engine.next)
-	allowed := s.scratch[:copy(s.scratch, s.engine.dual)]
-	s.reduced.rows.allowSigns(allowed)
-	clear(s.y)
-	expand(s.y, allowed, s.reduction.keptRows)
+	s.engine.point(s.reducedX, s.reducedY)
+	s.reduced.rows.allowSigns(s.reducedY)
+	s.reduction.restorePrimal(s.x, s.reducedX)
+	s.reduction.expandDual(s.y, s.reducedY)
 	s.reduction.restoreDual(s.y, s.scratch, false)
 	s.certifier.rows.allowSigns(s.y)
 	// Balanced epochs gain digits fast near the end, so each row and column can be held to more.
@@ -150,11 +161,12 @@ func (s *solver) verdict(status spida.Status) (spida.Certificate, spida.Status) 
 
 // lookForRays tries the presolve's rays at the first step, and later the iterates', as long as the
 // error is not falling.
-func (s *solver) lookForRays() {
-	if s.steps < s.nextRays {
+func (s *solver) lookForRays(passes bool) {
+	suspected := passes && max(s.measured.worstRow, s.measured.worstColumn) > faint
+	if s.steps < s.nextRays && !suspected {
 		return
 	}
-	stalled := !(s.measured.Error <= s.rayError/2)
+	stalled := suspected || !passes && !(s.measured.Error <= s.rayError/2)
 	s.rayError, s.nextRays = s.measured.Error, s.steps+max(s.steps/6, 16)
 	switch r := s.reduction; {
 	case s.steps == 1 && r.dualRay != nil:
@@ -171,9 +183,8 @@ func (s *solver) lookForRays() {
 
 // seekFeasiblePoint starts again without the costs.
 func (s *solver) seekFeasiblePoint() {
-	f := *s.engine.form
-	f.cost = make([]float64, len(f.cost))
-	s.engine.form, s.engine.stalls = &f, 0
+	s.engine.form.cost = make([]float64, len(s.engine.form.cost))
+	s.engine.stalls, s.ending = 0, newEnding()
 	s.rayError, s.mark, s.keptError, s.idle = math.Inf(1), math.Inf(1), math.Inf(1), 0
 	s.startAt(make([]float64, len(s.x)), make([]float64, len(s.y)), 1)
 }
@@ -182,44 +193,4 @@ func (s *solver) Keep() {
 	copy(s.keptX, s.x)
 	copy(s.keptY, s.y)
 	s.keptError = s.measured.Error
-}
-
-func (s *solver) State() map[string]any {
-	e, v := &s.engine, &s.engine.saved
-	return map[string]any{
-		"balanced": &s.balanced, "checked": &s.checked, "steps": &s.steps, "nextMeasure": &s.nextMeasure,
-		"nextRays": &s.nextRays, "nextChoice": &s.nextChoice, "rayError": &s.rayError, "mark": &s.mark, "idle": &s.idle,
-		"keptX": s.keptX, "keptY": s.keptY, "keptError": &s.keptError,
-		"primalRay": &s.primalRay, "dualRay": &s.dualRay, "hasPrimalRay": &s.hasPrimalRay, "hasDualRay": &s.hasDualRay,
-
-		"engineSteps": &e.steps, "age": &e.age, "first": &e.epoch.First, "last": &e.epoch.Last, "reflection": &e.reflection,
-		"weight": &e.weight, "stalls": &e.stalls, "shift": &e.shift,
-		"dual": &e.dual, "dualDrift": &e.dualDrift, "primalDrift": &e.primalDrift,
-
-		"x": &v.x, "x0": &v.x0, "next": &v.next, "tau": &v.tau, "cost": &v.cost, "y": &v.y, "y0": &v.y0,
-		"activity": &v.activity, "activity0": &v.activity0, "trial": &v.trial, "sigma": &v.sigma, "origin": &v.origin,
-	}
-}
-
-// resumed rebuilds the recipe that a checkpoint was in.
-func (s *solver) resumed() error {
-	if !s.balanced {
-		s.useMatrixFree()
-	} else if err := s.useBalanced(noLimit); err != nil {
-		return err
-	}
-	e := &s.engine
-	m, n := e.form.shape()
-	if !haveLength(n, e.x, e.x0, e.next, e.tau, e.cost, e.primalDrift) ||
-		!haveLength(m, e.y, e.y0, e.activity, e.activity0, e.trial, e.sigma, e.origin, e.dual, e.dualDrift) {
-		return errors.New("its vectors do not fit the presolved problem")
-	}
-	if s.balanced {
-		e.factor(e.shift)
-	}
-	return nil
-}
-
-func haveLength(n int, vectors ...[]float64) bool {
-	return !slices.ContainsFunc(vectors, func(v []float64) bool { return len(v) != n })
 }

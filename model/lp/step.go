@@ -38,9 +38,9 @@ type vectors struct {
 	x, y, activity    []float64
 	x0, y0, activity0 []float64
 	next, trial       []float64 // x⁺ of the last step, and ỹ of the coming one
-	// The multipliers are origin + y, and cost is c + Aᵀorigin. See recentre.
-	origin, cost []float64
-	tau, sigma   []float64
+	// The point is primalOrigin + x, the multipliers are dualOrigin + y, and cost is c + AᵀdualOrigin.
+	primalOrigin, dualOrigin, cost []float64
+	tau, sigma                     []float64
 }
 
 func newIteration(f *form, v *vectors, k *cholesky.Factor) *iteration {

@@ -121,8 +121,8 @@ func TestGuardTamesReflection(t *testing.T) {
 	for range 2000 {
 		e.run()
 	}
-	if !(math.Abs(e.next[0]-1) < 1e-9) {
-		t.Errorf("x is %g", e.next[0])
+	if !(math.Abs(e.position(0)-1) < 1e-9) {
+		t.Errorf("x is %g", e.position(0))
 	}
 }
 

@@ -1,0 +1,57 @@
+package lp
+
+import "math"
+
+const (
+	// A miss under faint is too small to come from a conflict that a ray could prove.
+	faint = 1e-9
+	// A run waits up to maxWaits measurements for a ray. In its first youth steps, a fall from the
+	// start says nothing of whether a miss is still shrinking.
+	maxWaits, youth = 4, 64
+	// A run is at the precision limit when rounding blurs all that is left, and its error has not
+	// halved in the last lastStraw steps, nor in the last quarter of the run.
+	lastStraw = 120
+)
+
+// A trend is the value that a figure last halved to, and the step at which it did.
+type trend [2]float64
+
+func (t *trend) note(value float64, step int) {
+	if value < t[0]/2 || value > 1e3*t[0] && t[0] < faint {
+		t[0], t[1] = value, float64(step)
+	}
+}
+
+// age returns the steps since the figure halved.
+func (t *trend) age(step int) int { return step - int(t[1]) }
+
+// ending is what a solver remembers to decide that a run is over. It is part of a checkpoint.
+type ending struct {
+	rowTrend, columnTrend, errorTrend trend
+	waits                             int
+}
+
+func newEnding() ending {
+	fresh := trend{math.Inf(1)}
+	return ending{rowTrend: fresh, columnTrend: fresh, errorTrend: fresh}
+}
+
+func (e *ending) note(a *assessment, step int) {
+	e.rowTrend.note(a.worstRow, step)
+	e.columnTrend.note(a.worstColumn, step)
+	e.errorTrend.note(a.Error, step)
+}
+
+// waitsForRay reports whether a point within the tolerance should wait. A problem that is only just
+// infeasible or unbounded looks solved, but for a miss that has stopped shrinking.
+func (s *solver) waitsForRay() bool {
+	stuck := func(miss float64, t *trend) bool {
+		return miss > faint && (s.steps < youth || t.age(s.steps) > s.steps/10)
+	}
+	return s.waits < maxWaits && (stuck(s.measured.worstRow, &s.rowTrend) || stuck(s.measured.worstColumn, &s.columnTrend))
+}
+
+// atPrecisionLimit reports whether more steps would be in vain.
+func (s *solver) atPrecisionLimit() bool {
+	return s.measured.clearError <= s.tol && s.errorTrend.age(s.steps) > max(lastStraw, s.steps/4)
+}

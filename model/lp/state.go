@@ -1,0 +1,76 @@
+package lp
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/checkpoint"
+)
+
+func (s *solver) State() map[string]any {
+	e, v := &s.engine, &s.engine.saved
+	return map[string]any{
+		"balanced": &s.balanced, "checked": &s.checked, "steps": &s.steps, "nextMeasure": &s.nextMeasure,
+		"nextRays": &s.nextRays, "nextChoice": &s.nextChoice, "rayError": &s.rayError, "mark": &s.mark, "idle": &s.idle,
+		"keptX": s.keptX, "keptY": s.keptY, "keptError": &s.keptError,
+		"primalRay": &s.primalRay, "dualRay": &s.dualRay, "hasPrimalRay": &s.hasPrimalRay, "hasDualRay": &s.hasDualRay,
+		"rowTrend": &s.rowTrend, "columnTrend": &s.columnTrend, "errorTrend": &s.errorTrend, "waits": &s.waits,
+
+		"engineSteps": &e.steps, "age": &e.age, "first": &e.epoch.First, "last": &e.epoch.Last, "reflection": &e.reflection,
+		"weight": &e.weight, "stalls": &e.stalls, "shift": &e.shift, "factorDue": &e.factorDue,
+		"dual": &e.dual, "dualDrift": &e.dualDrift, "primalDrift": &e.primalDrift,
+
+		"x": &v.x, "x0": &v.x0, "next": &v.next, "tau": &v.tau, "cost": &v.cost, "y": &v.y, "y0": &v.y0,
+		"activity": &v.activity, "activity0": &v.activity0, "trial": &v.trial, "sigma": &v.sigma,
+		"origin": &v.dualOrigin, "primalOrigin": &v.primalOrigin,
+	}
+}
+
+// Migrate reads a version 1 checkpoint. Its iterates are of the presolved problem of that version,
+// so where the presolve now does more, the run goes on from the best point instead.
+func (s *solver) Migrate(file *checkpoint.Earlier) error {
+	if err := file.Fill(s.State()); err != nil {
+		return err
+	}
+	s.keptError, s.hasDualRay = math.Inf(1), false
+	s.engine.saved.primalOrigin = make([]float64, len(s.engine.saved.x))
+	if err := s.rebuild(); err != nil {
+		return err
+	}
+	if s.reduction.beyondVersion1 {
+		s.startAt(s.keptX, s.keptY, 1)
+	}
+	return nil
+}
+
+// rebuild sets up the recipe that a checkpoint was in.
+func (s *solver) rebuild() error {
+	if s.balanced {
+		return s.useBalanced(noLimit)
+	}
+	s.useMatrixFree()
+	return nil
+}
+
+// resumed restores what follows from the state.
+func (s *solver) resumed() error {
+	if err := s.rebuild(); err != nil {
+		return err
+	}
+	e := &s.engine
+	m, n := e.form.shape()
+	if !haveLength(n, e.x, e.x0, e.next, e.tau, e.cost, e.primalDrift, e.primalOrigin) ||
+		!haveLength(m, e.y, e.y0, e.activity, e.activity0, e.trial, e.sigma, e.dualOrigin, e.dual, e.dualDrift) {
+		return errors.New("its vectors do not fit the presolved problem")
+	}
+	if e.shiftBounds(); s.balanced {
+		e.factor(e.shift)
+		e.activate(e.next)
+	}
+	return nil
+}
+
+func haveLength(n int, vectors ...[]float64) bool {
+	return !slices.ContainsFunc(vectors, func(v []float64) bool { return len(v) != n })
+}
