@@ -25,7 +25,20 @@ func chooseOrder(g graph, free int, budget Cost) *tree {
 	o := ordering{graph: g}
 	o.peel(free)
 	o.findCrowd(free)
-	return o.minimumDegree(nil, budget)
+	edges, reach := float64(len(g.neighbours)), budget
+	if budget.Flops > thoroughWork*edges { // Dissection may yet bring the factor within the budget.
+		reach = Cost{1.5 * budget.Entries, 3 * budget.Flops}
+	}
+	best := o.minimumDegree(nil, reach)
+	if best != nil && o.core >= leastPiece && best.Flops > dissectionWork*edges {
+		if stages := o.dissect(best.Flops, best.Flops > thoroughWork*edges); stages != nil {
+			best = cmp.Or(o.minimumDegree(stages, Cost{budget.Entries, best.Flops}), best)
+		}
+	}
+	if best == nil || best.exceeds(budget) {
+		return nil
+	}
+	return best
 }
 
 // peel takes away nodes with at most one neighbour left, for as long as there are any.

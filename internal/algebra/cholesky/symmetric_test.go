@@ -192,3 +192,47 @@ func TestLostPivotsAreRepaired(t *testing.T) {
 		}
 	}
 }
+
+func TestDissectionBeatsMinimumDegreeInThreeDimensions(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it factors 2 million entries")
+	}
+	rng := rand.New(rand.NewPCG(15, 16))
+	s := stencil(rng, 18, 18, 18)
+	o := ordering{graph: graphOf(s.lower.Start, s.lower.Index)}
+	o.peel(o.size())
+	o.findCrowd(o.size())
+	plan, plain := s.analyze(), o.minimumDegree(nil, noBudget)
+	if plan.Flops > 0.8*plain.Flops {
+		t.Errorf("%g multiply-adds, against %g by minimum degree", plan.Flops, plain.Flops)
+	}
+	f, want := plan.NewFactor(), positive(rng, o.size())
+	x := s.times(want)
+	f.Compute(s.lower.Values, nil)
+	if f.Solve(x); !floats.EqualApprox(x, want, 1e-9) {
+		t.Errorf("the solution is off by %g", floats.Distance(x, want, 2))
+	}
+}
+
+func TestSeparatorsSeparate(t *testing.T) {
+	rng := rand.New(rand.NewPCG(17, 18))
+	for trial := range 24 { // from scattered points, over forests, to graphs with no good cut
+		s := scattered(rng, 100+rng.IntN(400), rng.IntN(400), trial%6)
+		if trial%8 == 0 {
+			s = dataBlock(rng, 3+trial*10, 250, 1, 0)
+		}
+		g := graphOf(s.lower.Start, s.lower.Index)
+		ones := filled(g.size()+len(g.neighbours), 1)
+		b := (&weighted{g, ones[:g.size()], ones}).bisect(trial%2 == 0)
+		var counts [3]int
+		for v, side := range b.side {
+			counts[side]++
+			if side != separator && slices.ContainsFunc(g.of(int32(v)), func(u int32) bool { return b.side[u] == 1-side }) {
+				t.Fatalf("trial %d: an edge of node %d crosses the cut", trial, v)
+			}
+		}
+		if counts != b.weight {
+			t.Errorf("trial %d: the sides have %v nodes, not %v", trial, counts, b.weight)
+		}
+	}
+}
