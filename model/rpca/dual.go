@@ -15,26 +15,26 @@ import (
 // two refinements leave that direction alone, and lose only in proportion to the rest.
 
 // dominant returns v if it holds much of X, and otherwise nil.
-func (j *judge) dominant() []float64 {
-	if j.exact.rank > 0 && j.largest()-j.pace.threshold > j.nuclear()/3 {
-		return j.subspace.Right().Row(0)
+func (c *certifier) dominant() []float64 {
+	if c.exact.rank > 0 && c.largest()-c.pace.threshold > c.nuclear()/3 {
+		return c.subspace.Right().Row(0)
 	}
 	return nil
 }
 
 // dualTile turns a tile of M into W before its division, given that of X and H, and tallies it.
-func (j *judge) dualTile(w, lowRank, data, tally []float64) {
+func (c *certifier) dualTile(w, lowRank, data, tally []float64) {
 	simd.Axpy(w, -1, lowRank)
-	simd.Scale(w, 1/j.pace.threshold, w)
-	v, lambda := j.dominant(), j.in.Lambda
-	for first := 0; v != nil && first < len(w); first += j.stride {
-		offsetClipping(w[first:][:j.cols], v, data[first:], lambda)
+	simd.Scale(w, 1/c.pace.threshold, w)
+	v, lambda := c.dominant(), c.in.Lambda
+	for first := 0; v != nil && first < len(w); first += c.stride {
+		offsetClipping(w[first:][:c.cols], v, data[first:], lambda)
 	}
 	tally[tallyValue], tally[tallyDual] = simd.SplitDual(w, data, lambda)
 
 	tally[tallyAlong] = 0
 	limit := lambda / simd.AbsMax(v)
-	for first := 0; v != nil && first < len(w); first += j.stride {
+	for first := 0; v != nil && first < len(w); first += c.stride {
 		if along := simd.Dot(v, w[first:]); math.Abs(along) > limit {
 			tally[tallyAlong] = math.NaN()
 		} else if along != 0 {
@@ -57,31 +57,32 @@ func offsetClipping(row, v, data []float64, lambda float64) {
 
 // dualValue returns a lower bound on the optimum, from the tallies and WᵀW, which it overwrites.
 // Norms are bounded to within the relative margin.
-func (j *judge) dualValue(gram dense.Matrix, margin float64) float64 {
-	cost := j.pace.noise * math.Sqrt(j.total[tallyDual])
-	value, along := j.total[tallyValue], j.total[tallyAlong]
-	if value-cost <= j.bound {
-		return j.bound
+func (c *certifier) dualValue(gram dense.Matrix, margin float64) float64 {
+	cost := c.pace.noise * math.Sqrt(c.total[tallyDual])
+	value, along := c.total[tallyValue], c.total[tallyAlong]
+	if value-cost <= c.bound {
+		return c.bound
 	}
-	norm, v := j.normAbove(gram, margin), j.dominant()
+	norm, v := c.normAbove(gram, margin), c.dominant()
 	plain := (value - cost) / norm
 	if v == nil || math.IsNaN(along) || norm-1 <= 2*margin {
 		return plain
 	}
 	// The point aW + (1 − a)Wvvᵀ shrinks all but v. It is in the box because both its terms are.
-	a := 1 / (norm * norm)
-	j.shrinkAllBut(v, gram, a)
-	return max(plain, (a*value+(1-a)*along-cost)/j.normAbove(gram, margin))
+	// The less there is at stake beside v, the cheaper it is to shrink far, which keeps the rest from raising the norm.
+	a := math.Pow(norm, -2/math.Sqrt(c.share))
+	c.shrinkAllBut(v, gram, a)
+	return max(plain, (a*value+(1-a)*along-cost)/c.normAbove(gram, margin))
 }
 
-func (j *judge) normAbove(gram dense.Matrix, margin float64) float64 {
-	return j.ceiling.Above(gram, j.subspace.Basis(), j.gram.spare(), margin)
+func (c *certifier) normAbove(gram dense.Matrix, margin float64) float64 {
+	return c.ceiling.Above(gram, c.subspace.Basis(), c.gram.spare(), margin)
 }
 
 // shrinkAllBut replaces G by C·G·C, where C = aI + (1 − a)vvᵀ.
-func (j *judge) shrinkAllBut(v []float64, gram dense.Matrix, a float64) {
-	j.spare = grow(j.spare, len(v))
-	u := j.spare // C·G·C = a²G + uvᵀ + vuᵀ
+func (c *certifier) shrinkAllBut(v []float64, gram dense.Matrix, a float64) {
+	c.spare = grow(c.spare, len(v))
+	u := c.spare // C·G·C = a²G + uvᵀ + vuᵀ
 	dense.Gemv(dense.N, 1, gram, v, 0, u)
 	simd.Axpby(u, a*(1-a), u, (1-a)*(1-a)/2*simd.Dot(u, v), v)
 	for i := range v {

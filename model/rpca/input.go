@@ -36,7 +36,7 @@ func newInput(p Problem, g group.Group) (*input, error) {
 	alone := in.group.Size() == 1
 	err := p.check(alone)
 	if err == nil {
-		err = in.survey()
+		err = in.countKnown()
 	}
 	if err = group.Agree(in.group, err); err != nil {
 		return nil, err
@@ -83,8 +83,8 @@ func (p Problem) check(alone bool) error {
 	return nil
 }
 
-// survey sets known and largest for this rank's rows.
-func (in *input) survey() error {
+// countKnown sets known and largest for this rank's rows.
+func (in *input) countKnown() error {
 	shards := parallel.Shards(len(in.H), shardSize)
 	counts, tops := make([]float64, shards), make([]float64, shards)
 	parallel.For(shards, func(shard int) {

@@ -6,6 +6,7 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/certify"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -33,9 +34,10 @@ type stepper struct {
 	subspace     *svt.Subspace
 	gram         *gramSum
 
-	pace     pace
-	schedule schedule
-	judge    *judge
+	pace      pace
+	schedule  schedule
+	stall     certify.Stall
+	certifier *certifier
 }
 
 const (
@@ -58,7 +60,7 @@ func newStepper(in *input, settings spida.Settings) *stepper {
 	s.single = newSweep(single, &s.tiling, halves[:size:size], halves[size:])
 	s.double = newSweep(double, &s.tiling, s.buffers[0], s.buffers[1])
 	s.subspace, s.gram = svt.NewSubspace(s.cols), newGramSum(&s.tiling, in.group)
-	s.judge, s.schedule = newJudge(s), schedule{tol: s.tol, factor: firstFactor}
+	s.certifier, s.schedule = newCertifier(s), schedule{factor: firstFactor}
 
 	if s.rows >= 8*s.cols { // Lend the second buffer to whichever scratch can be the larger.
 		s.single.image = reinterpret[float32](s.buffers[1])[:0]
@@ -102,11 +104,12 @@ func (s *stepper) State() map[string]any {
 	state := map[string]any{
 		"iterate32": &s.single.iterate, "image32": &s.single.image,
 		"iterate64": &s.double.iterate, "image64": &s.double.image,
+		"mark": &s.stall.Mark, "markedAt": &s.stall.MarkedAt,
 	}
 	s.subspace.AddState(state)
 	s.pace.addState(state)
 	s.schedule.addState(state)
-	s.judge.addState(state)
+	s.certifier.addState(state)
 	return state
 }
 
@@ -119,13 +122,13 @@ func (s *stepper) Step() bool {
 	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
 	s.pace.adapt(move, seen, double.rounding*s.largest()/max(s.tol, finestTol))
-	return s.schedule.due(s.pace.steps, estimate, s.restless(s.pace.lambda*seen[sumAbsolute], nuclear))
+	return s.schedule.due(s.pace.steps, estimate, s.certifier.goal(), s.stillMoving(s.pace.lambda*seen[sumAbsolute], nuclear))
 }
 
-// restless reports whether the last step was still large beside X. Where outliers make up most of the
+// stillMoving reports whether the last step was still large beside X. Where outliers make up most of the
 // objective, a small gap says little about X, which is what the user is after, so a short run goes on.
 // It may go on for longer where the penalty on Z dwarfs ‖X‖_*.
-func (s *stepper) restless(penalty, nuclear float64) bool {
+func (s *stepper) stillMoving(penalty, nuclear float64) bool {
 	const allowed, dwarfs = 1.5, 10
 	shortRun := 40
 	if penalty > dwarfs*nuclear {
@@ -214,9 +217,12 @@ func (s *stepper) nuclear() float64 {
 }
 
 func (s *stepper) Measure() (spida.Certificate, spida.Status) {
-	certificate := s.judge.certify(s.schedule.expected())
-	s.schedule.measured(s.pace.steps, certificate.Gap)
+	certificate := s.certifier.certify(s.schedule.expected())
+	s.schedule.measured(s.pace.steps, ratio(certificate.Objective-certificate.Bound, certificate.Objective))
+	if s.stall.AtLimit(certificate.Error, s.certifier.floor(), s.tol, s.pace.steps, defaultMaxIter/20) {
+		return certificate, spida.PrecisionLimit
+	}
 	return certificate, 0
 }
 
-func (s *stepper) Keep() { s.judge.keep() }
+func (s *stepper) Keep() { s.certifier.keep() }

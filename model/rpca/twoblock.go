@@ -24,12 +24,13 @@ type twoBlock struct {
 	*input
 	// data is H/unit, and scratch is as large.
 	data, scratch []float64
+	tol           float64
 	spectrum      svt.Decomposition
 }
 
 func solveTwoBlock(ctx context.Context, in *input, settings spida.Settings) (*Result, error) {
 	size := len(in.H)
-	t := &twoBlock{input: in, data: make([]float64, size), scratch: make([]float64, size)}
+	t := &twoBlock{input: in, tol: settings.Tol, data: make([]float64, size), scratch: make([]float64, size)}
 	simd.Scale(t.data, 1/in.unit, in.H)
 	if settings.MaxIter == 0 {
 		settings.MaxIter = defaultMaxIter
@@ -87,7 +88,13 @@ func (t *twoBlock) certify(x, y []float64) (spida.Certificate, spida.Status) {
 	norm := t.spectrum.Norm(dense.View(t.Rows, t.Cols, t.scratch))
 	bound := max(value-t.Noise/t.unit*math.Sqrt(squares), 0) / max(norm, 1)
 	values, _, excess := t.split(x)
-	return certificate(simd.Sum(values)+t.Lambda*excess, bound, t.unit), 0
+	objective := simd.Sum(values) + t.Lambda*excess
+	share := shareAtStake(objective, values[0], t.Noise/t.unit)
+	c := certificate(objective, bound, share, t.unit)
+	if floor := gapRounding / share; t.tol < floor && c.Error <= 4*floor {
+		return c, spida.PrecisionLimit
+	}
+	return c, 0
 }
 
 // split leaves X/unit in the scratch, and returns its singular values and the cut and ‖Z‖₁ that go with it.
@@ -114,6 +121,7 @@ func (t *twoBlock) result(summary spida.Summary, lowRank, sparse []float64) *Res
 		}
 	}
 	r.Rank = len(r.SingularValues)
-	r.Sparsity = simd.SplitSparse(sparse, lowRank, t.H, cut*t.unit, summary.Tol*t.largest) / t.known
+	r.Negligible = t.negligible(r)
+	r.Sparsity = simd.SplitSparse(sparse, lowRank, t.H, cut*t.unit, r.Negligible) / t.known
 	return r
 }

@@ -37,6 +37,8 @@ type model struct {
 	constrained bool
 	// The iteration works on (x − centre)/scale, with the centre of each channel's range.
 	scale float64
+	// excess is the squared distance of the data from the box, if that is far.
+	excess float64
 }
 
 type interval struct{ lo, hi float64 }
@@ -77,6 +79,9 @@ func newModel(task task, p Problem) (*model, error) {
 	m.findLimits()
 	if m.lambda == 0 {
 		m.lambda, m.noise = m.chooseLambda()
+	}
+	if m.farFromBox() {
+		m.findExcess()
 	}
 	return m, nil
 }
@@ -144,6 +149,19 @@ func (m *model) findLimits() {
 		m.scale = max(m.scale, r.hi-r.lo, math.Abs(box.clip(r.centre())-r.centre()))
 	}
 	m.scale = max(cmp.Or(m.scale, 1), 1/largestValue)
+}
+
+// farFromBox reports whether some datum is further from the box than noise would take it.
+func (m *model) farFromBox() bool {
+	return !m.problem.NoBox && slices.ContainsFunc(m.ranges, func(r interval) bool { return r.lo < -4 || r.hi > 5 })
+}
+
+func (m *model) findExcess() {
+	for at, v := range m.problem.Image.Pixels {
+		if excess := v - unitBox.clip(v); m.known(at % len(m.problem.Image.plane(0))) {
+			m.excess += excess * excess
+		}
+	}
 }
 
 // hasMargin reports whether the data term sees the scene through a blur and a window.

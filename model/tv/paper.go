@@ -41,7 +41,11 @@ func solvePaper(ctx context.Context, m *model, start Image, settings spida.Setti
 	}
 	problem.Certify = func(x, y []float64) (spida.Certificate, spida.Status) {
 		p := planar{m, m.sceneOf(x), Image{m.rows, m.cols, 2 * m.channels, y}, fit.dual(x)}
-		return certifier.certificate(certifier.objective(p), max(certifier.bound(p), 0)), 0
+		certificate, floor := m.certificate(certifier.objective(p), certifier.bound(p))
+		if settings.Tol < floor && certificate.Error <= 4*floor {
+			return certificate, spida.PrecisionLimit
+		}
+		return certificate, 0
 	}
 	mu := 50 / m.scale // The solver chooses the γ that goes with it.
 	if m.task == deblurring {
@@ -54,7 +58,8 @@ func solvePaper(ctx context.Context, m *model, start Image, settings spida.Setti
 		settings.Steps.Mu = mu
 	}
 	setUp := time.Since(started)
-	result, err := spida.Solve(ctx, problem, m.generalSettings(settings, start, setUp))
+	settings = m.generalSettings(settings, start, setUp)
+	result, err := spida.Solve(ctx, problem, settings)
 	if err != nil {
 		return Image{}, spida.Summary{}, err
 	}

@@ -27,11 +27,11 @@ type schedule struct {
 	polished   int // polishing steps so far in this round
 	relax      float64
 	gap        float64 // at the end of the last round
-	survey     survey
+	sample     sample
 }
 
-// A survey is what the steps are chosen from.
-type survey struct {
+// A sample is what the steps are chosen from.
+type sample struct {
 	slope   float64 // the mean length of the differences of x
 	outside float64 // the share of x that is outside the box
 	push    float64 // the mean size of w there
@@ -45,12 +45,13 @@ func newSchedule(m *model, tol float64) schedule {
 func (s *schedule) state() map[string]any {
 	return map[string]any{
 		"taken": &s.taken, "due": &s.due, "polished": &s.polished, "relax": &s.relax, "gap": &s.gap,
-		"slope": &s.survey.slope, "outside": &s.survey.outside, "push": &s.survey.push,
+		"slope": &s.sample.slope, "outside": &s.sample.outside, "push": &s.sample.push,
 	}
 }
 
-func (s *schedule) needsDouble() bool {
-	return s.taken < s.due && (s.gap < singleGap || s.taken >= singleSteps)
+// needsDouble reports whether float32 may be holding up the given gap.
+func (s *schedule) needsDouble(gap float64) bool {
+	return s.taken < s.due && (gap < singleGap || s.taken >= singleSteps)
 }
 
 // polishSteps returns their number in this round. Denoising needs none: its bound is ahead of its objective.
@@ -80,9 +81,9 @@ func (s *schedule) advance(e engine) (measure bool) {
 		return s.roundOver()
 	}
 	if s.taken%5 == 0 && bits.OnesCount(uint(s.taken/5)) <= 1 { // After 0, 5, 10, 20, 40, … steps.
-		next := e.survey()
-		next.slope = max(next.slope, s.survey.slope/4, 1e-9)
-		s.survey = next
+		next := e.sample()
+		next.slope = max(next.slope, s.sample.slope/4, 1e-9)
+		s.sample = next
 	}
 	s.taken++
 	e.step(s.steps())
@@ -97,19 +98,19 @@ func (s *schedule) steps() steps {
 	next := steps{fit: lambda, relax: s.relax}
 	switch m.task {
 	case deblurring:
-		next.field = min(0.3+count/120, 2) * 0.7 / s.survey.slope
+		next.field = min(0.3+count/120, 2) * 0.7 / s.sample.slope
 	case denoising:
-		next.field = min(0.3+count/20, 2.5) * 4 * math.Sqrt(lambda/s.survey.slope)
+		next.field = min(0.3+count/20, 2.5) * 4 * math.Sqrt(lambda/s.sample.slope)
 	case inpainting:
-		next.field = min(0.5+count/40, 3) * 0.7 / s.survey.slope
+		next.field = min(0.5+count/40, 3) * 0.7 / s.sample.slope
 	}
 	// Past λ·side², a larger step only holds back an x that is flat already.
 	next.field = min(next.field, lambda*side*side/4)
 	switch {
 	case m.task == inpainting:
-		next.fit, next.pixel = 0, min(next.field*max(1, s.survey.push), 4*lambda)
+		next.fit, next.pixel = 0, min(next.field*max(1, s.sample.push), 4*lambda)
 	case m.constrained:
-		next.pixel = min(next.field*min(0.1+10*s.survey.outside, 3)*max(1, s.survey.push), 4*lambda)
+		next.pixel = min(next.field*min(0.1+10*s.sample.outside, 3)*max(1, s.sample.push), 4*lambda)
 	}
 	if m.hasMargin() {
 		next.fit = min(s.marginFactor()*math.Sqrt(lambda*max(next.field, next.pixel/3)), lambda)

@@ -169,8 +169,8 @@ func (s *scheme[T]) storeNormalised(image []T) func(row []T, i int, _ *workbench
 	}
 }
 
-// survey reads a sample of the rows.
-func (s *scheme[T]) survey() survey {
+// sample reads a sample of the rows.
+func (s *scheme[T]) sample() sample {
 	var slope, outside, push, pixels float64
 	for i := 0; i < s.rows; i += s.rows/64 | 1 {
 		sum, _ := fieldNorms(s.grid, s.zero, s.row(s.x, i), s.row(s.x, s.below(i)), 1)
@@ -187,5 +187,5 @@ func (s *scheme[T]) survey() survey {
 	if s.separate {
 		slope /= float64(s.channels)
 	}
-	return survey{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1)}
+	return sample{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1)}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/certify"
 )
 
 // An engine is a scheme in either precision.
@@ -14,7 +15,7 @@ type engine interface {
 	point
 	step(steps steps)
 	polish(steps steps, k, count int)
-	survey() survey
+	sample() sample
 	prepare(polished bool)
 	keep()
 	scene() Image
@@ -29,6 +30,7 @@ type tuned struct {
 	single    iterates[float32]
 	double    iterates[float64]
 	schedule
+	stall certify.Stall
 	// The least objective and the greatest bound so far. The first is that of the kept x.
 	objective, bound float64
 	measured         float64 // the objective at the last measurement
@@ -73,7 +75,7 @@ func (m *model) suitsSingle() bool {
 }
 
 func (t *tuned) Step() bool {
-	if t.single.x != nil && t.needsDouble() {
+	if t.single.x != nil && t.needsDouble(min(t.gap, 1-t.bound/t.objective)) {
 		t.promote()
 	}
 	return t.advance(t.engine)
@@ -85,11 +87,14 @@ func (t *tuned) Measure() (spida.Certificate, spida.Status) {
 	if bound := t.certifier.bound(t.engine); bound > t.bound {
 		t.bound = bound
 	}
-	certificate := t.certifier.certificate(min(t.objective, t.measured), t.bound)
-	if math.IsNaN(certificate.Gap) {
+	certificate, floor := t.model.certificate(min(t.objective, t.measured), t.bound)
+	if math.IsNaN(certificate.Error) {
 		return certificate, spida.Diverged
 	}
-	t.plan(certificate.Gap)
+	t.plan(certificate.Error)
+	if t.stall.AtLimit(certificate.Error, floor, t.tol, t.taken, defaultMaxIter/40) {
+		return certificate, spida.PrecisionLimit
+	}
 	return certificate, 0
 }
 
@@ -118,6 +123,7 @@ func (t *tuned) promote() {
 func (t *tuned) State() map[string]any {
 	fields := t.state()
 	fields["objective"], fields["bound"] = &t.objective, &t.bound
+	fields["mark"], fields["markedAt"] = &t.stall.Mark, &t.stall.MarkedAt
 	// A run keeps the automatic λ that it began with, whichever release resumes it: the bound is for that λ.
 	fields["lambda"], fields["noise"] = &t.model.lambda, &t.model.noise
 	for name, values := range t.single.named() {

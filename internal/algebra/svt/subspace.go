@@ -95,7 +95,8 @@ func (s *Subspace) Threshold(imageGram, products dense.Matrix, threshold float64
 	s.small.fromMatrix(projected)
 	values := s.small.values
 	reliable := 1e-6 * values[0]
-	if !gramIsEnough(values[0], threshold, accuracy) {
+	graded := !gramIsEnough(values[0], threshold, accuracy)
+	if graded {
 		s.small.refine(projected)
 		reliable = 1e-13 * values[0]
 	}
@@ -121,6 +122,9 @@ func (s *Subspace) Threshold(imageGram, products dense.Matrix, threshold float64
 	dense.Gemm(dense.N, dense.N, 1, vectors, projected, 0, s.Basis().Slice(0, found, 0, s.cols))
 	for i := range found {
 		simd.Scale(s.Basis().Row(i), 1/values[i], s.Basis().Row(i))
+		if graded { // A rounding of the top vector in a later one would swamp that one's image.
+			s.orthonormalise(i)
+		}
 	}
 	// Random vectors that raised the rank have not settled yet.
 	unsettled := rank > width-s.fresh && width < s.cols
@@ -173,19 +177,24 @@ func (s *Subspace) whiten(gram dense.Matrix, share float64) (t dense.Matrix, hid
 // extend fills the basis from the given row up to width with random orthonormal vectors.
 func (s *Subspace) extend(from, width int) {
 	s.basis, s.fresh = resize(s.basis, width*s.cols), width-from
-	basis, along := s.Basis(), s.next.vector(width)
 	for i := from; i < width; i++ {
 		var random rand.PCG
 		random.Seed(uint64(s.draws), 0x737674)
 		s.draws++
-		row, before := basis.Row(i), basis.Slice(0, i, 0, s.cols)
+		row := s.Basis().Row(i)
 		for j := range row {
 			row[j] = float64(int64(random.Uint64()))
 		}
-		for range min(i, 2) {
-			dense.GemvSerial(dense.N, 1, before, row, 0, along[:i])
-			dense.GemvSerial(dense.T, -1, before, along[:i], 1, row)
-		}
-		simd.Scale(row, 1/math.Sqrt(simd.SumSquares(row)), row)
+		s.orthonormalise(i)
 	}
+}
+
+// orthonormalise makes row i of the basis orthogonal to those before it, and of length 1.
+func (s *Subspace) orthonormalise(i int) {
+	row, before, along := s.Basis().Row(i), s.Basis().Slice(0, i, 0, s.cols), s.next.vector(s.Basis().Rows)[:i]
+	for range min(i, 2) {
+		dense.GemvSerial(dense.N, 1, before, row, 0, along)
+		dense.GemvSerial(dense.T, -1, before, along, 1, row)
+	}
+	simd.Scale(row, 1/math.Sqrt(simd.SumSquares(row)), row)
 }
