@@ -19,8 +19,8 @@ type arithmetic[T float] struct {
 }
 
 var (
-	single = &arithmetic[float32]{0x1p-23, simd.PanelProduct32, simd.SplitStep32, simd.SplitNarrow, simd.SplitWiden, simd.SplitAddWide}
-	double = &arithmetic[float64]{0x1p-52, simd.PanelProduct, simd.SplitStep, assign, assign, add}
+	single = &arithmetic[float32]{0x1p-23, simd.PanelProduct32, simd.MoveIterate32, simd.Narrow, simd.Widen, simd.AddWide}
+	double = &arithmetic[float64]{0x1p-52, simd.PanelProduct, simd.MoveIterate, assign, assign, add}
 )
 
 func assign(dst, x []float64) { copy(dst, x) }

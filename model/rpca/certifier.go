@@ -37,7 +37,7 @@ type point struct {
 	cut                 float64
 }
 
-// The sums of a tile: those of [simd.SplitResidual] and [simd.SplitDual], and then the squares of
+// The sums of a tile: those of [simd.CutResidual] and [simd.ClipDual], and then the squares of
 // each column of the left factor.
 const (
 	tallyExcess = iota
@@ -108,7 +108,7 @@ func (c *certifier) evaluate(tile int, s *tileScratch) (tally []float64) {
 	c.exact.lowRank(s.lowRank, s.left, rows, nil)
 	c.in.read(c.view(s.data), first)
 	tally = c.tallies[tile*len(c.total):][:len(c.total)]
-	tally[tallyExcess], tally[tallyCount], tally[tallySquares] = simd.SplitResidual(s.lowRank, s.data, c.cut)
+	tally[tallyExcess], tally[tallyCount], tally[tallySquares] = simd.CutResidual(s.lowRank, s.data, c.cut)
 	return tally
 }
 
@@ -166,7 +166,7 @@ func (c *certifier) fitCut(nuclear float64) {
 }
 
 // fitCut returns a cut c with ‖clip(R, ±c)‖ ≤ noise, and so near the largest that ‖Z‖₁ could fall by
-// no more than worthwhile. It starts from a cut with its sums from [simd.SplitResidual]; try gives
+// no more than worthwhile. It starts from a cut with its sums from [simd.CutResidual]; try gives
 // those of another, and was last called with the cut returned, if at all.
 //
 // The squared norm is concave in c², so each of Newton's steps lands on the feasible side.

@@ -30,7 +30,7 @@ func (c *certifier) dualTile(w, lowRank, data, tally []float64) {
 	for first := 0; v != nil && first < len(w); first += c.stride {
 		offsetClipping(w[first:][:c.cols], v, data[first:], lambda)
 	}
-	tally[tallyValue], tally[tallyDual] = simd.SplitDual(w, data, lambda)
+	tally[tallyValue], tally[tallyDual] = simd.ClipDual(w, data, lambda)
 
 	tally[tallyAlong] = 0
 	limit := lambda / simd.AbsMax(v)
@@ -49,7 +49,7 @@ func offsetClipping(row, v, data []float64, lambda float64) {
 	const newtonSteps, leastSlope = 2, 0.1
 	var shift float64
 	for range newtonSteps {
-		change, slope := simd.SplitAlong(row, v, data, shift, lambda)
+		change, slope := simd.ClipAlong(row, v, data, shift, lambda)
 		shift -= change / max(slope, leastSlope)
 	}
 	simd.Axpy(row, shift, v)

@@ -89,7 +89,7 @@ func (in *input) countKnown() error {
 	counts, tops := make([]float64, shards), make([]float64, shards)
 	parallel.For(shards, func(shard int) {
 		lo, hi := parallel.Span(len(in.H), shards, shard, 8)
-		counts[shard], tops[shard] = simd.SplitSurvey(in.H[lo:hi])
+		counts[shard], tops[shard] = simd.CountKnown(in.H[lo:hi])
 	})
 	if in.known, in.largest = simd.Sum(counts), slices.Max(tops); math.IsInf(in.largest, 0) {
 		i := slices.IndexFunc(in.H, func(v float64) bool { return math.IsInf(v, 0) })

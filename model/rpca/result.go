@@ -25,7 +25,7 @@ func (s *stepper) result(summary spida.Summary) *Result {
 		scratch.lowRank, scratch.data = x, z
 		f.lowRank(x, kept.left[first*f.leftWidth:], rows, nil)
 		s.in.read(s.view(z), first)
-		counts[tile] = simd.SplitSparse(z, x, z, kept.cut, r.Negligible/s.in.unit)
+		counts[tile] = simd.SparsePart(z, x, z, kept.cut, r.Negligible/s.in.unit)
 		s.in.write(r.LowRank, s.view(x), first)
 		s.in.write(r.Sparse, s.view(z), first)
 	})

@@ -90,8 +90,8 @@ func (s *stepper) use(double bool) (absolute, squares float64) {
 // promote goes on in float64.
 func (s *stepper) promote() {
 	s.double.iterate, s.double.image = s.buffers[1], grow[float64](nil, len(s.single.image))
-	simd.SplitWiden(s.double.image, s.single.image) // First, as it may lie where M is going.
-	simd.SplitWiden(s.double.iterate, s.single.iterate)
+	simd.Widen(s.double.image, s.single.image) // First, as it may lie where M is going.
+	simd.Widen(s.double.iterate, s.single.iterate)
 	s.use(true)
 }
 

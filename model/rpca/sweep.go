@@ -21,14 +21,14 @@ type sweeper interface {
 
 // work says what a pass does, in this order.
 type work struct {
-	// move moves M, with the parameters of [simd.SplitStep].
+	// move moves M, with the parameters of [simd.MoveIterate].
 	move                         bool
 	ratio, damping, bound, relax float64
 	// project forms the image L = M·Basisᵀ, and multiply sums LᵀL and LᵀM.
 	project, multiply bool
 }
 
-// The first sums of a pass are the results of [simd.SplitStep].
+// The first sums of a pass are the results of [simd.MoveIterate].
 const (
 	sumAbsolute = iota
 	sumAligned
@@ -102,7 +102,7 @@ func (s *sweep[T]) load(in *input) (absolute, squares float64) {
 			*buffer = grow(*buffer, hi-lo)
 			in.read(s.view(*buffer), tile*s.tileRows)
 			s.narrow(s.data[lo:hi], *buffer)
-			simd.SplitSparse(*buffer, zeros, *buffer, 0, 0) // Missing entries become zeros.
+			simd.SparsePart(*buffer, zeros, *buffer, 0, 0) // Missing entries become zeros.
 			sums[shard][0] += simd.AbsSum(*buffer)
 			sums[shard][1] += simd.SumSquares(*buffer)
 		}

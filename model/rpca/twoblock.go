@@ -50,7 +50,7 @@ func solveTwoBlock(ctx context.Context, in *input, settings spida.Settings) (*Re
 func (t *twoBlock) primalStep() float64 {
 	const share = 0.1
 	clear(t.scratch)
-	absolute, _, _ := simd.SplitResidual(t.scratch, t.data, 0)
+	absolute, _, _ := simd.CutResidual(t.scratch, t.data, 0)
 	if absolute == 0 {
 		return 1
 	}
@@ -84,7 +84,7 @@ func (t *twoBlock) problem() spida.Problem {
 // iterate's own Z is not feasible.
 func (t *twoBlock) certify(x, y []float64) (spida.Certificate, spida.Status) {
 	simd.Scale(t.scratch, -1, y)
-	value, squares := simd.SplitDual(t.scratch, t.data, t.Lambda)
+	value, squares := simd.ClipDual(t.scratch, t.data, t.Lambda)
 	norm := t.spectrum.Norm(dense.View(t.Rows, t.Cols, t.scratch))
 	bound := max(value-t.Noise/t.unit*math.Sqrt(squares), 0) / max(norm, 1)
 	values, _, excess := t.split(x)
@@ -101,7 +101,7 @@ func (t *twoBlock) certify(x, y []float64) (spida.Certificate, spida.Status) {
 func (t *twoBlock) split(x []float64) (values []float64, cut, excess float64) {
 	simd.Scale(t.scratch, 1/t.unit, x)
 	try := func(cut float64) (count, squares float64) {
-		excess, count, squares = simd.SplitResidual(t.scratch, t.data, cut)
+		excess, count, squares = simd.CutResidual(t.scratch, t.data, cut)
 		return count, squares
 	}
 	count, squares := try(0)
@@ -122,6 +122,6 @@ func (t *twoBlock) result(summary spida.Summary, lowRank, sparse []float64) *Res
 	}
 	r.Rank = len(r.SingularValues)
 	r.Negligible = t.negligible(r)
-	r.Sparsity = simd.SplitSparse(sparse, lowRank, t.H, cut*t.unit, r.Negligible) / t.known
+	r.Sparsity = simd.SparsePart(sparse, lowRank, t.H, cut*t.unit, r.Negligible) / t.known
 	return r
 }

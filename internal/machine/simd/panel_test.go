@@ -33,7 +33,7 @@ func TestPanelProductMatchesItsDefinition(t *testing.T) {
 			simd.PanelProduct(c, cRow, a, aRow, aStep, b, bRow, depth, cols, keep, a, nil)
 			simdtest.Close(t, "float64", c, want, 1e-13)
 			simd.PanelProduct32(narrow, cRow, narrowed(a), aRow, aStep, narrowed(b), bRow, depth, cols, keep, nil, narrow)
-			simd.SplitWiden(c, narrow)
+			simd.Widen(c, narrow)
 			simdtest.Close(t, "float32", c, want, 1e-5)
 		}
 	})

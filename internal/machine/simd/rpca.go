@@ -2,24 +2,24 @@ package simd
 
 import "math"
 
-//go:generate go -C gen run ./split
+//go:generate go -C gen run ./rpca
 
-// The split kernels are the element-wise work of robust PCA, which splits h into x and h − x.
+// These kernels are the element-wise work of robust PCA, which splits h into x and h − x.
 // A NaN in h marks a missing entry, where the residual r = h − x counts as zero.
 
-// splitStepGo moves the iterate m. With d = ratio·(m − x), and y = damping·(d + r) clipped to ±bound
+// moveIterateGo moves the iterate m. With d = ratio·(m − x), and y = damping·(d + r) clipped to ±bound
 // or zero where h is missing, it sets m = x + d + relax·(y − d). It returns ‖r‖₁, ⟨clip(d), r⟩,
 // ‖y‖², ‖y − d‖², and the part of the last that comes from the known entries that were not clipped.
-func splitStepGo(m, x, h []float64, ratio, damping, bound, relax float64) (absolute, aligned, dual, moved, free float64) {
-	return splitStep(m, x, h, ratio, damping, bound, relax)
+func moveIterateGo(m, x, h []float64, ratio, damping, bound, relax float64) (absolute, aligned, dual, moved, free float64) {
+	return moveIterate(m, x, h, ratio, damping, bound, relax)
 }
 
-// splitStep32Go is [SplitStep] in float32.
-func splitStep32Go(m, x, h []float32, ratio, damping, bound, relax float32) (absolute, aligned, dual, moved, free float32) {
-	return splitStep(m, x, h, ratio, damping, bound, relax)
+// moveIterate32Go is [MoveIterate] in float32.
+func moveIterate32Go(m, x, h []float32, ratio, damping, bound, relax float32) (absolute, aligned, dual, moved, free float32) {
+	return moveIterate(m, x, h, ratio, damping, bound, relax)
 }
 
-func splitStep[T float32 | float64](m, x, h []T, ratio, damping, bound, relax T) (absolute, aligned, dual, moved, free T) {
+func moveIterate[T float32 | float64](m, x, h []T, ratio, damping, bound, relax T) (absolute, aligned, dual, moved, free T) {
 	var sums [5]float64
 	x, h = x[:len(m)], h[:len(m)]
 	for i := range m {
@@ -43,8 +43,8 @@ func splitStep[T float32 | float64](m, x, h []T, ratio, damping, bound, relax T)
 	return T(sums[0]), T(sums[1]), T(sums[2]), T(sums[3]), T(sums[4])
 }
 
-// splitDualGo clips w to ±bound, and sets it to zero where h is missing. It returns ⟨w, h⟩ and ‖w‖².
-func splitDualGo(w, h []float64, bound float64) (value, squares float64) {
+// clipDualGo clips w to ±bound, and sets it to zero where h is missing. It returns ⟨w, h⟩ and ‖w‖².
+func clipDualGo(w, h []float64, bound float64) (value, squares float64) {
 	for i := range w {
 		if math.IsNaN(h[i]) {
 			w[i] = 0
@@ -57,9 +57,9 @@ func splitDualGo(w, h []float64, bound float64) (value, squares float64) {
 	return value, squares
 }
 
-// splitAlongGo returns ⟨c − w, v⟩ and its derivative in shift, where c is what [SplitDual] would make
+// clipAlongGo returns ⟨c − w, v⟩ and its derivative in shift, where c is what [ClipDual] would make
 // of w + shift·v.
-func splitAlongGo(w, v, h []float64, shift, bound float64) (change, slope float64) {
+func clipAlongGo(w, v, h []float64, shift, bound float64) (change, slope float64) {
 	for i := range w {
 		var c float64
 		if moved := w[i] + shift*v[i]; !math.IsNaN(h[i]) {
@@ -72,9 +72,9 @@ func splitAlongGo(w, v, h []float64, shift, bound float64) (change, slope float6
 	return change, slope
 }
 
-// splitResidualGo cuts r at ±level. It returns the sum of |r| − level over the entries that were
+// cutResidualGo cuts r at ±level. It returns the sum of |r| − level over the entries that were
 // cut, their number, and the sum of r² over the others.
-func splitResidualGo(x, h []float64, level float64) (excess, count, squares float64) {
+func cutResidualGo(x, h []float64, level float64) (excess, count, squares float64) {
 	for i := range x {
 		if r := math.Abs(h[i] - x[i]); r > level {
 			excess += r - level
@@ -86,9 +86,9 @@ func splitResidualGo(x, h []float64, level float64) (excess, count, squares floa
 	return excess, count, squares
 }
 
-// splitSparseGo sets z to r, moved towards zero by level and no further than zero. It returns the
+// sparsePartGo sets z to r, moved towards zero by level and no further than zero. It returns the
 // number of entries of z that are larger than visible in magnitude.
-func splitSparseGo(z, x, h []float64, level, visible float64) (count float64) {
+func sparsePartGo(z, x, h []float64, level, visible float64) (count float64) {
 	for i := range z {
 		r := h[i] - x[i]
 		if math.IsNaN(h[i]) {
@@ -101,8 +101,8 @@ func splitSparseGo(z, x, h []float64, level, visible float64) (count float64) {
 	return count
 }
 
-// splitSurveyGo returns the number of entries of h that are not missing, and their largest magnitude.
-func splitSurveyGo(h []float64) (count, largest float64) {
+// countKnownGo returns the number of entries of h that are not missing, and their largest magnitude.
+func countKnownGo(h []float64) (count, largest float64) {
 	for _, v := range h {
 		if !math.IsNaN(v) {
 			count++
@@ -112,22 +112,22 @@ func splitSurveyGo(h []float64) (count, largest float64) {
 	return count, largest
 }
 
-// splitNarrowGo rounds x into dst.
-func splitNarrowGo(dst []float32, x []float64) {
+// narrowGo rounds x into dst.
+func narrowGo(dst []float32, x []float64) {
 	for i := range dst {
 		dst[i] = float32(x[i])
 	}
 }
 
-// splitWidenGo copies x into dst.
-func splitWidenGo(dst []float64, x []float32) {
+// widenGo copies x into dst.
+func widenGo(dst []float64, x []float32) {
 	for i := range dst {
 		dst[i] = float64(x[i])
 	}
 }
 
-// splitAddWideGo sets dst += x.
-func splitAddWideGo(dst []float64, x []float32) {
+// addWideGo sets dst += x.
+func addWideGo(dst []float64, x []float32) {
 	for i := range dst {
 		dst[i] += float64(x[i])
 	}

@@ -1,24 +1,24 @@
-// Split generates the element-wise passes of robust PCA.
+// Rpca generates the element-wise passes of robust PCA.
 package main
 
 import "github.com/spida-solver/spida/internal/machine/simd/gen/vec"
 
 func main() {
-	f := vec.NewFamily("split")
-	f.Kernel("SplitStep", func(k *vec.Kernel) { step(k, false) })
-	f.Kernel32("SplitStep32", func(k *vec.Kernel) { step(k, true) })
-	f.Kernel("SplitDual", dual)
-	f.Kernel("SplitAlong", along)
-	f.Kernel("SplitResidual", residual)
-	f.Kernel("SplitSparse", sparse)
-	f.Kernel("SplitSurvey", survey)
-	for _, name := range []string{"SplitNarrow", "SplitWiden"} {
+	f := vec.NewFamily("rpca")
+	f.Kernel("MoveIterate", func(k *vec.Kernel) { step(k, false) })
+	f.Kernel32("MoveIterate32", func(k *vec.Kernel) { step(k, true) })
+	f.Kernel("ClipDual", dual)
+	f.Kernel("ClipAlong", along)
+	f.Kernel("CutResidual", residual)
+	f.Kernel("SparsePart", sparse)
+	f.Kernel("CountKnown", countKnown)
+	for _, name := range []string{"Narrow", "Widen"} {
 		f.Kernel(name, func(k *vec.Kernel) {
 			dst, x := k.Array("dst"), k.Array("x")
 			k.Each(k.Len("dst"), 2, func(at vec.Lanes) { at.Store(dst, at.Load(x)) })
 		})
 	}
-	f.Kernel("SplitAddWide", func(k *vec.Kernel) {
+	f.Kernel("AddWide", func(k *vec.Kernel) {
 		dst, x := k.Array("dst"), k.Array("x")
 		k.Each(k.Len("dst"), 2, func(at vec.Lanes) { at.Store(dst, k.Add(at.Load(dst), at.Load(x))) })
 	})
@@ -80,7 +80,7 @@ func sparse(k *vec.Kernel) {
 	finish(k, count)
 }
 
-func survey(k *vec.Kernel) {
+func countKnown(k *vec.Kernel) {
 	h, one, count, largest := k.Array("h"), k.Const(1), k.NewSum(2), k.NewAbsMax(2)
 	k.Each(k.Len("h"), 2, func(at vec.Lanes) {
 		data := at.Load(h)
