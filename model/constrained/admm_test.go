@@ -54,7 +54,7 @@ func TestConvergesWhereDirectADMMDiverges(t *testing.T) {
 func TestUnsafeJacobianWeightsGetAWarning(t *testing.T) {
 	_, p := threeBlocks([]float64{1, -2, 3})
 	r := solve(t, p, spida.Settings{Method: constrained.PJSM, Steps: spida.Steps{Gamma: 1, Mu: 1}}, spida.Diverged)
-	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "outside the convergence condition") {
+	if len(stepWarnings(r)) != 1 || !strings.Contains(stepWarnings(r)[0], "outside the convergence condition") {
 		t.Errorf("warnings %q", r.Warnings)
 	}
 }

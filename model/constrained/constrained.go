@@ -84,6 +84,7 @@ func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Resu
 	if err != nil {
 		return nil, err
 	}
+	warnings := l.ignored(settings.Method)
 	saddle, settings, err := l.configure(ctx, settings)
 	if err != nil {
 		return nil, err
@@ -97,7 +98,7 @@ func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Resu
 		return nil, err
 	}
 	r := &Result{Summary: solved.Summary, Y: solved.Y}
-	r.Elapsed += setUp
+	r.Elapsed, r.Warnings = r.Elapsed+setUp, append(warnings, r.Warnings...)
 	for i := range l.blocks {
 		r.X = append(r.X, l.part(solved.X, i))
 	}

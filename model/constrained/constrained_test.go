@@ -59,7 +59,7 @@ func TestDefaultParametersAreSafeAtAnyScale(t *testing.T) {
 			p, solution := planted(rows, scale, 3, 7, 2, 4)
 			for _, method := range methods {
 				r := solve(t, p, spida.Settings{Method: method, Tol: 1e-8, MaxIter: 5000}, spida.Optimal)
-				if checkNear(t, method, slices.Concat(r.X...), solution); len(r.Warnings) > 0 {
+				if checkNear(t, method, slices.Concat(r.X...), solution); len(stepWarnings(r)) > 0 {
 					t.Errorf("%q: warnings %q", method, r.Warnings)
 				}
 			}

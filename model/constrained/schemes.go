@@ -96,6 +96,18 @@ func (l *lagrangian) checkMethod(method spida.Method, steps spida.Steps) error {
 	return nil
 }
 
+// ignored warns of the blocks' settings that a method has no use for.
+func (l *lagrangian) ignored(method spida.Method) (warnings []string) {
+	if schemes[method].exact == nil && l.any(func(b Block) bool { return b.Beta != 0 }) {
+		warnings = append(warnings, fmt.Sprintf("a block's Beta is ignored; it is for %s, %s and %s", PJSM, PLJSM, DBPLJSM))
+	}
+	// The methods that are not named here linearise every block.
+	if (method == ALM || method == PJSM) && l.any(func(b Block) bool { return b.Linearized }) {
+		warnings = append(warnings, fmt.Sprintf("%s linearises no block, so Linearized is ignored; it is for %s and %s", method, PLJSM, DBPLJSM))
+	}
+	return warnings
+}
+
 func (l *lagrangian) withKernels(method spida.Method, epsilon float64) (spida.Problem, error) {
 	p, s := l.saddle, schemes[method]
 	p.PrimalKernel, p.DualKernel = bregman.Euclidean(), bregman.Euclidean()

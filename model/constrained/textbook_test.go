@@ -113,7 +113,7 @@ func (k *textbook) check(t *testing.T, method spida.Method, steps spida.Steps, w
 		}
 	}}
 	r := solve(t, constrained.Problem{Blocks: blocks, B: entries(k.b)}, settings, spida.IterationLimit)
-	if seen < count/2 || len(r.Warnings) > 0 {
+	if seen < count/2 || len(stepWarnings(r)) > 0 {
 		t.Errorf("%s: x moved in %d steps; warnings %q", method, seen, r.Warnings)
 	}
 }
