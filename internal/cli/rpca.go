@@ -84,7 +84,7 @@ func (p *separation) solve(s *session, rows, cols int, h []float64, whole []int)
 		debug.FreeOSMemory() // What reading left behind would otherwise add to the peak.
 	}
 	result, o, err := job.Separate(s.ctx, rpca.Problem{Rows: rows, Cols: cols, H: h, Lambda: p.lambda, Noise: p.noise}, whole, s.settings)
-	if err == nil && len(p.outputs()) == 0 {
+	if err == nil && o.Hint == "" && len(p.outputs()) == 0 {
 		o.Hint = s.unsavedHint("--low-rank, --sparse or --foreground-mask")
 	}
 	return result, o, err

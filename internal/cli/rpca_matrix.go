@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -35,17 +36,12 @@ func (p *separation) runMatrix(s *session, arg string) (*job.Outcome, error) {
 		return nil, err
 	}
 	defer collectEagerly(len(h.Data))()
-	largest := job.LargestKnown(s.group, h.Data)
 	if s.flags.report != "" { // Now, since the mask takes the place of H.
-		figures := []report.Figure{showMatrices(h, result, largest), spectrum(result)}
+		figures := []report.Figure{showMatrices(h, result, largestKnown(s.group, h.Data)), spectrum(result)}
 		s.figures = func() []report.Figure { return figures }
 	}
-	threshold := p.threshold
-	if threshold == 0 {
-		threshold = result.Tol * largest
-	}
 	if p.mask != "" {
-		job.MarkForeground(h.Data, result.Sparse, threshold)
+		job.MarkForeground(h.Data, result.Sparse, cmp.Or(p.threshold, result.Negligible))
 	}
 	return o, p.writeParts(result, h.Data, func(part part) error {
 		like := *h
@@ -116,6 +112,18 @@ func transposed(rows, cols int, values []float64) []float64 {
 	other := make([]float64, len(values))
 	dense.Transpose(dense.View(cols, rows, other), dense.View(rows, cols, values))
 	return other
+}
+
+// largestKnown returns the largest magnitude on any rank, passing over NaN.
+func largestKnown(g group.Group, values []float64) float64 {
+	largest := []float64{0}
+	for _, v := range values {
+		if math.Abs(v) > largest[0] {
+			largest[0] = math.Abs(v)
+		}
+	}
+	group.Of(g).Max(largest)
+	return largest[0]
 }
 
 // showMatrices draws the top left corner of this rank's share: red above zero, blue below, and

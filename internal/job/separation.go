@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/model/rpca"
 )
 
@@ -22,9 +21,13 @@ func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings s
 	if err != nil {
 		return nil, nil, err
 	}
-	return result, &Outcome{Summary: result.Summary, Facts: []Fact{
+	o := &Outcome{Summary: result.Summary, Facts: []Fact{
 		{"rank", result.Rank}, {"sparsity", result.Sparsity}, {"lambda", result.Lambda}, {"rows", whole[0]}, {"columns", whole[1]},
-	}}, nil
+	}}
+	if result.Status == spida.PrecisionLimit && result.Gap <= result.Tol && result.Tol > 1e-12 {
+		o.Hint = "one singular value is nearly all of the matrix; subtract its baseline, or give its columns like units"
+	}
+	return result, o, nil
 }
 
 // MarkForeground sets dst to 1 where |Z| is over the threshold, and to 0 elsewhere.
@@ -34,16 +37,4 @@ func MarkForeground(dst, z []float64, threshold float64) {
 			dst[k] = 1
 		}
 	}
-}
-
-// LargestKnown returns the largest magnitude on any rank, passing over NaN.
-func LargestKnown(g spida.Group, values []float64) float64 {
-	largest := []float64{0}
-	for _, v := range values {
-		if math.Abs(v) > largest[0] {
-			largest[0] = math.Abs(v)
-		}
-	}
-	group.Of(g).Max(largest)
-	return largest[0]
 }
