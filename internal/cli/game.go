@@ -1,17 +1,14 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/job"
@@ -19,8 +16,6 @@ import (
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/game"
 )
-
-var gameKernels = job.Choices[bregman.Kernel]{{Name: "euclidean"}, {Name: "entropy", Value: bregman.Entropy()}}
 
 // A match is a run of the game command.
 type match struct {
@@ -40,11 +35,11 @@ A table's header and row names name the moves. The gap, 1e-6 by default, is what
 could still gain by other strategies, relative to the spread of the payoffs.`,
 		example: `  spida game payoff.csv
   spida game payoff.npy --kernel entropy -o strategies.json`,
-		operands: []string{"PAYOFF"}, methods: []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD},
+		operands: []string{"PAYOFF"}, methods: job.GameMethods,
 		fixedSteps: true, run: m.run,
 	})
 	cmd.Flags().StringVarP(&m.output, "output", "o", "", "write the strategies to this `file`: .json, .npz or .mat")
-	choiceFlag(cmd, &m.kernel, "kernel", "how a step is measured", gameKernels)
+	choiceFlag(cmd, &m.kernel, "kernel", "how a step is measured", job.GameKernels)
 	addTableFlags(cmd)
 	return cmd
 }
@@ -67,23 +62,20 @@ func (m *match) run(s *session, args []string) (*job.Outcome, error) {
 	if payoff.Complex {
 		return nil, fmt.Errorf("%s: the payoffs are complex, and must be real", args[0])
 	}
-	result, err := game.Solve(s.ctx, game.Problem{Payoff: operatorOf(payoff), Kernel: m.kernel}, s.settings)
+	result, o, err := job.Game(s.ctx, payoff, m.kernel, s.settings)
 	if err != nil {
 		return nil, err
 	}
-	row, column := strategy{result.Row, payoff.RowNames}, strategy{result.Column, payoff.ColumnNames}
 	s.figures = func() []report.Figure {
-		return []report.Figure{row.figure("The row player's strategy"), column.figure("The column player's strategy")}
+		return []report.Figure{
+			strategyFigure("The row player's strategy", result.Row, payoff.RowNames),
+			strategyFigure("The column player's strategy", result.Column, payoff.ColumnNames),
+		}
 	}
-	o := &job.Outcome{Summary: result.Summary}
-	o.Add("value", result.Value)
-	o.Add("spread", result.Spread)
-	o.Add("row", row)
-	o.Add("column", column)
-	return o, m.write(result, row, column)
+	return o, m.write(result, payoff)
 }
 
-func (m *match) write(result *game.Result, row, column strategy) error {
+func (m *match) write(result *game.Result, payoff *array.Array) error {
 	if m.output == "" {
 		return nil
 	}
@@ -96,46 +88,20 @@ func (m *match) write(result *game.Result, row, column strategy) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(struct {
-			Status      string   `json:"status"`
-			Value       float64  `json:"value"`
-			Row         strategy `json:"row"`
-			Column      strategy `json:"column"`
-			RowNames    []string `json:"row_names,omitempty"`
-			ColumnNames []string `json:"column_names,omitempty"`
-		}{result.Status.String(), result.Value, row, column, row.names, column.names})
+			Status      string    `json:"status"`
+			Value       float64   `json:"value"`
+			Row         []float64 `json:"row"`
+			Column      []float64 `json:"column"`
+			RowNames    []string  `json:"row_names,omitempty"`
+			ColumnNames []string  `json:"column_names,omitempty"`
+		}{result.Status.String(), result.Value, result.Row, result.Column, payoff.RowNames, payoff.ColumnNames})
 	})
 }
 
-// A strategy is its probabilities in JSON, and its first moves in use for people.
-type strategy struct {
-	probabilities []float64
-	names         []string
-}
-
-func (s strategy) MarshalJSON() ([]byte, error) { return json.Marshal(s.probabilities) }
-
-func (s strategy) String() string {
-	const mostShown, negligible = 6, 1e-9
-	var moves []string
-	for i, probability := range s.probabilities {
-		name := "#" + strconv.Itoa(i+1)
-		if s.names != nil { // Escaped, lest a name hold codes that steer the terminal.
-			name = cmp.Or(strings.Trim(strconv.QuoteToGraphic(s.names[i]), `"`), name)
-		}
-		if probability > negligible {
-			moves = append(moves, fmt.Sprintf("%s: %.4g", name, probability))
-		}
-	}
-	if len(moves) > mostShown {
-		return fmt.Sprintf("%s, and %d more moves", strings.Join(moves[:mostShown-1], ", "), len(moves)-mostShown+1)
-	}
-	return strings.Join(moves, ", ")
-}
-
-func (s strategy) figure(caption string) report.Figure {
+func strategyFigure(caption string, probabilities []float64, names []string) report.Figure {
 	const mostBars = 40
-	if len(s.probabilities) > mostBars {
-		return report.Stem(caption, s.probabilities)
+	if len(probabilities) > mostBars {
+		return report.Stem(caption, probabilities)
 	}
-	return report.Bars(caption, "probability", s.names, report.Series{Y: s.probabilities})
+	return report.Bars(caption, "probability", names, report.Series{Y: probabilities})
 }

@@ -3,11 +3,12 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/l1"
 )
 
 func newLasso(a *app) *cobra.Command {
-	r := recovery{solve: l1.Lasso}
+	r := recovery{Recovery: job.Recovery{Solver: l1.Lasso}}
 	cmd := r.command(a, solving{
 		use:   "lasso A [b] --lambda L",
 		short: "Fit a sparse linear model, by the lasso",
@@ -17,9 +18,9 @@ which the result reports.`,
 		example: `  spida lasso features.csv response.csv --lambda 50 -o weights.csv
   spida lasso train.svm --lambda 2.5 -o weights.npy`,
 	})
-	cmd.Flags().Var(positiveFloat(&r.problem.Lambda), "lambda", "weight of ‖x‖₁ (required)")
+	cmd.Flags().Var(positiveFloat(&r.Lambda), "lambda", "weight of ‖x‖₁ (required)")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
-		if r.problem.Lambda == 0 {
+		if r.Lambda == 0 {
 			return usagef("missing --lambda, the weight of ‖x‖₁")
 		}
 		return nil

@@ -24,7 +24,7 @@ infeasible or unbounded. An array format (.npy, .npz, .mat, .mtx, .tsv, .txt) ha
 		example: `  spida lp model.mps.gz -o solution.json
   spida lp model.mps --tol 1e-8 --time-limit 60s -o solution.csv`,
 		operands:    []string{"MODEL"},
-		methods:     []spida.Method{lp.MatrixFree, lp.Balanced},
+		methods:     job.LPMethods,
 		distributed: true,
 		run:         func(s *session, args []string) (*job.Outcome, error) { return runLP(s, args[0], output) },
 	})
@@ -43,33 +43,16 @@ func runLP(s *session, path, output string) (*job.Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := lp.Solve(s.ctx, problem, s.settings)
+	result, o, err := job.LP(s.ctx, problem, s.settings)
 	if err != nil {
 		return nil, err
 	}
-	result.Warnings = append(warnings, result.Warnings...)
-	if err := s.writeSolution(output, &problem, result); err != nil {
-		return nil, err
-	}
+	o.Warnings = append(warnings, o.Warnings...)
 	s.figures = func() []report.Figure { return lpFigures(result, s.group) }
-	o := &job.Outcome{Summary: result.Summary}
-	o.Add("max_violation", result.MaxViolation)
-	o.Add("rows", problem.A.Rows)
-	o.Add("columns", totalCount(s.group, problem.A.Cols))
-	o.Add("nonzeros", totalCount(s.group, len(problem.A.Values)))
-	o.Add("method", result.Method)
 	if output == "" {
 		o.Hint = s.unsavedHint("-o")
 	}
-	return o, nil
-}
-
-// totalCount adds up count over the ranks.
-func totalCount(g spida.Group, count int) (total int) {
-	for _, share := range group.Counts(g, count) {
-		total += share
-	}
-	return total
+	return o, s.writeSolution(output, &problem, result)
 }
 
 func lpFigures(r *lp.Result, g spida.Group) []report.Figure {

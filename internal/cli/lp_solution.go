@@ -178,7 +178,7 @@ func (w *solutionWriter) asciiNames() bool {
 	if slices.ContainsFunc(w.problem.ColumnNames, wide) || slices.ContainsFunc(w.problem.RowNames, wide) {
 		found = 1
 	}
-	return totalCount(w.group, found) == 0
+	return slices.Max(group.Counts(w.group, found)) == 0
 }
 
 // csvRecords writes a record for each item. A nil field is left empty.
