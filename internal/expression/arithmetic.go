@@ -74,7 +74,7 @@ func subtract(a, b *value) (*value, error) {
 	return add(a, b.times(-1))
 }
 
-var errTwoVariables = errors.New("both factors hold a variable, so the product is not linear; for squares, use sum_squares or quadratic")
+var errTwoVariables = errors.New("both factors hold a variable, so the product is not linear; x'x is sum_squares(x), and x'Qx is 2 * quadratic(x, Q)")
 
 // multiply returns the product of each pair of entries.
 func multiply(a, b *value) (*value, error) {

@@ -23,7 +23,7 @@ func (ev *evaluator) evaluate(e *problem.Expr) (*value, error) {
 		if e.Name == "inf" {
 			return scalar(math.Inf(1)), nil
 		}
-		return nil, problem.Unknown("name", e.Name, slices.Collect(maps.Keys(ev.names)))
+		return nil, problem.Unknown("name", e.Name, slices.AppendSeq([]string{"inf"}, maps.Keys(ev.names)))
 	case problem.List:
 		return ev.list(e)
 	case problem.Call:

@@ -181,6 +181,7 @@ func TestErrorsNameTheLineAndTheCause(t *testing.T) {
 		"minimize: quadform(x, A)":                   `if you mean quad_form: quadratic(x, Q) is half of it`,
 		"minimize: quadratc(x, A)":                   `is half of x'Qx`,
 		"minimize: sum(kl_div(x, 1))":                `sum(kl_div(q, x)) is poisson(x, q)`,
+		"minimize: x @ eye(3) @ x":                   "x'Qx is 2 * quadratic(x, Q)",
 		"minimize: sum(entr(x))":                     `is -entropy(x)`,
 		"minimize: sum(huber(x))":                    `is 2 * huber(x, M) here`,
 		"minimize: huber(x, M=1)":                    `is 2 * huber(x, M) here`,

@@ -34,6 +34,11 @@ var translations = map[string]string{
 	"lambda_min":    "lambda_min(X) >= t is psd(X - t * eye(rows(X)))",
 	"matrix_frac":   "matrix_frac(x, P) <= t is psd(block([[P, x], [x, t]]))",
 	"sum_largest":   "with a new variable s, sum_largest(x, k) is the least k * s + sum(pos(x - s))",
+	"sum_smallest":  "with a new variable s, sum_smallest(x, k) is the greatest k * s - sum(pos(s - x))",
+	"rfft":          "fft(x) gives all the frequencies, and is unitary",
+	"fftn":          "fft(x) is unitary, so it is NumPy's fftn over the square root of the number of entries",
+	"dft":           "fft(x) is the Fourier transform, over the square root of the number of entries",
+	"tgv":           "with a new variable v, write a * l21(gradient(x) - v) + b * l21(gradient(v, axes=2), axes=2), which takes the whole Jacobian of v",
 	"geo_mean":      "sum(log(x)) has the same maximiser, but another value",
 	"inv_pos":       "write exp(-log(x))",
 	"log1p":         "write log(1 + x)",
@@ -58,6 +63,9 @@ var translations = map[string]string{
 	"dct2":          "dct(x, axes=2) is the orthonormal transform",
 	"conj":          "take real(z) and -imag(z); conjugate is the convex conjugate",
 }
+
+// absent are functions that have no counterpart, and whose names look like slips for others.
+var absent = []string{"xexp", "sin", "cos", "dst", "irfft", "l0", "l12", "diff_pos", "inv_prod", "gmatmul", "gen_lambda_max"}
 
 const (
 	klAdvice   = "with data q, sum(kl_div(q, x)) is poisson(x, q), and sum(kl_div(x, q)) is entropy(x) - dot(log(q) + 1, x) + sum(q)"
@@ -115,7 +123,7 @@ func (ev *evaluator) unknownFunction(name string) error {
 	}
 	meant := problem.Closest(name, slices.Concat(slices.Sorted(slices.Values(allNames())), slices.Sorted(slices.Values(foreign))))
 	switch advice, isForeign := translations[meant]; {
-	case meant == "":
+	case meant == "" || slices.Contains(absent, name):
 		return fmt.Errorf("unknown function %q", name)
 	case isForeign && meant == name:
 		return fmt.Errorf("unknown function %q; %s", name, advice)

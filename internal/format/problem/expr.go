@@ -46,9 +46,12 @@ type Expr struct {
 // precedence lists the binary signs, from the loosest.
 var precedence = [][]string{{"<=", ">=", "=="}, {"+", "-"}, {"*", "/", "@"}}
 
+const noWords = "options take no quotes, and the norms are l1, l2, linf and nuclear"
+
 // advice says what to write in place of a sign from another language.
 var advice = map[string]string{
-	"=": "an equation takes ==", "<": "write <=", ">": "write >=", "'": "write transpose(A)",
+	"=": "an equation takes ==", "<": "write <=", ">": "write >=",
+	"'": "write transpose(A) for a transpose; " + noWords, `"`: noWords,
 	">>": "for A >> B, write psd(A - B), which also makes A - B symmetric; >= would compare each entry",
 	"<<": "for A << B, write psd(B - A), which also makes B - A symmetric; <= would compare each entry",
 	"|":  "write abs(x) for each entry, or l1(x) or l2(x) for a norm", ".": "* acts on each entry, and transpose(A) transposes",

@@ -1,7 +1,7 @@
 // Package everyday holds convex problems of the kinds and sizes that people first try, for tests and
 // benchmarks. Each is a problem file in problems/, with data that a seeded generator makes up.
 //
-// bench/everyday_cvxpy.py states the same problems in CVXPY, and rewrites answers.json.
+// bench/everyday_cvxpy states the same problems in CVXPY, and rewrites answers.json.
 package everyday
 
 import (
