@@ -33,8 +33,13 @@ func (b box) check() error {
 	return fmt.Errorf("no number lies between the lower bound %g and the upper bound %g", b.lower, b.upper)
 }
 
+// widened adds what the box forgives. Only the bounds of a symmetric one cannot be baselines.
 func (b box) widened() box {
-	return box{b.lower - rounding*math.Abs(b.lower), b.upper + rounding*math.Abs(b.upper)}
+	share := lastDigits
+	if b.lower == -b.upper {
+		share = rounding
+	}
+	return box{b.lower - share*math.Abs(b.lower), b.upper + share*math.Abs(b.upper)}
 }
 
 func (b box) holds(x float64) bool   { return x >= b.lower && x <= b.upper }

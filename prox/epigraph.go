@@ -28,6 +28,8 @@ type capped struct {
 	work workspace
 }
 
+func (c *capped) Repair() float64 { return c.f.Repair() }
+
 // lower writes into z, which is not v, the proximal point of the least step λ at which f(z) ≤ bound + rise·λ.
 // That is the projection onto the epigraph if rise is one, and onto the level set if it is zero. It returns
 // λ, which is zero if v is in the set, and f(z).

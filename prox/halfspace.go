@@ -33,7 +33,11 @@ type halfSpace struct {
 func (h halfSpace) excess(x []float64) float64 { return vector.Dot(h.normal, x) - h.bound }
 
 func (h halfSpace) Value(x []float64) float64 {
-	return indicator(h.excess(x) <= rounding*vector.Norm(x))
+	var terms float64
+	for i, a := range h.normal {
+		terms += math.Abs(a * x[i])
+	}
+	return indicator(h.excess(x) <= lastDigits*terms)
 }
 
 func (h halfSpace) Prox(dst, v []float64, _ float64) {

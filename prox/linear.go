@@ -32,10 +32,8 @@ func (c linear) Form(int) trait.Form { return trait.Form{Kind: trait.Linear, Til
 type point []float64
 
 func (b point) value(x []float64, at int) float64 {
-	part := b[at : at+len(x)]
-	slack := rounding * simd.AbsMax(part)
 	for i, v := range x {
-		if !(math.Abs(v-part[i]) <= slack) {
+		if !(math.Abs(v-b[at+i]) <= lastDigits*math.Abs(b[at+i])) {
 			return math.Inf(1)
 		}
 	}

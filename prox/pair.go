@@ -39,6 +39,13 @@ func (p *pair) ProxEach(dst, v, steps []float64)   { proxEach(p.primal, dst, v, 
 func (p *pair) Reach(x []float64) float64          { return trait.Reach(p.primal, x) }
 func (p *pair) ConjugateReach(y []float64) float64 { return trait.Reach(p.dual, y) }
 
+func (p *pair) Repair() float64 {
+	if p.rule != nil {
+		return p.rule.of.Repair()
+	}
+	return trait.Repair(p.primal)
+}
+
 func (p *pair) swapped() *pair { return &pair{p.dual, p.primal, p.check, p.serial, p.rule.conjugate()} }
 
 // pairOf returns the two sides of any function, the user's own included.

@@ -2,6 +2,7 @@ package prox
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/algebra/svt"
 	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/linop"
@@ -65,18 +66,53 @@ func (s *spectrum) solveWithin(v []float64, shift float64, count int) {
 	dense.Gemv(dense.T, 1, basis, weights, 0, v)
 }
 
+// damp writes (Q + shift·I)⁻¹Qv, without the product, whose rounding would swamp small eigenvalues.
+func (s *spectrum) damp(dst, v []float64, shift float64) {
+	if s.rank == 0 {
+		clear(dst)
+		return
+	}
+	basis, weights := s.vectors.Slice(0, s.rank, 0, len(v)), s.weights[:s.rank]
+	dense.Gemv(dense.N, 1, basis, v, 0, weights)
+	for i := range weights {
+		weights[i] *= s.values[i] / (s.values[i] + shift)
+	}
+	dense.Gemv(dense.T, 1, basis, weights, 0, dst)
+}
+
 // onRange solves only on the range of Q, for a caller to whom the rest is magnified rounding.
 type onRange struct{ *spectrum }
 
 func (r onRange) solve(v []float64, shift float64) { r.solveWithin(v, shift, r.rank) }
 
-// tabulate returns the entries of a symmetric operator.
-func tabulate(q linop.Operator) dense.Matrix {
-	n, _ := q.Dims()
-	m, unit := dense.New(n, n), make([]float64, n)
-	for i := range n {
+// isAbove reports whether the first count eigenvalues exceed a share of the largest.
+func (s *spectrum) isAbove(count int, share float64) bool {
+	return count == 0 || s.values[count-1] > share*s.values[0]
+}
+
+// newGradedSpectrum finds the small eigenvalues of a Q in mixed units, from the singular values of its root.
+func newGradedSpectrum(q dense.Matrix) *spectrum {
+	n := q.Rows
+	roots, _, vectors := svt.Graded(dense.Root(q))
+	s := &spectrum{values: make([]float64, n), vectors: dense.New(n, n), rank: len(roots), weights: make([]float64, n)}
+	if s.rank < n { // complete the basis
+		basis := dense.New(n, n)
+		dense.Transpose(basis.Slice(0, n, 0, s.rank), vectors)
+		dense.Orthonormalize(basis, dense.Matrix{})
+		dense.Transpose(s.vectors, basis)
+	}
+	dense.Copy(s.vectors.Slice(0, s.rank, 0, n), vectors)
+	vector.Mul(s.values[:s.rank], roots, roots)
+	return s
+}
+
+// tabulate returns the entries of an operator, by a product for each row.
+func tabulate(a linop.Operator) dense.Matrix {
+	rows, cols := a.Dims()
+	m, unit := dense.New(rows, cols), make([]float64, rows)
+	for i := range rows {
 		unit[i] = 1
-		q.Apply(m.Row(i), unit)
+		a.ApplyAdjoint(m.Row(i), unit)
 		unit[i] = 0
 	}
 	return m

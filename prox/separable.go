@@ -109,6 +109,13 @@ func (s *separable) Reach(x []float64) float64 {
 	return t
 }
 
+func (s *separable) Repair() (most float64) {
+	for _, p := range s.parts {
+		most = max(most, p.Repair())
+	}
+	return most
+}
+
 func (s *separable) Blocks() []trait.Block {
 	blocks := make([]trait.Block, len(s.parts))
 	for i, p := range s.parts {

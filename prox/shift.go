@@ -43,9 +43,13 @@ func (s *shifted) Value(x []float64) float64 {
 		return value
 	}
 	s.f.Prox(z, z, vanishing)
-	slack := rounding * vector.AbsMax(s.b)
+	// A function that is not elementwise spreads the rounding of one entry over the others.
+	var shared float64
+	if !isElementwise(s.f) {
+		shared = vector.AbsMax(s.b)
+	}
 	for i, nearest := range z {
-		if !(math.Abs(x[i]-s.b[i]-nearest) <= slack) {
+		if !(math.Abs(x[i]-s.b[i]-nearest) <= lastDigits*max(shared, math.Abs(s.b[i]), math.Abs(nearest))) {
 			return value
 		}
 	}

@@ -82,12 +82,7 @@ func sweep(rows dense.Matrix, squares, spare []float64, noise float64) (turned b
 			if math.Abs(dot) <= noise*math.Sqrt(max(squares[i], squares[j])) {
 				continue
 			}
-			cotangent := (squares[j] - squares[i]) / (2 * dot) // of twice the angle
-			tangent := math.Copysign(1, cotangent) / (math.Abs(cotangent) + math.Hypot(1, cotangent))
-			cosine := 1 / math.Hypot(1, tangent)
-			simd.Axpby(spare, cosine, x, -cosine*tangent, y)
-			simd.Axpby(y, cosine*tangent, x, cosine, y)
-			copy(x, spare)
+			turn(x, y, spare, squares[j]-squares[i], dot)
 			squares[i], squares[j], turned = simd.SumSquares(x[:n]), simd.SumSquares(y[:n]), true
 		}
 	}
