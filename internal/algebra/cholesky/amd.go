@@ -10,7 +10,7 @@ type quotient struct {
 	lists []int32
 	stamp int
 
-	// The variables of the stages so far are in one doubly linked list for each degree.
+	// The variables of the stages so far are in one ring for each degree.
 	byDegree      []int32
 	lowest, stage int32
 	listed        int
@@ -103,24 +103,32 @@ func (q *quotient) openStage() {
 	}
 }
 
+const lowDegree = 4
+
+// insert puts v first among its ties, which keeps the elimination local. At a low degree it goes last
+// instead, so that a band is eaten from both ends, and the processor can overlap the two chains.
 func (q *quotient) insert(v int32, x *vertex) {
 	key := x.degree + x.hidden
-	x.next, x.previous, q.byDegree[key] = q.byDegree[key], none, v
-	if x.next != none {
-		q.nodes[x.next].previous = v
+	first := q.byDegree[key]
+	if first == none {
+		x.next, x.previous = v, v
+	} else {
+		x.next, x.previous = first, q.nodes[first].previous
+		q.nodes[x.previous].next, q.nodes[first].previous = v, v
+	}
+	if first == none || key > lowDegree {
+		q.byDegree[key] = v
 	}
 	q.lowest = min(q.lowest, key)
 	q.listed++
 }
 
-func (q *quotient) remove(x *vertex) {
-	if x.next != none {
-		q.nodes[x.next].previous = x.previous
-	}
-	if x.previous != none {
-		q.nodes[x.previous].next = x.next
-	} else {
-		q.byDegree[x.degree+x.hidden] = x.next
+func (q *quotient) remove(v int32, x *vertex) {
+	q.nodes[x.next].previous, q.nodes[x.previous].next = x.previous, x.next
+	if first := &q.byDegree[x.degree+x.hidden]; x.next == v {
+		*first = none
+	} else if *first == v {
+		*first = x.next
 	}
 	q.listed--
 }
@@ -128,7 +136,7 @@ func (q *quotient) remove(x *vertex) {
 // eliminate turns the pivot into an element, and absorbs the pivot's elements in it.
 func (q *quotient) eliminate(pivot int32) {
 	p := &q.nodes[pivot]
-	q.remove(p)
+	q.remove(pivot, p)
 	q.emit(pivot)
 	q.clique = q.clique[:0]
 	list := q.list(p)
@@ -166,7 +174,7 @@ func (q *quotient) join(variables []int32) {
 	for _, v := range variables {
 		if x := &q.nodes[v]; x.weight > 0 {
 			if x.weight = -x.weight; x.stage <= q.stage {
-				q.remove(x)
+				q.remove(v, x)
 			}
 			q.clique = append(q.clique, v)
 		}

@@ -12,7 +12,7 @@ const (
 // in the order seldom wait for each other; then come its other groups, in postorder.
 func (g *grouping) arrange() (columns []int32, cuts []int) {
 	n := len(g.head)
-	room := make(stock, 2*n)
+	room := make(stock, 4*n)
 	columns, byLevel := room.take(n), room.take(n)
 	shared := g.Entries+columnWork*float64(n) >= leastShared
 	if shared || g.groups != nil {
@@ -22,7 +22,14 @@ func (g *grouping) arrange() (columns []int32, cuts []int) {
 			columns[j] = int32(j)
 		}
 	}
-	sortBy(byLevel, columns, g.level, int(g.levels)+1)
+	lengths, byLength := room.take(n), room.take(n)
+	for j, below := range g.below {
+		if g.isTwig(int32(j)) {
+			lengths[j] = below
+		}
+	}
+	sortBy(byLength, columns, lengths, int(twigLength)+1)
+	sortBy(byLevel, byLength, g.level, int(g.levels)+1)
 	if !shared {
 		return byLevel, nil
 	}

@@ -17,7 +17,7 @@ type numbers struct {
 	values          []float64
 	pivots, inverse []float64 // D, which is the start of values, and D⁻¹
 	twigValues      []float64
-	twigTargets     []int32
+	targets         []int32 // of the twigs
 
 	// A pivot's magnitude adds up those of all its terms. Each pivot is moved away from zero by
 	// noise·magnitude, and by more in a tall supernode, so that rounding leaves the matrix
@@ -54,7 +54,7 @@ func (f *numbers) allocate(p *layout, noise, boost float64) {
 	vectors, room := make([]float64, 3*n), make(stock, 3*len(p.nodes))
 	f.inverse, f.sign, f.floor = vectors[:n], vectors[n:2*n], vectors[2*n:]
 	f.waiting, f.nextWaiting, f.progress = room.take(len(p.nodes)), room.take(len(p.nodes)), room.take(len(p.nodes))
-	f.findTwigTargets()
+	f.targets = p.twigTargets()
 
 	f.parts = make([]part, len(p.spans))
 	f.top = &f.parts[len(f.parts)-1]
@@ -89,11 +89,8 @@ func (f *numbers) panel(node *supernode) []float64 {
 // factor turns the matrix into L and D, and returns the number of pivots that it repaired.
 func (f *numbers) factor() int {
 	f.repaired.Store(0)
-	magnitude := f.top.work
-	for i, value := range f.pivots {
-		magnitude[i] = math.Abs(value)
-	}
-	f.factorTwigs(magnitude)
+	simd.Mul(f.top.work, f.pivots, f.sign)
+	f.factorTwigs()
 	fill(f.waiting, none)
 	if f.top.from > 0 {
 		f.upShards(factorShard)
@@ -145,13 +142,13 @@ func (f *numbers) settle(i int, pivot, magnitude, noise float64) float64 {
 	return f.inverse[i]
 }
 
-// emptyPivot stands in for a pivot that has no terms at all.
+// emptyPivot stands in for a pivot that has no terms at all, or is not a number.
 const emptyPivot = 1e-8
 
 func (f *numbers) repair(i int, pivot, magnitude float64) float64 {
 	f.repaired.Add(1)
-	if magnitude == 0 {
-		return f.sign[i] * emptyPivot
+	if size := max(math.Abs(pivot), f.boost*magnitude, 2*f.floor[i]); size > 0 {
+		return f.sign[i] * size
 	}
-	return f.sign[i] * max(math.Abs(pivot), f.boost*magnitude, 2*f.floor[i])
+	return f.sign[i] * emptyPivot
 }

@@ -5,13 +5,14 @@ import "math"
 var (
 	// twigLength is the most entries under the diagonal of a twig.
 	twigLength             int32 = 8
+	bundleSlack                  = 3
 	relaxA, relaxB, relaxC       = 2, 32, 5
 )
 
 const (
 	// A bundle has at least leastBundle columns, and may store bundleSlack numbers for each that it
 	// needs: vector kernels are that much faster than indexed loops.
-	leastBundle, bundleSlack = 8, 3
+	leastBundle = 8
 	// Small supernodes are bundled too, with a triangle, if none is wider than this.
 	widestMember = 16
 )

@@ -1,9 +1,6 @@
 package cholesky
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // maxWidth bounds a supernode, so that its packed operands stay in the second-level cache.
 var maxWidth = 128
@@ -21,6 +18,7 @@ type layout struct {
 	twigStart, twigRows, twigColumns []int32
 	nodes                            []supernode
 	nodeOf                           []int32 // by place; none for a twig
+	tails                            []tail  // by place
 	// The parts are the shards, runs of whole subtrees that do not touch each other, and then the top.
 	spans []span
 }
@@ -60,6 +58,7 @@ func (p *layout) plan(nodes graph, free int, budget Cost) bool {
 	lists, index := p.listRows(nodes, &g, columns)
 	p.makeNodes(&g, columns, lists, index)
 	p.makeSpans(append(cuts, n))
+	p.findTails()
 	return p.values <= maxValues && !p.exceeds(budget)
 }
 
@@ -142,31 +141,4 @@ func (p *layout) makeSpans(ends []int) {
 		}
 		p.spans = append(p.spans, s)
 	}
-}
-
-// address returns where the factor keeps its entry in the given row and earlier column, by place.
-func (p *layout) address(row, column int32) int32 {
-	s := p.nodeOf[column]
-	if s == none {
-		at := p.twigStart[column]
-		for p.twigRows[at] != row {
-			at++
-		}
-		return int32(len(p.nodeOf)) + at
-	}
-	node := &p.nodes[s]
-	return int32(node.offset + (int(column)-node.first)*node.height() + node.position(row))
-}
-
-// position returns where a row is in each column of the panel.
-func (node *supernode) position(row int32) int {
-	if int(row) < node.first+node.width {
-		return int(row) - node.first
-	}
-	last := len(node.rows) - 1
-	k := last - int(node.rows[last]-row) // right if no row is skipped from there on
-	if k < 0 || node.rows[k] != row {
-		k, _ = slices.BinarySearch(node.rows, row)
-	}
-	return node.lead + k
 }

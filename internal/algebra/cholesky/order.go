@@ -72,6 +72,12 @@ func (o *ordering) findCrowd(free int) {
 	}
 	root := int(math.Sqrt(float64(n)))
 	limit := max(16, 2*root, min(4*edges/max(n, 1), 10*root))
+	// Where a few nodes stand far above all others, their full triangle is no larger than their edges.
+	for low := max(16, 2*root); low < limit; low += low / 4 {
+		if o.countAbove(free, low/2) <= low {
+			limit = low
+		}
+	}
 	for v, degree := range o.degree[:free] {
 		if int(degree) > limit {
 			o.crowd = append(o.crowd, int32(v))
@@ -85,6 +91,15 @@ func (o *ordering) findCrowd(free int) {
 	for _, v := range o.crowd {
 		o.degree[v] = crowded
 	}
+}
+
+func (o *ordering) countAbove(free, limit int) (count int) {
+	for _, degree := range o.degree[:free] {
+		if int(degree) > limit {
+			count++
+		}
+	}
+	return count
 }
 
 // minimumDegree orders the core a stage at a time, if stages are given, and counts the factor.

@@ -28,7 +28,7 @@ func AnalyzeSymmetric(lower *sparse.CSR, positive []bool, budget Cost) *Symmetri
 type SymmetricFactor struct {
 	numbers
 	matrix    symmetricMatrix
-	addresses []int32 // of the values in the matrix's segments, in their order
+	addresses []int32 // of the matrix's values in the factor's
 	// The vectors of SolveRefined.
 	residual, next []float64
 }
@@ -48,14 +48,18 @@ func (p *SymmetricPlan) NewFactor() *SymmetricFactor {
 		if f.sign[i] = 1; !p.positive[v] {
 			f.sign[i] = -1
 		}
-		lo, last := a.Start[v], a.Start[v+1]-1
-		for k, u := range a.Index[lo:last] {
-			j := p.place[u]
-			f.addresses[lo+k] = p.address(max(i, j), min(i, j))
-		}
-		f.addresses[last] = i
+		p.addressRow(f.addresses[a.Start[v]:a.Start[v+1]], a.Index[a.Start[v]:], i)
 	}
 	return f
+}
+
+// addressRow finds the addresses of a row of the matrix, which is at place i and ends with its diagonal.
+func (p *layout) addressRow(addresses, index []int32, i int32) {
+	last := len(addresses) - 1
+	for k, u := range index[:last] {
+		addresses[k] = p.address(max(i, p.place[u]), min(i, p.place[u]))
+	}
+	addresses[last] = i
 }
 
 // Compute factors the matrix with the given values, in the order of the plan's, with shift added to

@@ -69,3 +69,51 @@ func scatterTileGo(dst []float64, stride int, rows, cols []int32, tile []float64
 		}
 	}
 }
+
+// A Segment is the entries [Lo, Hi) of a sparse matrix, which are all in one row and off the diagonal.
+type Segment struct{ Row, Lo, Hi int32 }
+
+// subtractSegmentsGo sets y −= (A + Aᵀ)·x, for the part A of a matrix that the segments cover. None is empty.
+func subtractSegmentsGo(y, x, values []float64, index []int32, segments []Segment) {
+	for _, s := range segments {
+		own, sum, entries := x[s.Row], y[s.Row], values[s.Lo:s.Hi]
+		for k, j := range index[s.Lo:s.Hi] {
+			sum -= entries[k] * x[j]
+			y[j] -= entries[k] * own
+		}
+		y[s.Row] = sum
+	}
+}
+
+// Twigs are short columns of an LDLᵀ factor. Values begins with the pivots. Column j has the
+// entries from Start[j] to Start[j+1] of Entries and Rows. Targets has an index into Values for
+// each pair of entries in a column, and is used up from Next on.
+type Twigs struct {
+	Values, Entries, Inverse, Magnitude, Sign, Floor []float64
+	Start, Rows, Targets                             []int32
+	Noise                                            float64
+	Column, Next                                     int
+}
+
+// eliminateTwigsGo divides each column, from Column up to end, by its pivot and subtracts its outer
+// product from the rest. A pivot first gains Sign·Noise·Magnitude, and the magnitude of each term that
+// is subtracted from a pivot is added to Magnitude. It stops early at a column unless Sign·pivot > Floor.
+func eliminateTwigsGo(t *Twigs, end int) {
+	values, j, next := t.Values, t.Column, t.Next
+	for ; j < end && t.Sign[j]*values[j] > t.Floor[j]; j++ {
+		values[j] += t.Sign[j] * t.Noise * t.Magnitude[j]
+		inverse, column := 1/values[j], t.Entries[t.Start[j]:t.Start[j+1]]
+		t.Inverse[j] = inverse
+		for k, i := range t.Rows[t.Start[j]:t.Start[j+1]] {
+			value := column[k]
+			for _, l := range column[:k] {
+				values[t.Targets[next]] -= l * value
+				next++
+			}
+			column[k] = value * inverse
+			values[i] -= column[k] * value
+			t.Magnitude[i] += math.Abs(column[k] * value)
+		}
+	}
+	t.Column, t.Next = j, next
+}

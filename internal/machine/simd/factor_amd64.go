@@ -136,3 +136,41 @@ func scatterTileAVX512(dst []float64, stride int, rows []int32, cols []int32, ti
 
 //go:noescape
 func scatterTileAVX2(dst []float64, stride int, rows []int32, cols []int32, tile []float64, tileStride int)
+
+// SubtractSegments sets y −= (A + Aᵀ)·x, for the part A of a matrix that the segments cover. None is empty.
+func SubtractSegments(y []float64, x []float64, values []float64, index []int32, segments []Segment) {
+	switch active {
+	case avx512:
+		subtractSegmentsAVX512(y, x, values, index, segments)
+	case avx2:
+		subtractSegmentsAVX2(y, x, values, index, segments)
+	default:
+		subtractSegmentsGo(y, x, values, index, segments)
+	}
+}
+
+//go:noescape
+func subtractSegmentsAVX512(y []float64, x []float64, values []float64, index []int32, segments []Segment)
+
+//go:noescape
+func subtractSegmentsAVX2(y []float64, x []float64, values []float64, index []int32, segments []Segment)
+
+// EliminateTwigs divides each column, from Column up to end, by its pivot and subtracts its outer
+// product from the rest. A pivot first gains Sign·Noise·Magnitude, and the magnitude of each term that
+// is subtracted from a pivot is added to Magnitude. It stops early at a column unless Sign·pivot > Floor.
+func EliminateTwigs(t *Twigs, end int) {
+	switch active {
+	case avx512:
+		eliminateTwigsAVX512(t, end)
+	case avx2:
+		eliminateTwigsAVX2(t, end)
+	default:
+		eliminateTwigsGo(t, end)
+	}
+}
+
+//go:noescape
+func eliminateTwigsAVX512(t *Twigs, end int)
+
+//go:noescape
+func eliminateTwigsAVX2(t *Twigs, end int)

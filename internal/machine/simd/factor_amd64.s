@@ -1775,3 +1775,275 @@ done8:
 fewer6:
 	VZEROUPPER
 	RET
+
+// func subtractSegmentsAVX512(y []float64, x []float64, values []float64, index []int32, segments []Segment)
+// Requires: AVX, FMA3
+TEXT ·subtractSegmentsAVX512(SB), NOSPLIT, $0-120
+	MOVQ  y_base+0(FP), AX
+	MOVQ  x_base+24(FP), CX
+	MOVQ  values_base+48(FP), DX
+	MOVQ  index_base+72(FP), BX
+	MOVQ  segments_base+96(FP), SI
+	MOVQ  segments_len+104(FP), DI
+	TESTQ DI, DI
+	JLE   done2
+
+repeat1:
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	MOVLQSX 8(SI), R10
+	VMOVSD  (CX)(R8*8), X0
+	VMOVSD  (AX)(R8*8), X1
+	CMPQ    R9, R10
+	JGE     done4
+
+loop3:
+	MOVLQSX      (BX)(R9*4), R11
+	VMOVSD       (DX)(R9*8), X2
+	VFNMADD231SD (CX)(R11*8), X2, X1
+	VMOVSD       (AX)(R11*8), X3
+	VFNMADD231SD X0, X2, X3
+	VMOVSD       X3, (AX)(R11*8)
+	ADDQ         $0x01, R9
+	CMPQ         R9, R10
+	JL           loop3
+
+done4:
+	VMOVSD X1, (AX)(R8*8)
+	ADDQ   $0x0c, SI
+	DECQ   DI
+	JNZ    repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func subtractSegmentsAVX2(y []float64, x []float64, values []float64, index []int32, segments []Segment)
+// Requires: AVX, FMA3
+TEXT ·subtractSegmentsAVX2(SB), NOSPLIT, $0-120
+	MOVQ  y_base+0(FP), AX
+	MOVQ  x_base+24(FP), CX
+	MOVQ  values_base+48(FP), DX
+	MOVQ  index_base+72(FP), BX
+	MOVQ  segments_base+96(FP), SI
+	MOVQ  segments_len+104(FP), DI
+	TESTQ DI, DI
+	JLE   done2
+
+repeat1:
+	MOVLQSX (SI), R8
+	MOVLQSX 4(SI), R9
+	MOVLQSX 8(SI), R10
+	VMOVSD  (CX)(R8*8), X0
+	VMOVSD  (AX)(R8*8), X1
+	CMPQ    R9, R10
+	JGE     done4
+
+loop3:
+	MOVLQSX      (BX)(R9*4), R11
+	VMOVSD       (DX)(R9*8), X2
+	VFNMADD231SD (CX)(R11*8), X2, X1
+	VMOVSD       (AX)(R11*8), X3
+	VFNMADD231SD X0, X2, X3
+	VMOVSD       X3, (AX)(R11*8)
+	ADDQ         $0x01, R9
+	CMPQ         R9, R10
+	JL           loop3
+
+done4:
+	VMOVSD X1, (AX)(R8*8)
+	ADDQ   $0x0c, SI
+	DECQ   DI
+	JNZ    repeat1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func eliminateTwigsAVX512(t *Twigs, end int)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·eliminateTwigsAVX512(SB), NOSPLIT, $0-16
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         t+0(FP), AX
+	VBROADCASTSD 216(AX), Z1
+	MOVQ         t+0(FP), AX
+	MOVQ         (AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         t+0(FP), DX
+	MOVQ         72(DX), DX
+	MOVQ         t+0(FP), BX
+	MOVQ         224(BX), BX
+	MOVQ         t+0(FP), SI
+	MOVQ         232(SI), SI
+	MOVQ         t+0(FP), DI
+	MOVQ         168(DI), DI
+	MOVQ         t+0(FP), R8
+	MOVQ         192(R8), R8
+
+column:
+	MOVQ        end+8(FP), R9
+	CMPQ        BX, R9
+	JGE         stop
+	MOVQ        t+0(FP), R9
+	MOVQ        96(R9), R9
+	VMOVSD      (R9)(BX*8), X2
+	VMOVSD      (AX)(BX*8), X3
+	MOVQ        t+0(FP), R9
+	MOVQ        120(R9), R9
+	VMULSD      X3, X2, X4
+	VUCOMISD    (R9)(BX*8), X4
+	JLS         stop
+	VMULSD      X1, X2, X4
+	VFMADD231SD (DX)(BX*8), X4, X3
+	VDIVSD      X3, X0, X4
+	VMOVSD      X3, (AX)(BX*8)
+	MOVQ        t+0(FP), R9
+	MOVQ        48(R9), R9
+	VMOVSD      X4, (R9)(BX*8)
+	MOVQ        t+0(FP), R9
+	MOVQ        144(R9), R9
+	MOVLQSX     (R9)(BX*4), R10
+	MOVLQSX     4(R9)(BX*4), R9
+	MOVQ        R10, R11
+	CMPQ        R11, R9
+	JGE         done2
+
+loop1:
+	VMOVSD (CX)(R11*8), X3
+	MOVQ   R10, R12
+	CMPQ   R12, R11
+	JGE    done4
+
+loop3:
+	MOVLQSX      (R8)(SI*4), R13
+	VMOVSD       (AX)(R13*8), X5
+	VFNMADD231SD (CX)(R12*8), X3, X5
+	VMOVSD       X5, (AX)(R13*8)
+	INCQ         SI
+	ADDQ         $0x01, R12
+	CMPQ         R12, R11
+	JL           loop3
+
+done4:
+	MOVLQSX      (DI)(R11*4), R12
+	VMULSD       X4, X3, X5
+	VMOVSD       X5, (CX)(R11*8)
+	VMOVSD       (AX)(R12*8), X6
+	VFNMADD231SD X3, X5, X6
+	VMOVSD       X6, (AX)(R12*8)
+	VMOVSD       (DX)(R12*8), X6
+	VMULSD       X2, X3, X3
+	VFMADD231SD  X3, X5, X6
+	VMOVSD       X6, (DX)(R12*8)
+	ADDQ         $0x01, R11
+	CMPQ         R11, R9
+	JL           loop1
+
+done2:
+	INCQ BX
+	JMP  column
+
+stop:
+	MOVQ t+0(FP), AX
+	MOVQ BX, 224(AX)
+	MOVQ t+0(FP), AX
+	MOVQ SI, 232(AX)
+	VZEROUPPER
+	RET
+
+// func eliminateTwigsAVX2(t *Twigs, end int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·eliminateTwigsAVX2(SB), NOSPLIT, $0-16
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         t+0(FP), AX
+	VBROADCASTSD 216(AX), Y1
+	MOVQ         t+0(FP), AX
+	MOVQ         (AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         t+0(FP), DX
+	MOVQ         72(DX), DX
+	MOVQ         t+0(FP), BX
+	MOVQ         224(BX), BX
+	MOVQ         t+0(FP), SI
+	MOVQ         232(SI), SI
+	MOVQ         t+0(FP), DI
+	MOVQ         168(DI), DI
+	MOVQ         t+0(FP), R8
+	MOVQ         192(R8), R8
+
+column:
+	MOVQ        end+8(FP), R9
+	CMPQ        BX, R9
+	JGE         stop
+	MOVQ        t+0(FP), R9
+	MOVQ        96(R9), R9
+	VMOVSD      (R9)(BX*8), X2
+	VMOVSD      (AX)(BX*8), X3
+	MOVQ        t+0(FP), R9
+	MOVQ        120(R9), R9
+	VMULSD      X3, X2, X4
+	VUCOMISD    (R9)(BX*8), X4
+	JLS         stop
+	VMULSD      X1, X2, X4
+	VFMADD231SD (DX)(BX*8), X4, X3
+	VDIVSD      X3, X0, X4
+	VMOVSD      X3, (AX)(BX*8)
+	MOVQ        t+0(FP), R9
+	MOVQ        48(R9), R9
+	VMOVSD      X4, (R9)(BX*8)
+	MOVQ        t+0(FP), R9
+	MOVQ        144(R9), R9
+	MOVLQSX     (R9)(BX*4), R10
+	MOVLQSX     4(R9)(BX*4), R9
+	MOVQ        R10, R11
+	CMPQ        R11, R9
+	JGE         done2
+
+loop1:
+	VMOVSD (CX)(R11*8), X3
+	MOVQ   R10, R12
+	CMPQ   R12, R11
+	JGE    done4
+
+loop3:
+	MOVLQSX      (R8)(SI*4), R13
+	VMOVSD       (AX)(R13*8), X5
+	VFNMADD231SD (CX)(R12*8), X3, X5
+	VMOVSD       X5, (AX)(R13*8)
+	INCQ         SI
+	ADDQ         $0x01, R12
+	CMPQ         R12, R11
+	JL           loop3
+
+done4:
+	MOVLQSX      (DI)(R11*4), R12
+	VMULSD       X4, X3, X5
+	VMOVSD       X5, (CX)(R11*8)
+	VMOVSD       (AX)(R12*8), X6
+	VFNMADD231SD X3, X5, X6
+	VMOVSD       X6, (AX)(R12*8)
+	VMOVSD       (DX)(R12*8), X6
+	VMULSD       X2, X3, X3
+	VFMADD231SD  X3, X5, X6
+	VMOVSD       X6, (DX)(R12*8)
+	ADDQ         $0x01, R11
+	CMPQ         R11, R9
+	JL           loop1
+
+done2:
+	INCQ BX
+	JMP  column
+
+stop:
+	MOVQ t+0(FP), AX
+	MOVQ BX, 224(AX)
+	MOVQ t+0(FP), AX
+	MOVQ SI, 232(AX)
+	VZEROUPPER
+	RET

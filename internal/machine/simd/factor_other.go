@@ -39,3 +39,15 @@ func SubtractDots(y []float64, a []float64, stride int, x []float64) {
 func ScatterTile(dst []float64, stride int, rows []int32, cols []int32, tile []float64, tileStride int) {
 	scatterTileGo(dst, stride, rows, cols, tile, tileStride)
 }
+
+// SubtractSegments sets y −= (A + Aᵀ)·x, for the part A of a matrix that the segments cover. None is empty.
+func SubtractSegments(y []float64, x []float64, values []float64, index []int32, segments []Segment) {
+	subtractSegmentsGo(y, x, values, index, segments)
+}
+
+// EliminateTwigs divides each column, from Column up to end, by its pivot and subtracts its outer
+// product from the rest. A pivot first gains Sign·Noise·Magnitude, and the magnitude of each term that
+// is subtracted from a pivot is added to Magnitude. It stops early at a column unless Sign·pivot > Floor.
+func EliminateTwigs(t *Twigs, end int) {
+	eliminateTwigsGo(t, end)
+}

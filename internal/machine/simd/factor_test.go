@@ -55,3 +55,30 @@ func TestScatterTile(t *testing.T) {
 		return nil
 	})
 }
+
+func TestSubtractSegments(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 1e-14, func(_ int, vector func(int) []float64) []float64 {
+		segments := []simd.Segment{{Row: 3, Lo: 2, Hi: 5}, {Row: 1, Lo: 0, Hi: 1}}
+		simd.SubtractSegments(vector(4), vector(4), vector(5), []int32{0, 1, 0, 1, 2}, segments)
+		return nil
+	})
+}
+
+func TestEliminateTwigs(t *testing.T) {
+	simdtest.EachPath(t, func(t *testing.T) {
+		// The matrix is [2 4 2; 4 4 6; 2 6 1], whose last pivot, 0, is lost.
+		values := []float64{2, 4, 1, 4, 2, 6}
+		twigs := simd.Twigs{
+			Values: values, Entries: values[3:], Inverse: make([]float64, 3), Magnitude: []float64{2, 4, 1},
+			Sign: []float64{1, -1, 1}, Floor: make([]float64, 3), Start: []int32{0, 2, 3, 3}, Rows: []int32{1, 2, 2}, Targets: []int32{5},
+		}
+		if simd.EliminateTwigs(&twigs, 3); twigs.Column != 2 || twigs.Next != 1 {
+			t.Errorf("it stopped at column %d and target %d", twigs.Column, twigs.Next)
+		}
+		simdtest.Close(t, "D and L", values, []float64{2, -4, 0, 2, 1, -0.5}, 0)
+		simdtest.Close(t, "magnitudes", twigs.Magnitude, []float64{2, 12, 4}, 0)
+		values[2], twigs.Noise = 1, 0.25
+		simd.EliminateTwigs(&twigs, 3)
+		simdtest.Close(t, "inverses", twigs.Inverse, []float64{0.5, -0.25, 0.5}, 0)
+	})
+}

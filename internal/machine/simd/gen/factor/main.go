@@ -20,6 +20,8 @@ func main() {
 	f.Kernel("SubtractRows", subtractRows)
 	f.Kernel("SubtractDots", subtractDots)
 	f.Kernel("ScatterTile", scatterTile)
+	f.Kernel("SubtractSegments", subtractSegments)
+	f.Kernel("EliminateTwigs", eliminateTwigs)
 	f.Write()
 }
 
@@ -59,32 +61,5 @@ func packScaled(k *vec.Kernel) {
 		k.Each(vec.Count{N: left}, 1, func(at vec.Lanes) { asm.VMOVUPD(k.Mul(scale, at.Load(from)), at.Mem(to)) })
 		asm.ADDQ(operand.U32(8*width), dst.Base)
 		k.Advance(src, stride)
-	})
-}
-
-// sweep is the same at both widths. It gains on its twin by the fused multiply and by checking no index.
-func sweep(k *vec.Kernel, backward bool) {
-	asm := k.Asm
-	k.Require("len(to) >= len(values) && len(from) >= len(values)")
-	x, values, to, from := k.Array("x").Mem(), k.Array("values").Mem(), k.Array("to").Mem(), k.Array("from").Mem()
-	count, at := k.Len("values").N, asm.GP64()
-	if backward {
-		asm.LEAQ(operand.Mem{Base: count, Disp: -1}, at)
-	} else {
-		asm.XORQ(at, at)
-	}
-	k.Repeat(count, func() {
-		i, j, value, sum := asm.GP64(), asm.GP64(), asm.XMM(), asm.XMM()
-		asm.MOVLQSX(to.Idx(at, 4), i)
-		asm.MOVLQSX(from.Idx(at, 4), j)
-		asm.VMOVSD(values.Idx(at, 8), value)
-		asm.VMOVSD(x.Idx(i, 8), sum)
-		asm.VFNMADD231SD(x.Idx(j, 8), value, sum)
-		asm.VMOVSD(sum, x.Idx(i, 8))
-		if backward {
-			asm.DECQ(at)
-		} else {
-			asm.INCQ(at)
-		}
 	})
 }

@@ -140,33 +140,3 @@ func subtractDots(k *vec.Kernel) {
 		k.Asm.ADDQ(operand.U8(8*size), y.Base)
 	})
 }
-
-// scatterTile is the same at both widths.
-func scatterTile(k *vec.Kernel) {
-	asm := k.Asm
-	rows, cols, tile, tileStride := k.Array("rows").Mem(), k.Array("cols").Mem(), k.Array("tile"), k.Int("tileStride")
-	count := k.Len("cols").N
-	inGroups(k, k.Len("rows").N, 2, func(size int) {
-		var to, from []operand.Mem
-		for i := range size {
-			row := asm.GP64()
-			asm.MOVLQSX(rows.Offset(4*i), row)
-			asm.IMULQ(k.Int("stride"), row)
-			to, from = append(to, k.Shift(k.Array("dst"), row).Mem()), append(from, operand.Mem{Base: clone(k, tile.Base)})
-			k.Advance(tile, tileStride)
-		}
-		j := asm.GP64()
-		asm.XORQ(j, j)
-		upTo(k, j, count, 1, func() {
-			col := asm.GP64()
-			asm.MOVLQSX(cols.Idx(j, 4), col)
-			for i := range size {
-				sum := asm.XMM()
-				asm.VMOVSD(from[i].Idx(j, 8), sum)
-				asm.VADDSD(to[i].Idx(col, 8), sum, sum)
-				asm.VMOVSD(sum, to[i].Idx(col, 8))
-			}
-		})
-		asm.ADDQ(operand.U8(4*size), rows.Base)
-	})
-}
