@@ -28,10 +28,13 @@ const (
 // (SIAM J. Optim. 2018). Its matrix is the dual kernel AAᵀ + εI on the columns where x is not zero,
 // so the number of steps depends little on the condition of A. One solver step is one Newton step.
 type implicit struct {
+	*workspace
 	stepSize    float64
 	newtonSteps int // taken from this centre
 	centreX     []float64
 	centreY     []float64
+	// lastDistance is ‖Ax − b‖ after the previous implicit step.
+	lastDistance float64
 	// moved is y − y₀. For each entry, excess is |vⱼ| − τⱼ, kept apart because it is far smaller than both.
 	moved, v, excess []float64
 
@@ -39,103 +42,106 @@ type implicit struct {
 	change                      []float64 // of v along the direction
 }
 
-// newtonIsDue reports whether the cheap steps have cost as much as Newton's method would.
-func (s *solver) newtonIsDue() bool {
-	if s.phase == implicitPhase || s.descent.level > 1 || s.spent < s.switchAfter || !s.kernelFits(s.support) {
+// isDue reports whether the cheap steps have cost as much as Newton's method would.
+func (n *implicit) isDue() bool {
+	if !n.kernel.Fits(n.support) {
 		return false
 	}
 	// Any column that the last pass found missing may yet join the support.
-	support := max(s.support, min(s.support+s.missing, float64(s.rows)))
-	if s.set.whole { // Each column costs a product, and the set may need some three times the support.
+	support := max(n.support, min(n.support+n.missing, float64(n.Rows)))
+	if n.set.Whole { // Each column costs a product, and the set may need some three times the support.
 		const maxCopied = 1 << 26
-		columns := 3 * max(s.support, 50)
-		return columns*float64(s.rows) <= maxCopied && s.spent >= columns*s.passWork+s.newtonWork(support, float64(s.rows))
+		columns := 3 * max(n.support, 50)
+		return columns*float64(n.Rows) <= maxCopied && n.Spent >= columns*n.PassWork+n.newtonWork(support, float64(n.Rows))
 	}
-	return s.spent >= s.newtonWork(support, s.set.columnWork())
+	return n.Spent >= n.newtonWork(support, n.set.ColumnWork())
 }
 
 // newtonWork estimates the work of finishing by Newton's method, given that of reading a column.
-func (s *solver) newtonWork(support, column float64) float64 {
-	return s.kernelWork(support, column) + expectedNewtonSteps*(s.factorWork(support)+5*support*column+s.passWork/2)
+func (n *implicit) newtonWork(support, column float64) float64 {
+	return n.kernel.ProductWork(support, column) + expectedNewtonSteps*(n.kernel.FactorWork(support)+5*support*column+n.PassWork/2)
 }
 
-// startImplicit changes over to implicit steps.
-func (s *solver) startImplicit() {
-	if s.set.whole {
-		s.copyColumns()
+// start changes over from explicit steps, or from descent, which has no primal weight.
+func (n *implicit) start(afterDescent bool) {
+	if n.set.Whole {
+		n.copyColumns()
 	}
-	first := firstImplicitStep
-	if e := &s.explicit; s.phase == descentPhase {
-		first = stepAfterDescent
-		e.weight = norm(s.y) / math.Sqrt(s.sum(s.distanceSquared(s.x, nil)))
-		if !finite(e.weight) || e.weight == 0 {
-			e.weight = e.firstWeight
+	n.stepSize, n.newtonSteps = firstImplicitStep, 0
+	if afterDescent {
+		n.stepSize, n.weight = stepAfterDescent, norm(n.y)/math.Sqrt(n.Sum(n.distanceSquared(n.x, nil)))
+		if !finite(n.weight) || n.weight == 0 {
+			n.weight = n.firstWeight
 		}
 	}
-	s.phase, s.implicit.stepSize, s.implicit.newtonSteps = implicitPhase, first, 0
 }
 
 // copyColumns replaces the whole operator by a working set of the columns that x uses.
-func (s *solver) copyColumns() {
+func (n *implicit) copyColumns() {
 	// The primal kernel changes from I to diag ‖aⱼ‖², and the weight with it.
-	full, before := s.x, s.sum(s.distanceSquared(s.x, nil))
-	s.set, s.x = newWorkset(s.problem, nil), nil
-	s.startFrom(full)
-	s.admit(1)
-	if after := s.sum(s.distanceSquared(s.x, nil)); before > 0 {
-		s.explicit.weight *= math.Sqrt(before / after)
-		s.explicit.firstWeight *= math.Sqrt(before / after)
+	full, before := n.x, n.Sum(n.distanceSquared(n.x, nil))
+	n.set.Clear()
+	n.x = nil
+	n.startFrom(full)
+	n.admit(1)
+	if after := n.Sum(n.distanceSquared(n.x, nil)); before > 0 {
+		n.weight *= math.Sqrt(before / after)
+		n.firstWeight *= math.Sqrt(before / after)
 	}
 }
 
-func (s *solver) implicitStep() (measure bool) {
-	n := &s.implicit
+// step takes one Newton step. It reports whether an implicit step has ended, and whether Newton's
+// method can go on.
+func (n *implicit) step() (ended, ok bool) {
 	if n.newtonSteps == 0 {
-		s.recentre()
+		n.recentre()
 	}
-	if !s.kernelFits(s.support) || !s.newtonDirection() {
-		s.returnToCentre()
-		s.switchAfter = 2 * s.spent
-		s.startExplicit()
-		return false
+	if !n.kernel.Fits(n.support) || !n.newtonDirection() {
+		n.returnToCentre()
+		return false, false
 	}
-	s.set.adjoint(n.change, n.direction)
-	for i, scale := range s.set.scale {
-		n.change[i] *= -s.primalStep() * scale * scale
+	n.set.Adjoint(n.change, n.direction)
+	for i, scale := range n.set.Scale {
+		n.change[i] *= -n.primalStep() * scale * scale
 	}
-	s.move(s.lineSearch())
+	n.move(n.lineSearch())
 	n.newtonSteps++
-	s.sweeps(s.set.size + 3*s.support)
+	n.set.Charge(n.set.Size + 3*n.support)
 
 	// The step is exact enough when its error is no longer than the step itself.
-	primal, dual := math.Sqrt(s.sum(s.distanceSquared(s.x, n.centreX))), norm(n.moved)
-	dualStep := n.stepSize * s.explicit.weight
+	primal, dual := math.Sqrt(n.Sum(n.distanceSquared(n.x, n.centreX))), norm(n.moved)
+	dualStep := n.stepSize * n.weight
 	inexact := norm(n.gradient)
 	switch {
-	case dualStep*inexact*inexact <= primal*primal/s.primalStep()+dual*dual/dualStep || inexact <= 1e-14*norm(s.target):
-		s.tryNewtonRay()
-		s.lengthenStep(primal, dual)
+	case dualStep*inexact*inexact <= primal*primal/n.primalStep()+dual*dual/dualStep || inexact <= 1e-14*norm(n.target):
+		distance := norm(n.r)
+		stalled := distance > 0.9*n.lastDistance
+		if n.lastDistance = distance; stalled && !n.search.over {
+			n.tryRay()
+		}
+		n.lengthenStep(primal, dual, stalled)
 	case n.newtonSteps >= newtonLimit:
-		s.returnToCentre()
-		s.balance(primal, dual, 1, 3)
+		n.returnToCentre()
+		n.balance(primal, dual, 1, 3)
 		n.stepSize = max(1, n.stepSize/3)
 	default:
-		return false
+		return false, true
 	}
 	n.newtonSteps = 0
-	return true
+	return true, true
 }
 
 // lengthenStep sets the next implicit step, given how far x and y moved in the last. Neither τ nor σ
 // may leap, since Newton's method would then meet many kinks.
-func (s *solver) lengthenStep(primal, dual float64) {
-	n, before := &s.implicit, s.explicit.weight
-	s.balance(primal, dual, 0.7, 100)
-	if s.isEquality() && norm(s.r)*norm(s.y) <= s.tol/10*math.Abs(simd.Dot(s.target, s.y)) {
-		// Ax = b holds well enough. A longer σ would only turn its rounding errors into moves of y.
-		s.explicit.weight = min(s.explicit.weight, before/stepGrowth(n.newtonSteps))
+func (n *implicit) lengthenStep(primal, dual float64, stalled bool) {
+	before := n.weight
+	n.balance(primal, dual, 0.7, 100)
+	if n.isEquality() && (stalled || n.retryBelow == 0) && norm(n.r)*norm(n.y) <= n.tol/10*math.Abs(simd.Dot(n.target, n.y)) {
+		// Ax = b holds well enough, or as well as it can. A longer σ would only turn its
+		// rounding errors into moves of y.
+		n.weight = min(n.weight, before/stepGrowth(n.newtonSteps))
 	}
-	tilt := max(s.explicit.weight/before, before/s.explicit.weight)
+	tilt := max(n.weight/before, before/n.weight)
 	n.stepSize = clamp(n.stepSize*min(stepGrowth(n.newtonSteps), maxLeap/tilt), 1, maxImplicitStep)
 }
 
@@ -152,86 +158,20 @@ func stepGrowth(newtonSteps int) float64 {
 	return 1
 }
 
-// primalStep returns τ for a column of length 1.
-func (s *solver) primalStep() float64 { return s.implicit.stepSize / s.explicit.weight }
-
-// recentre begins an implicit step at the current point.
-func (s *solver) recentre() {
-	n := &s.implicit
-	n.centreX, n.centreY = append(n.centreX[:0], s.x...), append(n.centreY[:0], s.y...)
-	n.v, n.excess = resized(n.v, len(s.x)), resized(n.excess, len(s.x))
-	clear(n.moved)
-	s.set.adjoint(s.slopes, s.y)
-	s.sweeps(s.set.size + s.support)
-	for i := 0; i < len(s.x); i += s.width {
-		tau := s.primalStep() * s.set.scale[i] * s.set.scale[i]
-		re, im := s.entry(s.x, i)
-		slopeRe, slopeIm := s.entry(s.slopes, i)
-		s.setEntry(n.v, i, re-tau*slopeRe, im-tau*slopeIm)
-		n.excess[i] = s.magnitude(n.v, i) - tau
+// tryRay tests the last move of y as a ray, once the residual has stopped falling. Three solves with
+// the kernel first take out what lies in the span of the support. This finds the rays of
+// ill-conditioned problems, where conjugate gradients are slow.
+func (n *implicit) tryRay() {
+	d := n.direction
+	copy(d, n.moved)
+	before := norm(d)
+	for range 3 {
+		n.kernel.Solve(d)
+		simd.Scale(d, n.kernel.Shift, d)
 	}
-	s.evaluate()
-}
-
-func (s *solver) returnToCentre() {
-	copy(s.x, s.implicit.centreX)
-	copy(s.y, s.implicit.centreY)
-	s.residual(s.r, s.x)
-}
-
-// evaluate sets x, its residual and the gradient of φ from v and y.
-func (s *solver) evaluate() {
-	n := &s.implicit
-	for i := 0; i < len(s.x); i += s.width {
-		var re, im float64
-		if n.excess[i] > 0 {
-			re, im = s.entry(n.v, i)
-			keep := n.excess[i] / s.modulus(re, im)
-			re, im = keep*re, keep*im
-		}
-		s.setEntry(s.x, i, re, im)
+	if norm(d) > before/2 {
+		n.toUser(d, d)
+		n.Spent += n.PassWork
+		n.search.check(d)
 	}
-	s.support = s.sum(s.nonzeros(s.x))
-	s.residual(s.r, s.x)
-	simd.Axpby(n.gradient, s.lambda+s.ballCurvature(), s.y, -1, s.r)
-	simd.Axpy(n.gradient, 1/(n.stepSize*s.explicit.weight), n.moved)
-}
-
-// ballCurvature returns the curvature of σ‖y‖ across y.
-func (s *solver) ballCurvature() float64 {
-	if length := norm(s.y); length > 0 {
-		return s.sigma / length
-	}
-	return 0
-}
-
-// newtonDirection solves for the Newton direction, and reports whether it could.
-func (s *solver) newtonDirection() bool {
-	n, tau, ball := &s.implicit, s.primalStep(), s.ballCurvature()
-	n.change = resized(n.change, len(s.x))
-	if !s.factorKernel((s.lambda + ball + 1/(n.stepSize*s.explicit.weight)) / tau) {
-		return false
-	}
-	simd.Scale(n.direction, -1/tau, n.gradient)
-	s.solveKernel(n.direction)
-	if ball > 0 { // σ‖y‖ is flat along y: a correction of rank one, by Sherman and Morrison's formula.
-		simd.Scale(n.radial, ball/(tau*simd.SumSquares(s.y)), s.y)
-		s.solveKernel(n.radial)
-		simd.Axpy(n.direction, simd.Dot(s.y, n.direction)/max(1e-14, 1-simd.Dot(s.y, n.radial)), n.radial)
-	}
-	return true
-}
-
-// move goes the given length along the Newton direction.
-func (s *solver) move(length float64) {
-	n := &s.implicit
-	for i := 0; i < len(s.x); i += s.width {
-		re, im := s.entry(n.v, i)
-		moveRe, moveIm := s.entry(n.change, i)
-		n.excess[i] += s.growth(re, im, length*moveRe, length*moveIm)
-	}
-	simd.Axpy(n.v, length, n.change)
-	simd.Axpy(n.moved, length, n.direction)
-	simd.Axpby(s.y, 1, n.centreY, 1, n.moved)
-	s.evaluate()
 }

@@ -45,10 +45,9 @@ func checkMethod(s spida.Settings) error {
 // solveByMethod runs one of the paper's methods on the general engine, with this model's certificate.
 // The saddle point problem is in the user's scale: f = λ‖x‖₁ and g = ⟨b, y⟩ + ½‖y‖² for the lasso.
 func solveByMethod(ctx context.Context, p *problem, settings spida.Settings, started time.Time) (*Result, error) {
-	c := &certifier{problem: p, r: make([]float64, p.rows), y: make([]float64, p.rows), prices: make([]float64, p.cols)}
-	c.search.over = p.lambda > 0
+	c := &methodCertifier{certifier: newCertifier(p), r: make([]float64, p.Rows), y: make([]float64, p.Rows), prices: make([]float64, p.Cols)}
 	saddle := spida.Problem{F: prox.L1(p.userScale()), G: prox.Linear(p.b), A: p.user, Certify: c.measure}
-	if p.width == 2 {
+	if p.Width == 2 {
 		saddle.F = prox.ComplexL1(p.userScale())
 	}
 	if p.lambda > 0 {
@@ -68,8 +67,8 @@ func solveByMethod(ctx context.Context, p *problem, settings spida.Settings, sta
 	}
 	result := &Result{Summary: general.Summary, X: general.X, Y: general.Y}
 	result.Elapsed += setUp
-	p.a.ApplyAdjoint(c.prices, result.Y)
-	simd.Scale(result.Y, 1/max(1, p.largest(c.prices)/p.userScale()), result.Y)
+	p.ApplyAdjoint(c.prices, result.Y)
+	simd.Scale(result.Y, 1/max(1, p.Largest(c.prices)/p.userScale()), result.Y)
 	if result.Status == spida.Infeasible {
 		result.Ray = c.search.ray
 	}
@@ -106,24 +105,28 @@ func (p *problem) chooseSteps(saddle *spida.Problem, settings *spida.Settings) {
 	}
 }
 
-// A certifier measures the points of the general engine.
-type certifier struct {
-	*problem
+// A methodCertifier measures the points of the general engine. Its ray search is not in a checkpoint.
+// That does not touch the iterates, so a resumed run differs only in when it proves infeasibility.
+type methodCertifier struct {
+	*certifier
 	r, y, prices []float64
-	// search is not in a checkpoint. It does not touch the iterates, so a resumed run differs only
-	// in when it proves infeasibility.
-	search raySearch
 }
 
-func (c *certifier) measure(x, y []float64) (spida.Certificate, spida.Status) {
-	c.a.Apply(c.r, x)
-	c.group.Sum(c.r)
+func (c *methodCertifier) measure(x, y []float64) (spida.Certificate, spida.Status) {
+	c.Apply(c.r, x)
+	c.Group.Sum(c.r)
 	simd.Axpy(c.r, -1, c.b)
+	scaleRows(c.r, c.r, c.rowScale)
 	simd.Scale(c.y, 1/c.userScale(), y)
-	c.a.ApplyAdjoint(c.prices, c.y)
-	certificate := c.certify(x, c.r, c.y, c.largest(c.prices))
-	if !c.search.over && c.search.step(c.problem) {
+	c.ApplyAdjoint(c.prices, c.y)
+	c.fromUser(c.y, c.y)
+	c.retryBelow = 0
+	certificate := c.certify(c.Norm1(x), c.termSquares(x), c.r, c.y, c.Largest(c.prices))
+	switch {
+	case c.search.found || (!c.search.over && c.search.step()):
 		return certificate, spida.Infeasible
+	case c.noise > max(c.tol, c.apparent/10):
+		return certificate, spida.PrecisionLimit
 	}
 	return certificate, 0
 }

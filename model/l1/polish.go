@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -21,43 +22,46 @@ const (
 // A polisher finishes plain basis pursuit when the solution is sparse. Iterations find its large
 // entries quickly and its small ones slowly, whereas least squares finds all at once.
 type polisher struct {
-	*solver
+	*workspace
+	// Polishing is tried under the relative residual below, once the work is after.
+	below, after float64
+
 	point
 	// marks is not zero at the columns in use. In the dual fit it holds the wanted values of Aᵀy.
 	marks []float64
 	fit   normalEquations
 }
 
-// polishIsDue reports whether the point is near enough, and the attempt cheap enough.
-func (s *solver) polishIsDue(c spida.Certificate) bool {
+// isDue reports whether the point is near enough, and the attempt cheap enough.
+func (p *polisher) isDue(c spida.Certificate) bool {
 	const smallWork = 1e7
-	if !s.isEquality() || s.set.whole || s.support > polishShare*float64(s.rows) {
+	if !p.isEquality() || p.set.Whole || p.support > polishShare*float64(p.Rows) {
 		return false
 	}
-	return min(s.fitWork(s.support)) <= s.spent+smallWork && (c.Error <= s.tol || (c.PrimalResidual < s.polishBelow && s.spent >= s.polishAfter))
+	return min(p.fitWork(p.support)) <= p.Spent+smallWork && (c.Error <= p.tol || (c.PrimalResidual < p.below && p.Spent >= p.after))
 }
 
-// polish replaces the point, whose certificate is c, by a polished one if that is optimal.
-// It returns the certificate of the point that it leaves.
-func (s *solver) polish(c spida.Certificate) spida.Certificate {
-	before := s.spent
-	support, reach, userY, prices := s.support, s.reach, s.userY, s.prices
-	s.userY, s.prices = make([]float64, s.rows), make([]float64, s.cols)
-	p := polisher{solver: s, point: point{slices.Clone(s.x), slices.Clone(s.r), slices.Clone(s.y)}, fit: newNormalEquations(s)}
-	if p.fitPrimal() {
-		copy(s.userY, userY)
-		polished := s.certifyPrimal(p.x, p.r)
-		if polished.Error > s.tol && p.fitDual() {
-			polished = s.certifyPrimal(p.x, p.r)
+// polish replaces the workspace's point, whose certificate is c, by a polished one if that is
+// optimal. It returns the certificate of the point that it leaves.
+func (p *polisher) polish(c spida.Certificate) spida.Certificate {
+	w, before := p.workspace, p.Spent
+	support, reach, dual, prices := p.support, p.reach, p.dual, p.prices
+	p.dual, p.prices = make([]float64, p.Rows), make([]float64, p.Cols)
+	p.assign(w.x, w.r, w.y)
+	if p.fit = newNormalEquations(w); p.fitPrimal() {
+		copy(p.dual, dual)
+		polished := p.certifyPrimal(p.x, p.r)
+		if polished.Error > p.tol && p.fitDual() {
+			polished = p.certifyPrimal(p.x, p.r)
 		}
-		if polished.Error <= s.tol {
-			s.assign(p.x, p.r, p.y)
-			s.support = s.sum(s.nonzeros(s.x))
+		if polished.Error <= p.tol {
+			w.assign(p.x, p.r, p.y)
+			p.support = p.Sum(p.Nonzeros(p.x))
 			return polished
 		}
 	}
-	s.polishBelow, s.polishAfter = c.PrimalResidual/polishRetry, 2*s.spent-before
-	s.support, s.reach, s.userY, s.prices = support, reach, userY, prices
+	p.below, p.after = c.PrimalResidual/polishRetry, 2*p.Spent-before
+	p.support, p.reach, p.dual, p.prices = support, reach, dual, prices
 	return c
 }
 
@@ -78,12 +82,12 @@ func (p *polisher) fitPrimal() bool {
 			return false
 		}
 		before = distance
-		if p.price(p.r); p.sparse { // Sparse columns differ in length, and a short one can explain much.
-			simd.Mul(p.prices, p.prices, p.inverseNorms())
+		if p.price(p.r); p.Sparse { // Sparse columns differ in length, and a short one can explain much.
+			simd.Mul(p.prices, p.prices, p.InverseNorms(nil))
 		}
-		floor := p.largest(p.prices) / 16
-		p.pricer.scan(p.problem, p.prices, floor, floor, nil)
-		for _, i := range p.include(p.pricer.choose(p.problem, p.prices, p.share(20+p.support/8))) {
+		floor := p.Largest(p.prices) / 16
+		p.pricer.Scan(p.Matrix, p.prices, floor, floor, nil)
+		for _, i := range p.include(p.pricer.Choose(p.Matrix, p.prices, p.share(20+p.support/8))) {
 			p.marks[i] = 1
 		}
 	}
@@ -98,16 +102,16 @@ func (p *polisher) leastSquares() float64 {
 		p.x[i] -= weights[n]
 	}
 	p.residual(p.r, p.x)
-	p.sweeps(2 * p.support)
+	p.set.Charge(2 * p.support)
 	return norm(p.r)
 }
 
 // trim zeroes the entries that add no more than cut to Ax, and fits the others again.
 func (p *polisher) trim(cut float64) bool {
 	p.leastSquares() // This takes out the error of the normal equations.
-	for i := 0; i < len(p.x); i += p.width {
-		if p.magnitude(p.x, i) <= cut*p.set.scale[i] {
-			p.setEntry(p.x, i, 0, 0)
+	for i := 0; i < len(p.x); i += p.Width {
+		if p.Magnitude(p.x, i) <= cut*p.set.Scale[i] {
+			p.SetAt(p.x, i, 0, 0)
 		}
 	}
 	copy(p.marks, p.x)
@@ -118,7 +122,7 @@ func (p *polisher) trim(cut float64) bool {
 // fitDual looks for the proof that x is optimal: a y with aⱼᵀy = −xⱼ/|xⱼ| on the support, and
 // ‖Aᵀy‖∞ ≤ 1. It projects y onto those equations, and pins each constraint that then fails at its bound.
 func (p *polisher) fitDual() bool {
-	for i := 0; i < len(p.x); i += p.width {
+	for i := 0; i < len(p.x); i += p.Width {
 		p.pin(i, p.x, -1)
 	}
 	slopes := p.project(nil)
@@ -127,10 +131,10 @@ func (p *polisher) fitDual() bool {
 			if p.reach = p.price(p.y); p.reach <= 1+p.tol/2 {
 				return true
 			}
-			p.pricer.scan(p.problem, p.prices, nearBound, 1, p.set.place)
-			p.include(p.pricer.choose(p.problem, p.prices, p.share(p.support)))
-			slopes = resized(slopes, len(p.x))
-			if p.set.restrict(slopes, p.prices); p.pinViolated(slopes) == 0 {
+			p.pricer.Scan(p.Matrix, p.prices, nearBound, 1, p.set.Place)
+			p.include(p.pricer.Choose(p.Matrix, p.prices, p.share(p.support)))
+			slopes = vector.Resized(slopes, len(p.x))
+			if p.set.Restrict(slopes, p.prices); p.pinViolated(slopes) == 0 {
 				return false
 			}
 		}
@@ -145,20 +149,20 @@ func (p *polisher) fitDual() bool {
 // pinViolated pins the free constraints that the slopes Aᵀy violate, and counts them on all ranks.
 func (p *polisher) pinViolated(slopes []float64) float64 {
 	var count float64
-	for i := 0; i < len(slopes); i += p.width {
-		if p.magnitude(slopes, i) > 1+p.tol/4 && p.magnitude(p.marks, i) == 0 {
+	for i := 0; i < len(slopes); i += p.Width {
+		if p.Magnitude(slopes, i) > 1+p.tol/4 && p.Magnitude(p.marks, i) == 0 {
 			p.pin(i, slopes, 1)
 			count++
 		}
 	}
-	return p.sum(count)
+	return p.Sum(count)
 }
 
 // pin asks for the entry of Aᵀy at i to have modulus 1 and the direction of sign·v, unless that is zero.
 func (p *polisher) pin(i int, v []float64, sign float64) {
-	if size := p.magnitude(v, i); size > 0 {
-		re, im := p.entry(v, i)
-		p.setEntry(p.marks, i, sign*re/size, sign*im/size)
+	if size := p.Magnitude(v, i); size > 0 {
+		re, im := p.At(v, i)
+		p.SetAt(p.marks, i, sign*re/size, sign*im/size)
 	}
 }
 
@@ -170,20 +174,20 @@ func (p *polisher) project(slopes []float64) []float64 {
 	}
 	p.fit.solve(weights)
 	simd.Axpy(p.y, -1, p.fit.combine(weights))
-	slopes = resized(slopes, len(p.x))
-	p.set.adjoint(slopes, p.y)
-	p.sweeps(2*p.support + p.set.size)
+	slopes = vector.Resized(slopes, len(p.x))
+	p.set.Adjoint(slopes, p.y)
+	p.set.Charge(2*p.support + p.set.Size)
 	return slopes
 }
 
 // include makes sure that the entries are in the working set, and returns their places in it.
 func (p *polisher) include(entries []int32) []int {
 	set := p.set
-	p.grow(slices.DeleteFunc(slices.Clone(entries), func(j int32) bool { return set.place[j] > 0 }))
-	p.x, p.marks = resized(p.x, set.len()), resized(p.marks, set.len())
+	p.grow(slices.DeleteFunc(slices.Clone(entries), func(j int32) bool { return set.Place[j] > 0 }))
+	p.x, p.marks = vector.Resized(p.x, set.Len()), vector.Resized(p.marks, set.Len())
 	places := make([]int, len(entries))
 	for k, j := range entries {
-		places[k] = int(set.place[j]-1) * p.width
+		places[k] = int(set.Place[j]-1) * p.Width
 	}
 	return places
 }

@@ -11,61 +11,36 @@ import (
 type phase int
 
 const (
-	restPhase     phase = iota // x = 0 is the answer, or no x changes the residual
-	descentPhase               // coordinate descent
-	explicitPhase              // explicit SPIDA steps
-	implicitPhase              // implicit SPIDA steps, by Newton's method
+	restPhase      phase = iota // x = 0 is the answer, or no x changes the residual
+	descentPhase                // coordinate descent
+	explicitPhase               // explicit SPIDA steps
+	implicitPhase               // implicit SPIDA steps, by Newton's method
+	activeSetPhase              // an active-set method in twice the precision
 )
 
-// A point is a primal point on the working set, its residual r = Ax − b, and a dual point.
-type point struct{ x, r, y []float64 }
-
-func newPoint(rows int) point { return point{r: make([]float64, rows), y: make([]float64, rows)} }
-
-func (p *point) assign(x, r, y []float64) {
-	copy(p.x, x)
-	copy(p.r, r)
-	copy(p.y, y)
-}
-
-// A solver is the tuned method, as a spida.Stepper. Its steps work on the columns of a working set.
-// A measurement reads all of A once, and that pass both certifies the point and finds the columns
-// that the set lacks.
+// A solver is the default method, as a spida.Stepper. It only chooses among the phases, whose steps
+// work on the columns of a working set. A measurement reads all of A once, and that pass both
+// certifies the point and finds the columns that the set lacks.
 //
 // It starts with steps that cost one sweep of the set. Once those have cost as much as Newton's
 // method is expected to, it changes over, so it is never much slower than the better of the two.
-//
-// The iterates belong to the problem with scaled rows; certificates and results, to the user's.
+// The active-set method takes what float64 cannot finish.
 type solver struct {
-	*problem
-	point
-	set    *workset
-	pricer pricer
-	target []float64 // b with its rows scaled
-	slopes []float64 // Aᵀy on the set
-	prices []float64 // Aᵀy for all columns
-
-	phase    phase
-	descent  descent
-	explicit explicit
-	implicit implicit
-	kernel   kernel
-	search   raySearch
+	*workspace
+	phase     phase
+	descent   descent
+	explicit  explicit
+	implicit  implicit
+	activeSet activeSet
+	polisher  polisher
+	progress  progress
 	// unmeasured says that the start is the user's and may be optimal already.
 	unmeasured bool
+	// switchAfter is the work before which Newton's method is not tried again.
+	switchAfter float64
+	// migrated says that the state has just come from an earlier release.
+	migrated bool
 
-	// These figures are the same on all ranks, since they steer the solver.
-	allCols, passWork  float64
-	support            float64 // the real numbers in x that are not zero
-	missing            float64 // the columns whose constraints the last pass found violated
-	spent, spentAtPass float64 // the work so far, and at the last measurement
-	polishBelow        float64 // the relative residual under which polishing is tried
-	polishAfter        float64 // the work before which it is not
-	switchAfter        float64 // the work before which Newton's method is not tried
-
-	// userR and userY are r and y for the user's rows, and reach is ‖Aᵀy‖∞, as last measured.
-	userR, userY []float64
-	reach        float64
 	keptX, keptY []float64
 }
 
@@ -75,42 +50,68 @@ func (s *solver) Step() bool {
 	case s.unmeasured:
 		s.unmeasured = false
 		return true
-	case s.searchIsDue():
-		return s.searchStep()
+	case s.phase == activeSetPhase:
+		return s.activeSet.step()
+	case !s.search.over && (s.phase == restPhase || s.search.isDue()):
+		return s.search.step()
 	}
+	s.progress.steps++
 	switch s.phase {
 	case descentPhase:
-		return s.descentStep() || s.newtonIsDue()
+		return s.descent.step() || s.newtonIsDue()
 	case explicitPhase:
-		return s.explicitStep()
+		return s.explicit.step()
 	case implicitPhase:
-		return s.implicitStep()
+		ended, ok := s.implicit.step()
+		if !ok {
+			s.phase, s.switchAfter = explicitPhase, 2*s.Spent
+			s.explicit.start()
+		}
+		return ended
 	default:
 		return true
 	}
+}
+
+func (s *solver) newtonIsDue() bool {
+	return s.phase != implicitPhase && s.descent.level <= 1 && s.Spent >= s.switchAfter && s.implicit.isDue()
 }
 
 // Measure implements spida.Stepper. It also plans the steps up to the next measurement.
 func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	c := s.measurePoint()
 	switch {
-	case s.search.found:
-		return s.measureInfeasible(c), spida.Infeasible
-	case s.phase == restPhase || math.IsNaN(c.Error):
-		return c, 0
-	case s.polishIsDue(c):
-		c = s.polish(c)
+	case s.search.found || s.phase == restPhase || s.phase == activeSetPhase:
+	case s.polisher.isDue(c):
+		c = s.polisher.polish(c)
 	case c.Error <= s.tol && s.residualCanCertify():
 		// With the dual point r/λ, the gap of a lasso solution can be checked from x alone.
-		simd.Scale(s.userY, 1/s.lambda, s.r)
-		s.reach = s.price(s.userY)
+		simd.Scale(s.dual, 1/s.lambda, s.r)
+		s.reach = s.price(s.dual)
 		c = s.certifyPrimal(s.x, s.r)
 	}
-	if c.Error <= s.tol {
+	switch {
+	case s.search.found:
+		return s.keepLeastResidual(c), spida.Infeasible
+	case c.Error <= s.tol || s.phase == restPhase:
+		return c, 0
+	case s.activeSet.ended:
+		return c, spida.PrecisionLimit
+	case s.phase == activeSetPhase:
 		return c, 0
 	}
 	s.search.over = s.search.over || c.PrimalResidual <= s.tol
-	s.plan()
+	stuck := s.progress.isStuck(s.workspace, s.phase == implicitPhase || s.switchAfter > 0, s.activeSet.work())
+	switch blownUp := math.IsNaN(c.Error); {
+	case (stuck || blownUp) && s.activeSet.fits():
+		if s.phase = activeSetPhase; blownUp {
+			c.Error = math.Inf(1)
+		}
+	case stuck && s.doubted:
+		return c, spida.PrecisionLimit
+	case !blownUp:
+		s.plan()
+	}
 	return c, 0
 }
 
@@ -122,52 +123,38 @@ func (s *solver) residualCanCertify() bool {
 
 // measurePoint certifies the current point, and leaves Aᵀy in prices.
 func (s *solver) measurePoint() spida.Certificate {
-	if s.phase == descentPhase { // Its residual is a running sum, and it has no dual point of its own.
+	switch {
+	case s.phase == activeSetPhase:
+		return s.activeSet.measure()
+	case s.phase == descentPhase: // Its residual is a running sum, and it has no dual point of its own.
 		s.residual(s.r, s.x)
 		simd.Scale(s.y, 1/s.lambda, s.r)
-	}
-	if s.set.whole && s.phase == explicitPhase { // The step has computed Aᵀy.
-		copy(s.userY, s.y)
+		s.reach = s.price(s.y)
+	case s.phase == explicitPhase && s.set.Whole: // The step has computed Aᵀy.
+		copy(s.dual, s.y)
 		copy(s.prices, s.slopes)
-		s.reach = s.largest(s.prices)
-	} else {
+		s.reach = s.Largest(s.prices)
+	default:
 		s.reach = s.price(s.y)
 	}
 	return s.certifyPrimal(s.x, s.r)
-}
-
-// certifyPrimal certifies x, whose residual is r, by the dual point that was measured last.
-func (s *solver) certifyPrimal(x, r []float64) spida.Certificate {
-	copy(s.userR, r)
-	for i, scale := range s.set.rowScale {
-		s.userR[i] /= scale
-	}
-	return s.certify(x, s.userR, s.userY, s.reach)
-}
-
-// toUser turns a dual point of the scaled rows into one of the user's.
-func (s *solver) toUser(dst, y []float64) {
-	if s.set.rowScale == nil {
-		copy(dst, y)
-	} else {
-		simd.Mul(dst, y, s.set.rowScale)
-	}
 }
 
 // plan grows the working set, and chooses the phase and the time of the next measurement.
 func (s *solver) plan() {
 	var violated int
 	if s.phase == descentPhase {
-		s.planDescent()
-	} else if !s.set.whole {
+		s.descent.plan()
+	} else if !s.set.Whole {
 		violated, _ = s.admit(1)
 	}
-	s.spentAtPass = s.spent
+	s.spentAtPass = s.Spent
 	switch {
 	case s.newtonIsDue():
-		s.startImplicit()
+		s.implicit.start(s.phase == descentPhase)
+		s.phase = implicitPhase
 	case s.phase == explicitPhase:
-		s.planExplicit(violated)
+		s.explicit.plan(violated)
 	}
 }
 
@@ -179,33 +166,46 @@ func (s *solver) Keep() {
 }
 
 func (s *solver) keep() {
-	s.set.expand(s.keptX, s.x)
-	simd.Scale(s.keptY, s.userScale()/max(1, s.reach), s.userY)
+	s.set.Expand(s.keptX, s.x)
+	s.toUser(s.keptY, s.dual)
+	simd.Scale(s.keptY, s.userScale()/max(1, s.reach), s.keptY)
 }
 
-// residual sets dst to Ax − b.
-func (s *solver) residual(dst, x []float64) {
-	s.set.apply(dst, x)
-	s.group.Sum(dst)
-	simd.Axpy(dst, -1, s.target)
+// keepLeastResidual keeps whichever has the smaller residual, of the solver's point and the ray
+// search's. It is given the first one's certificate, and returns that of the one kept.
+func (s *solver) keepLeastResidual(c spida.Certificate) spida.Certificate {
+	s.keep()
+	if fit := &s.search.fit; len(fit.r) > 0 && norm(fit.r) < normOver(s.r, s.rowScale) {
+		copy(s.keptX, fit.x)
+		r := make([]float64, s.Rows)
+		scaleRows(r, fit.r, s.rowScale)
+		c = s.certificateOf(s.Sum(s.Norm1(fit.x)), r, c.Bound)
+	}
+	return c
 }
 
-// sweeps records the work of reading the given number of columns.
-func (s *solver) sweeps(columns float64) { s.spent += columns * s.set.columnWork() }
+// progress tells when float64 has stopped paying.
+type progress struct {
+	steps int
+	// least is the apparent error when it last halved, at that step and after that work.
+	least, work float64
+	step        int
+}
 
-// distanceSquared returns this rank's part of Σ ‖aⱼ‖²(xⱼ − zⱼ)², the primal kernel's distance.
-// A nil z is zero.
-func (s *solver) distanceSquared(x, z []float64) float64 {
-	if s.set.whole && len(z) > 0 {
-		return simd.SquaredDistance(x, z)
+// isStuck notes the last measurement, and reports whether to give up on float64, given whether
+// Newton's method has had its turn and the work of the active-set method.
+func (p *progress) isStuck(w *workspace, triedNewton bool, alternative float64) bool {
+	const (
+		trifle              = 1e8 // work that is not worth a wait
+		fewSteps, manySteps = 80, 500
+		wastedShare         = 1.0 / 4
+	)
+	if p.step == 0 || w.apparent < p.least/2 || !(triedNewton || w.doubted) {
+		p.least, p.work, p.step = w.apparent, w.Spent, p.steps
 	}
-	var sum float64
-	for i, d := range x {
-		if z != nil {
-			d -= z[i]
-		}
-		d /= s.set.scale[i]
-		sum += d * d
+	idle := p.steps - p.step
+	if idle < max(fewSteps, p.steps/3) {
+		return w.doubted && alternative <= trifle && idle >= fewSteps/8
 	}
-	return sum
+	return w.doubted || idle >= manySteps || w.Spent-p.work >= wastedShare*alternative
 }

@@ -39,14 +39,15 @@ func fullSolver(t testing.TB, user Problem) *solver {
 	}
 	s := newSolver(p, nil, nil)
 	var rest []int32
-	for j, place := range s.set.place {
+	for j, place := range s.set.Place {
 		if place == 0 {
 			rest = append(rest, int32(j))
 		}
 	}
 	s.grow(rest)
 	s.search.over, s.descent.level = true, 1
-	s.startExplicit()
+	s.phase = explicitPhase
+	s.explicit.start()
 	return s
 }
 
@@ -54,8 +55,10 @@ func TestTheFusedStepIsTheGeneralOne(t *testing.T) {
 	const rows, cols, steps, gamma, mu = 12, 40, 30, 8.0, 2.0
 	for _, user := range []Problem{randomProblem(rows, cols, 0, 0), randomProblem(rows, cols, 0.5, 0), randomProblem(rows, cols, 0, 0.5)} {
 		s := fullSolver(t, user)
-		squares := make([]float64, cols)
-		s.a.columnSquares(squares)
+		squares := slices.Clone(s.InverseNorms(nil))
+		for j, inverse := range squares {
+			squares[j] = 1 / (inverse * inverse)
+		}
 		g := prox.Tilt(prox.L2(user.Sigma), user.B)
 		if user.Lambda > 0 {
 			g = prox.Tilt(prox.SquaredL2(user.Lambda), user.B)
@@ -63,8 +66,8 @@ func TestTheFusedStepIsTheGeneralOne(t *testing.T) {
 		x, taken := make([]float64, cols), 0
 		compare := func(_ int, wantX, wantY []float64) {
 			s.explicit.stepSize, s.explicit.weight = 1/math.Sqrt(gamma*mu), math.Sqrt(mu/gamma)
-			s.explicitStep()
-			s.set.expand(x, s.x)
+			s.explicit.step()
+			s.set.Expand(x, s.x)
 			if taken++; !floats.EqualApprox(x, wantX, 1e-12) || !floats.EqualApprox(s.explicit.from.y, wantY, 1e-12) {
 				t.Fatalf("sigma %g, lambda %g: step %d differs", user.Sigma, user.Lambda, taken)
 			}
@@ -90,7 +93,7 @@ func TestStepsAllocateNothing(t *testing.T) {
 		for _, c := range []struct {
 			name string
 			step func() bool
-		}{{"explicit", s.explicitStep}, {"descent", s.descentStep}, {"implicit", s.implicitStep}} {
+		}{{"explicit", s.explicit.step}, {"descent", s.descent.step}, {"implicit", func() bool { ended, _ := s.implicit.step(); return ended }}} {
 			s.implicit.stepSize = firstImplicitStep
 			for range 20 {
 				c.step()
@@ -106,8 +109,8 @@ func TestChooseTakesTheLargestPrices(t *testing.T) {
 	s := fullSolver(t, randomProblem(3, 8, 0, 0))
 	prices, place := []float64{5, -9, 0.1, 2, 2, 0.9, -30, 2}, []int32{0, 0, 0, 0, 0, 0, 1, 0}
 	for limit, want := range map[int][]int32{1: {1}, 4: {0, 1, 3, 4}, 9: {0, 1, 3, 4, 5, 7}} {
-		violated, worst := s.pricer.scan(s.problem, prices, 0.8, 1, place)
-		if got := s.pricer.choose(s.problem, prices, limit); violated != 5 || worst != 9 || !slices.Equal(got, want) {
+		violated, worst := s.pricer.Scan(s.Matrix, prices, 0.8, 1, place)
+		if got := s.pricer.Choose(s.Matrix, prices, limit); violated != 5 || worst != 9 || !slices.Equal(got, want) {
 			t.Errorf("limit %d: %d violated, by up to %v, and %v chosen; want 5, 9 and %v", limit, violated, worst, got, want)
 		}
 	}
@@ -130,12 +133,12 @@ func BenchmarkStep(b *testing.B) {
 			b.ReportMetric(best.Seconds(), "best-s")
 		})
 	}
-	run("explicit", func() { s.explicitStep() })
+	run("explicit", func() { s.explicit.step() })
 	run("pass", func() { s.measurePoint() })
-	run("sweep", func() { s.sweep() })
+	run("sweep", func() { s.set.Sweep(s.x, s.r, s.lambda) })
 	for i := range s.x {
 		s.x[i] = 1
 	}
-	s.descent.face.begin(s)
-	run("face", func() { s.descent.face.gradient() })
+	s.descent.face.Begin(s.set, s.x, s.r, s.lambda)
+	run("face", func() { s.descent.face.Gradient() })
 }

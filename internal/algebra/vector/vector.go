@@ -5,6 +5,7 @@ package vector
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -107,4 +108,14 @@ func Resize(scratch *[]float64, n int) []float64 {
 		*scratch = make([]float64, n)
 	}
 	return (*scratch)[:n]
+}
+
+// Resized returns v with length n. It keeps the old values, and the new ones are zero.
+func Resized[T any](v []T, n int) []T {
+	if n <= len(v) {
+		return v[:n]
+	}
+	grown := slices.Grow(v, n-len(v))[:n]
+	clear(grown[len(v):])
+	return grown
 }

@@ -1,4 +1,4 @@
-package l1
+package columns
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/sparse"
@@ -12,7 +12,7 @@ const denseBatch = len(simd.Four{}.Vectors)
 // with v, and adds multiples of them to sum, which may be v. The additions of dense columns wait
 // for the next batch and share its pass, so the walk must end with flush.
 type reader struct {
-	set    *workset
+	set    *Set
 	v, sum []float64
 
 	waiting simd.Four
@@ -20,16 +20,16 @@ type reader struct {
 }
 
 // batch returns how many columns a reader takes at once, which is a whole number of entries of x.
-func (w *workset) batch() int {
-	if w.p.sparse {
-		return w.p.width
+func (w *Set) batch() int {
+	if w.a.Sparse {
+		return w.a.Width
 	}
 	return denseBatch
 }
 
 // read sets the start of dst to the inner products of a batch of columns with v, as it is after all additions so far.
 func (r *reader) read(dst []float64, batch []int32) {
-	if r.set.p.sparse {
+	if r.set.a.Sparse {
 		for k, i := range batch {
 			c := &r.set.columns[i]
 			dst[k] = sparse.Dot(c.index, c.values, r.v)
@@ -52,7 +52,7 @@ func (r *reader) read(dst []float64, batch []int32) {
 // add adds a multiple of column i to sum.
 func (r *reader) add(i int32, multiple float64) {
 	c := &r.set.columns[i]
-	if r.set.p.sparse {
+	if r.set.a.Sparse {
 		sparse.Axpy(r.sum, multiple, c.index, c.values)
 		return
 	}

@@ -1,10 +1,11 @@
-package l1
+package columns
 
 import (
 	"slices"
 	"sync/atomic"
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
@@ -104,7 +105,7 @@ func (a *sparseMatrix) gather(dst []column, entries []int32, width int) {
 
 // gatherStored copies the listed columns of m, in one scan of its indices.
 func (a *sparseMatrix) gatherStored(dst []column, list []int32) {
-	a.wanted, a.slot = resized(a.wanted, a.m.Cols), resized(a.slot, a.m.Cols)
+	a.wanted, a.slot = vector.Resized(a.wanted, a.m.Cols), vector.Resized(a.slot, a.m.Cols)
 	for k, j := range list {
 		a.wanted[j], a.slot[j] = 1, int32(k)
 	}
@@ -202,13 +203,16 @@ func (a *sparseMatrix) rowSquares(dst []float64) bool {
 	return true
 }
 
-func (a *sparseMatrix) columnSquares(dst []float64) {
-	for k, j := range a.m.Index {
-		at := int(j) * a.parts()
-		dst[at] += a.m.Values[k] * a.m.Values[k]
-		if a.imag != nil {
-			dst[at] += a.imag[k] * a.imag[k]
-			dst[at+1] = dst[at]
+func (a *sparseMatrix) columnSquares(dst, rowScale []float64) {
+	for i := range a.m.Rows {
+		weight := squareAt(rowScale, i*a.parts())
+		for k := a.m.Start[i]; k < a.m.Start[i+1]; k++ {
+			at := int(a.m.Index[k]) * a.parts()
+			dst[at] += weight * a.m.Values[k] * a.m.Values[k]
+			if a.imag != nil {
+				dst[at] += weight * a.imag[k] * a.imag[k]
+				dst[at+1] = dst[at]
+			}
 		}
 	}
 }

@@ -1,6 +1,9 @@
-package l1
+package columns
 
-import "github.com/spida-solver/spida/internal/machine/simd"
+import (
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
+)
 
 // maxScatterShards bounds the shards of a loop that needs a vector for each.
 const maxScatterShards = 16
@@ -15,7 +18,7 @@ type partials struct {
 func (p *partials) begin(dst []float64, shards int) {
 	p.vectors[0], p.shards = dst, shards
 	for shard := 1; shard < shards; shard++ {
-		p.vectors[shard] = resized(p.vectors[shard], len(dst))
+		p.vectors[shard] = vector.Resized(p.vectors[shard], len(dst))
 	}
 }
 

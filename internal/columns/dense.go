@@ -1,4 +1,4 @@
-package l1
+package columns
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
@@ -34,18 +34,25 @@ func (a *denseMatrix) gather(dst []column, entries []int32, width int) {
 
 func (a *denseMatrix) rowSquares(dst []float64) bool {
 	if a.transposed {
-		squaresOfColumns(dst, a.m)
+		squaresOfColumns(dst, a.m, nil, 1)
 	} else {
 		squaresOfRows(dst, a.m, 1)
 	}
 	return true
 }
 
-func (a *denseMatrix) columnSquares(dst []float64) {
-	if a.transposed {
+func (a *denseMatrix) columnSquares(dst, rowScale []float64) {
+	switch {
+	case !a.transposed:
+		squaresOfColumns(dst, a.m, rowScale, 1)
+	case rowScale == nil:
 		squaresOfRows(dst, a.m, 1)
-	} else {
-		squaresOfColumns(dst, a.m)
+	default:
+		scaled := make([]float64, a.m.Cols)
+		for j := range dst {
+			simd.Mul(scaled, a.m.Row(j), rowScale)
+			dst[j] = simd.SumSquares(scaled)
+		}
 	}
 }
 
@@ -78,8 +85,8 @@ func (a *complexMatrix) rowSquares(dst []float64) bool {
 	return true
 }
 
-func (a *complexMatrix) columnSquares(dst []float64) {
-	squaresOfColumns(dst, a.pairs)
+func (a *complexMatrix) columnSquares(dst, rowScale []float64) {
+	squaresOfColumns(dst, a.pairs, rowScale, 2)
 	for j := 0; j < len(dst); j += 2 {
 		dst[j] += dst[j+1]
 		dst[j+1] = dst[j]
@@ -117,11 +124,19 @@ func squaresOfRows(dst []float64, m dense.Matrix, times int) {
 	})
 }
 
-func squaresOfColumns(dst []float64, m dense.Matrix) {
+// squaresOfColumns scales row i by rowScale[i·times], unless that is nil.
+func squaresOfColumns(dst []float64, m dense.Matrix, rowScale []float64, times int) {
 	clear(dst)
 	squares := make([]float64, m.Cols)
 	for i := range m.Rows {
 		simd.Mul(squares, m.Row(i), m.Row(i))
-		simd.Axpy(dst, 1, squares)
+		simd.Axpy(dst, squareAt(rowScale, i*times), squares)
 	}
+}
+
+func squareAt(scale []float64, i int) float64 {
+	if scale == nil {
+		return 1
+	}
+	return scale[i] * scale[i]
 }

@@ -1,4 +1,4 @@
-package l1
+package columns
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
@@ -8,9 +8,9 @@ import (
 	"github.com/spida-solver/spida/linop"
 )
 
-// A matrix is an operator whose columns the solver can copy out. Its rows and columns are real
+// A storage is an operator whose columns can be copied out. Its rows and columns are real
 // ones: a complex matrix has two of each for each of its own.
-type matrix interface {
+type storage interface {
 	linop.Operator
 	// gather sets dst to the columns of the listed entries of x, width columns for each.
 	// Dense columns have their room already.
@@ -18,7 +18,8 @@ type matrix interface {
 	// rowSquares sets dst to the squared lengths of the rows, or reports that it cannot.
 	rowSquares(dst []float64) bool
 	// columnSquares sets dst, which is zero, to the squared lengths of the columns, or an estimate.
-	columnSquares(dst []float64)
+	// The rows are first multiplied by rowScale, unless that is nil.
+	columnSquares(dst, rowScale []float64)
 	// passWork returns the work of one product.
 	passWork() float64
 	// data returns what identifies the matrix in a checkpoint.
@@ -27,14 +28,14 @@ type matrix interface {
 
 // A layout says how a matrix is stored.
 type layout struct {
-	opaque  bool // only products are known
-	sparse  bool
-	complex bool
+	Opaque  bool // only products are known
+	Sparse  bool
+	Complex bool
 }
 
-// newMatrix checks an operator and finds the best access to it. A matrix's values are left for the
+// newStorage checks an operator and finds the best access to it. A matrix's values are left for the
 // first product to check, which saves a pass.
-func newMatrix(a linop.Operator) (matrix, layout, error) {
+func newStorage(a linop.Operator) (storage, layout, error) {
 	if a == nil {
 		return nil, layout{}, linop.Check(a)
 	}
@@ -45,11 +46,11 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 	switch raw := a.(type) {
 	case rawSparse:
 		if m := csrOf(raw, rows, cols); wellFormed(&m) {
-			return newSparseMatrix(a, m, nil), layout{sparse: true}, nil
+			return newSparseMatrix(a, m, nil), layout{Sparse: true}, nil
 		}
 	case rawComplex:
 		rows, cols, pairs := raw.RawComplex()
-		return &complexMatrix{a, dense.View(rows, 2*cols, pairs)}, layout{complex: true}, nil
+		return &complexMatrix{a, dense.View(rows, 2*cols, pairs)}, layout{Complex: true}, nil
 	}
 	if err := linop.Check(a); err != nil {
 		return nil, layout{}, err
@@ -60,16 +61,16 @@ func newMatrix(a linop.Operator) (matrix, layout, error) {
 			im = []float64{}
 		}
 		m := sparse.CSR{Rows: rows / 2, Cols: cols / 2, Start: start, Index: index, Values: re}
-		return newSparseMatrix(a, m, im), layout{sparse: true, complex: true}, nil
+		return newSparseMatrix(a, m, im), layout{Sparse: true, Complex: true}, nil
 	}
 	if m, ok := dense.Of(linop.Adjoint(a)); ok {
 		return &denseMatrix{Operator: a, m: m, transposed: true}, layout{}, nil
 	}
 	if raw, ok := linop.Adjoint(a).(rawSparse); ok {
 		t := csrOf(raw, cols, rows)
-		return newSparseMatrix(a, *t.Transpose(), nil), layout{sparse: true}, nil
+		return newSparseMatrix(a, *t.Transpose(), nil), layout{Sparse: true}, nil
 	}
-	return &operatorMatrix{a}, layout{opaque: true}, nil
+	return &operatorMatrix{a}, layout{Opaque: true}, nil
 }
 
 // The methods by which the matrices of package linop show their entries.
@@ -106,14 +107,23 @@ func (a *operatorMatrix) gather(dst []column, entries []int32, width int) {
 
 func (a *operatorMatrix) rowSquares([]float64) bool { return false }
 
-// columnSquares gives every column the mean, estimated from one random vector.
-func (a *operatorMatrix) columnSquares(dst []float64) {
+// columnSquares estimates the lengths from a few random vectors. That is rough, so a column gets the
+// mean unless it is far from it.
+func (a *operatorMatrix) columnSquares(dst, _ []float64) {
+	const probes, far = 4, 1000
 	rows, cols := a.Dims()
-	z, image := probe.Vector(cols, 3, 1), make([]float64, rows)
-	a.Apply(image, z)
-	mean := simd.SumSquares(image) / simd.SumSquares(z)
-	for j := range dst {
-		dst[j] = mean
+	image := make([]float64, cols)
+	for seed := range uint64(probes) {
+		z := probe.Vector(rows, 3+seed, 1)
+		a.ApplyAdjoint(image, z)
+		simd.Mul(image, image, image)
+		simd.Axpy(dst, float64(rows)/(probes*simd.SumSquares(z)), image)
+	}
+	mean := simd.Sum(dst) / float64(cols)
+	for j, squares := range dst {
+		if mean/far < squares && squares < mean*far {
+			dst[j] = mean
+		}
 	}
 }
 

@@ -1,4 +1,4 @@
-package l1
+package columns
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/sparse"
