@@ -1,46 +1,53 @@
 package rpca
 
 import (
+	"math"
+
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/certify"
 )
 
 const (
 	// gapRounding is the least relative gap that the sums of a certificate can show.
-	gapRounding  = 4e-15
-	restMultiple = 100
+	gapRounding = 4e-15
+	// mostBaseline is how many times their variation the data may be before the tolerance tightens.
+	mostBaseline = 200
 )
 
-// shareAtStake returns the share of the objective that the tolerance applies to. A baseline, or a
-// column in large units, goes into X's top singular value, and would hide every other part of the
-// split. So the objective counts for no more than restMultiple times the rest, unless that is rounding.
-func shareAtStake(objective, top, noise float64) float64 {
-	const rankOne = 1e-13
-	rest := ratio(objective-top+noise, objective)
-	if rest <= rankOne {
-		return 1
+// shareAtStake returns the share of the objective that the tolerance applies to. A baseline in each
+// row or each column goes into X's top singular value, and would hide every other part of the split.
+// The variation around it is taken from the differences within a grid of entries.
+func (in *input) shareAtStake() float64 {
+	const side = 64
+	var down, across, squares float64
+	rowStep, colStep := in.Rows/side|1, in.Cols/side|1
+	square := func(v float64) float64 {
+		if v /= in.unit; math.IsNaN(v) {
+			return 0
+		}
+		return v * v
 	}
-	return min(restMultiple*rest, 1)
+	for i := rowStep; i < in.Rows; i += rowStep {
+		for j := colStep; j < in.Cols; j += colStep {
+			at := i*in.Cols + j
+			down += square(in.H[at] - in.H[at-rowStep*in.Cols])
+			across += square(in.H[at] - in.H[at-colStep])
+			squares += square(in.H[at])
+		}
+	}
+	sums := []float64{down, across, squares}
+	in.group.Sum(sums)
+	if variation := min(sums[0], sums[1]) / (2 * sums[2]); variation > 0 {
+		return min(mostBaseline*math.Sqrt(variation), 1)
+	}
+	return 1 // There is nothing for a baseline to hide.
 }
 
-// certificate returns that of a feasible pair of points, whose values are in the given unit.
-func certificate(objective, bound, share, unit float64) spida.Certificate {
-	c := spida.Certificate{Objective: objective * unit, Bound: min(bound, objective) * unit}
-	c.Gap = certify.Gap(c.Objective, c.Bound)
-	switch gap := ratio(objective-bound, objective); {
-	case share < 1 && gap > share/restMultiple/2: // The rest may be all error, so it is no measure yet.
-		c.Error = 1 + gap
-	case objective != 0:
-		c.Error = max(c.Gap, max(gap, gapRounding)/share)
+// certificate returns that of a feasible pair of points, whose values are in the input's unit.
+func (in *input) certificate(objective, bound float64) spida.Certificate {
+	c := spida.Certificate{Objective: objective * in.unit, Bound: min(bound, objective) * in.unit}
+	if c.Gap = certify.Gap(c.Objective, c.Bound); objective != 0 {
+		c.Error = max(c.Gap, max(ratio(objective-bound, objective), gapRounding)/in.share)
 	}
 	return c
-}
-
-// negligible returns the magnitude up to which an entry of Z counts as zero.
-func (in *input) negligible(r *Result) float64 {
-	share := 1.0
-	if r.Rank > 0 {
-		share = shareAtStake(r.Objective, r.SingularValues[0], in.Noise)
-	}
-	return r.Tol * share * in.largest
 }

@@ -26,8 +26,6 @@ type certifier struct {
 	cut float64
 	// bound is the best dual value so far.
 	bound float64
-	// share is that of the objective at stake, as last measured.
-	share float64
 	kept  point
 }
 
@@ -52,11 +50,11 @@ const (
 type tileScratch struct{ image, left, lowRank, data []float64 }
 
 func newCertifier(s *stepper) *certifier {
-	return &certifier{stepper: s, share: 1, exact: factors[float64]{arithmetic: double, tiling: &s.tiling}}
+	return &certifier{stepper: s, exact: factors[float64]{arithmetic: double, tiling: &s.tiling}}
 }
 
 func (c *certifier) addState(state map[string]any) {
-	state["bound"], state["share"], state["keptCut"] = &c.bound, &c.share, &c.kept.cut
+	state["bound"], state["keptCut"] = &c.bound, &c.kept.cut
 	state["keptLeft"], state["keptRight"], state["keptValues"] = &c.kept.left, &c.kept.right, &c.kept.values
 }
 
@@ -73,28 +71,25 @@ func (c *certifier) certify(expected float64) spida.Certificate {
 	c.addTallies()
 
 	// Σ‖leftᵢ‖‖rightᵢ‖ is never under ‖X‖_*, and is over it only by the square of their skew.
-	var nuclear, top float64
+	var nuclear float64
 	for i := range c.exact.rank {
-		value := c.singularValue(i)
-		nuclear, top = nuclear+value, max(top, value)
+		nuclear += c.singularValue(i)
 	}
 	c.bound = max(c.bound, c.dualValue(gram, min(max(expected, c.goal()), 1)/25))
 	if noise > 0 {
 		c.fitCut(nuclear)
 	}
-	objective := nuclear + lambda*c.total[tallyExcess]
-	c.share = shareAtStake(objective, top, noise)
-	return certificate(objective, c.bound, c.share, c.in.unit)
+	return c.in.certificate(nuclear+lambda*c.total[tallyExcess], c.bound)
 }
 
 // floor returns the least error that rounding allows. Y carries X's rounding over t. Along the top
 // singular vectors that costs the bound only in the second order; see [certifier.dualValue].
 func (c *certifier) floor() float64 {
-	return max(gapRounding, double.rounding*c.largest()/c.pace.threshold*math.Sqrt(c.share/restMultiple)) / c.share
+	return max(gapRounding, double.rounding*c.largest()/c.pace.threshold*math.Sqrt(c.in.share/mostBaseline)) / c.in.share
 }
 
 // goal returns the relative gap that would end the run.
-func (c *certifier) goal() float64 { return max(c.tol*c.share, gapRounding) }
+func (c *certifier) goal() float64 { return max(c.tol*c.in.share, gapRounding) }
 
 func (c *certifier) singularValue(i int) float64 {
 	return math.Sqrt(c.total[tallyColumns+i] * simd.SumSquares(c.subspace.Right().Row(i)))

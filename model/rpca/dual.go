@@ -70,7 +70,7 @@ func (c *certifier) dualValue(gram dense.Matrix, margin float64) float64 {
 	}
 	// The point aW + (1 − a)Wvvᵀ shrinks all but v. It is in the box because both its terms are.
 	// The less there is at stake beside v, the cheaper it is to shrink far, which keeps the rest from raising the norm.
-	a := math.Pow(norm, -2/math.Sqrt(c.share))
+	a := math.Pow(norm, -2/math.Sqrt(c.in.share))
 	c.shrinkAllBut(v, gram, a)
 	return max(plain, (a*value+(1-a)*along-cost)/c.normAbove(gram, margin))
 }

@@ -29,6 +29,8 @@ type input struct {
 	known, largest float64
 	// allRows counts the rows of the tall matrix over all ranks.
 	allRows float64
+	// share is that of the objective which the tolerance applies to.
+	share float64
 }
 
 func newInput(p Problem, g group.Group) (*input, error) {
@@ -66,6 +68,7 @@ func newInput(p Problem, g group.Group) (*input, error) {
 	if in.Lambda == 0 {
 		in.Lambda = 1 / math.Sqrt(in.known/(rows*cols)*max(rows, cols))
 	}
+	in.share = in.shareAtStake()
 	return in, nil
 }
 

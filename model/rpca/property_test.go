@@ -115,3 +115,11 @@ func TestWhatRoundingHidesIsThePrecisionLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestRankOneIsNoBaseline(t *testing.T) {
+	p := rpca.Problem{Rows: 60, Cols: 20}
+	for at := range p.Rows * p.Cols {
+		p.H = append(p.H, float64(float32(math.Sqrt(float64((1+at/p.Cols)*(1+at%p.Cols))))))
+	}
+	solve(t, p, spida.Settings{}, 25)
+}

@@ -12,11 +12,10 @@ func (s *stepper) result(summary spida.Summary) *Result {
 	kept, size := &s.certifier.kept, len(s.in.H)
 	r := &Result{
 		Summary: summary, LowRank: s.buffers[0][:size:size], Sparse: s.buffers[1][:size:size],
-		Rank: len(kept.values), SingularValues: kept.values, Lambda: s.in.Lambda,
+		Rank: len(kept.values), SingularValues: kept.values, Lambda: s.in.Lambda, Negligible: s.tol * s.in.share * s.in.largest,
 	}
 	slices.Sort(r.SingularValues)
 	slices.Reverse(r.SingularValues)
-	r.Negligible = s.in.negligible(r)
 	f := factors[float64]{arithmetic: double, tiling: &s.tiling, rank: r.Rank, leftWidth: roundUp(r.Rank, colUnit), right: kept.right}
 	counts := make([]float64, s.tiles)
 	s.certifier.eachTile(func(tile int, scratch *tileScratch) {

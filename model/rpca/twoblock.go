@@ -88,10 +88,8 @@ func (t *twoBlock) certify(x, y []float64) (spida.Certificate, spida.Status) {
 	norm := t.spectrum.Norm(dense.View(t.Rows, t.Cols, t.scratch))
 	bound := max(value-t.Noise/t.unit*math.Sqrt(squares), 0) / max(norm, 1)
 	values, _, excess := t.split(x)
-	objective := simd.Sum(values) + t.Lambda*excess
-	share := shareAtStake(objective, values[0], t.Noise/t.unit)
-	c := certificate(objective, bound, share, t.unit)
-	if floor := gapRounding / share; t.tol < floor && c.Error <= 4*floor {
+	c := t.certificate(simd.Sum(values)+t.Lambda*excess, bound)
+	if floor := gapRounding / t.share; t.tol < floor && c.Error <= 4*floor {
 		return c, spida.PrecisionLimit
 	}
 	return c, 0
@@ -114,14 +112,13 @@ func (t *twoBlock) split(x []float64) (values []float64, cut, excess float64) {
 func (t *twoBlock) result(summary spida.Summary, lowRank, sparse []float64) *Result {
 	const rounding = 1e-12
 	values, cut, _ := t.split(lowRank)
-	r := &Result{Summary: summary, LowRank: lowRank, Sparse: sparse, Lambda: t.Lambda}
+	r := &Result{Summary: summary, LowRank: lowRank, Sparse: sparse, Lambda: t.Lambda, Negligible: t.tol * t.share * t.largest}
 	for _, value := range values {
 		if value > rounding*values[0] {
 			r.SingularValues = append(r.SingularValues, value*t.unit)
 		}
 	}
 	r.Rank = len(r.SingularValues)
-	r.Negligible = t.negligible(r)
 	r.Sparsity = simd.SparsePart(sparse, lowRank, t.H, cut*t.unit, r.Negligible) / t.known
 	return r
 }
