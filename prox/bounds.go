@@ -8,6 +8,7 @@ import (
 )
 
 // Bounds returns the set lowerᵢ ≤ xᵢ ≤ upperᵢ: a [Box] with bounds of its own for each coordinate.
+// Its conjugate is Σ max(lowerᵢ·yᵢ, upperᵢ·yᵢ).
 func Bounds(lower, upper []float64) Function {
 	b := bounds{lower, upper}
 	return elementwisePair(b, boundsSupport(b), algebraic, b.check)

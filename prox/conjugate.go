@@ -10,6 +10,7 @@ import (
 
 // Conjugate returns f*(y) = sup ⟨x, y⟩ − f(x). A term h(Ax) of an objective enters a saddle point
 // problem as g = Conjugate(h). The value is NaN if f is not [Conjugable]; the proximal map always works.
+// Its conjugate is f.
 func Conjugate(f Function) Function { return pairOf(f).swapped() }
 
 // moreau is the conjugate of f by Moreau's identity, prox_σf*(v) = v − σ·prox_f/σ(v/σ).

@@ -8,7 +8,7 @@ import (
 	"github.com/spida-solver/spida/internal/expand"
 )
 
-// Epigraph returns the set of vectors (t, x₀, x₁, …) with f(x) ≤ t. Its conjugate at (−s, y) is s·f*(y/s), for s ≥ 0.
+// Epigraph returns the set of vectors (t, x₀, x₁, …) with f(x) ≤ t. Its conjugate is s·f*(y/s) at (−s, y), for s ≥ 0.
 //
 // A projection takes about ten proximal maps of f.
 func Epigraph(f Function) Function {

@@ -48,6 +48,9 @@ func (s specimen) test(t *testing.T) {
 	if err := prox.Check(s.f, s.n); err != nil {
 		t.Fatal(err)
 	}
+	if err := prox.Verify(s.f, s.n); err != nil {
+		t.Error(err)
+	}
 	s.testFormula(t)
 	for _, scale := range []float64{1e-9, 1e-2, 1, 5, 1e9} {
 		for i, step := range []float64{1e-10, 1e-3, 0.3, 1, 40, 1e10} {

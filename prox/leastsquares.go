@@ -12,7 +12,7 @@ import (
 	"github.com/spida-solver/spida/linop"
 )
 
-// LeastSquares returns f(x) = ½‖Ax − b‖². Its conjugate is finite on the range of Aᵀ.
+// LeastSquares returns f(x) = ½‖Ax − b‖². Its conjugate is the least ½‖u‖² + ⟨u, b⟩ with Aᵀu = y.
 //
 // The proximal map is immediate if the rows or the columns of A are orthogonal. Otherwise its first call
 // decomposes A, accurately whatever its units. If A has over 1500 rows and columns, each call uses conjugate

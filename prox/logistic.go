@@ -8,7 +8,7 @@ import (
 )
 
 // Logistic returns f(x) = Σ log(1 + exp(−xᵢ)), the loss of logistic regression on the margins x.
-// With p = −y, its conjugate is Σ pᵢ log pᵢ + (1 − pᵢ) log(1 − pᵢ) on the box 0 ≤ pᵢ ≤ 1.
+// Its conjugate is Σ pᵢ log pᵢ + (1 − pᵢ) log(1 − pᵢ), with p = −y, on the box 0 ≤ pᵢ ≤ 1.
 func Logistic() SmoothFunction {
 	p := elementwisePair(logistic{}, binaryEntropy{}, iterative, nil)
 	gradient := func(dst, x []float64) { logisticGradient.Run(len(x), iterative/4, termArgs{dst: dst, v: x}) }

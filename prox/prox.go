@@ -2,7 +2,7 @@
 // A set appears as its indicator function, which is 0 inside and +Inf outside.
 //
 // Any type with the two methods of [Function] works wherever the catalogue does. The other
-// interfaces here are optional abilities, which the solver finds by type assertion.
+// interfaces here are optional abilities, which the solver finds by type assertion. [Verify] tests such a type.
 //
 // Constructors do not fail. A bad parameter or a wrong length is reported by [Check], which every
 // solver calls before it starts. Constructors keep the slices that they are given, without a copy.
@@ -11,6 +11,8 @@
 package prox
 
 import "errors"
+
+//go:generate go test -run TestCataloguePage -update
 
 // A Function is a closed, proper, convex function f.
 type Function interface {
