@@ -1,7 +1,7 @@
 package game
 
 import (
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -11,36 +11,34 @@ import (
 // maxPolished is the most moves a player may use for the polish to be cheap beside the solve.
 const maxPolished = 500
 
-// polish replaces the strategies by exact ones, if it can: those on the same moves that make the
-// other player indifferent among theirs. The gap decides whether they are better.
-func (j *judge) polish(r *Result) {
-	j.certify(r.Row, r.Column)
-	rows := inUse(r.Row, j.rowPayoffs, r.Objective, j.spread)
-	cols := inUse(r.Column, j.columnPayoffs, r.Bound, -j.spread)
+// polish returns exact strategies, if it can: those on the same moves as near's, just measured, that
+// make the other player indifferent among theirs.
+func (c *certifier) polish(near profile, spread float64) (polished profile, ok bool) {
+	rows := inUse(near.row, c.rowPayoffs, near.Objective, spread)
+	cols := inUse(near.column, c.columnPayoffs, near.Bound, -spread)
 	if len(rows) != len(cols) || len(rows) == 0 || len(rows) > maxPolished {
-		return
+		return near, false
 	}
 	// With B the payoffs of those moves, less the value: [B 1; 1ᵀ 0]·[q; v] = [0; 1], and the same
 	// with the transpose for p.
 	k := len(rows)
-	system, unit := mat.NewDense(k+1, k+1, nil), make([]float64, len(r.Column))
-	for b, col := range cols {
-		columnOf(j.payoff, col, unit, j.rowPayoffs)
-		for a, row := range rows {
-			system.Set(a, b, (j.rowPayoffs[row]-r.Bound)/j.spread)
+	system, payoffs := mat.NewDense(k+1, k+1, nil), make([]float64, c.cols)
+	for a, row := range rows {
+		clear(payoffs)
+		c.entries()(row, func(j int, payoff float64) { payoffs[j] = payoff })
+		for b, col := range cols {
+			system.Set(a, b, (payoffs[col]-near.Bound)/spread)
 		}
-		system.Set(b, k, 1)
-		system.Set(k, b, 1)
+		system.Set(a, k, 1)
+		system.Set(k, a, 1)
 	}
 	var lu mat.LU
 	lu.Factorize(system)
-	row, column := indifferent(&lu, true, rows, len(r.Row)), indifferent(&lu, false, cols, len(r.Column))
+	row, column := indifferent(&lu, true, rows, c.rows), indifferent(&lu, false, cols, c.cols)
 	if row == nil || column == nil {
-		return
+		return near, false
 	}
-	if certificate := j.certify(row, column); certificate.Error < r.Error {
-		r.Certificate, r.Row, r.Column = certificate, row, column
-	}
+	return c.precisely(row, column), true
 }
 
 // inUse returns the moves whose probability exceeds what they lose against the best move.
@@ -62,11 +60,22 @@ func indifferent(lu *mat.LU, transposed bool, moves []int, n int) []float64 {
 	}
 	strategy := make([]float64, n)
 	for a, move := range moves {
-		strategy[move] = max(v.AtVec(a), 0)
+		strategy[move] = v.AtVec(a)
 	}
-	if !(slices.Max(strategy) > 0) {
+	if !normalise(strategy) {
 		return nil
 	}
-	simd.Scale(strategy, 1/simd.Sum(strategy), strategy)
 	return strategy
+}
+
+// normalise turns the positive part of some weights into probabilities, and reports whether it could.
+func normalise(weights []float64) bool {
+	for i, w := range weights {
+		weights[i] = max(w, 0)
+	}
+	total := simd.Sum(weights)
+	for i := range weights {
+		weights[i] /= total
+	}
+	return total > 0 && total < math.Inf(1)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/linop"
@@ -13,21 +14,39 @@ import (
 // mostSampled is how many payoffs the spread is taken from.
 const mostSampled = 1 << 13
 
-// spreadOf returns the median of the nonzero distances between the payoffs and their median. It is
-// never so small against that median that rounding would keep the gap open.
-func spreadOf(payoff linop.Operator) float64 {
+// A spread gives the size of the differences between payoffs, which a baseline does not change.
+type spread struct {
+	// typical is the median of the nonzero distances between the payoffs and their median.
+	typical float64
+	// levels holds the different payoffs, in order.
+	levels []float64
+}
+
+func spreadOf(payoff linop.Operator) spread {
 	sample := samplePayoffs(payoff)
 	slices.Sort(sample)
-	center := sample[len(sample)/2]
+	center, levels := sample[len(sample)/2], slices.Compact(slices.Clone(sample))
+	if len(levels) == 1 {
+		return spread{cmp.Or(math.Abs(center), 1), levels}
+	}
 	for i, v := range sample {
 		sample[i] = math.Abs(v - center)
 	}
 	sample = slices.DeleteFunc(sample, func(v float64) bool { return v == 0 })
-	if len(sample) == 0 {
-		return cmp.Or(math.Abs(center), 1)
-	}
 	slices.Sort(sample)
-	return max(sample[(len(sample)-1)/2], 1e-8*math.Abs(center))
+	return spread{sample[(len(sample)-1)/2], levels}
+}
+
+// spreadAt returns the spread of a game with about this value. Most payoffs may be penalties, so it
+// is at most the range that all levels would have if they were as dense as those nearest the value.
+func (s spread) spreadAt(value float64) float64 {
+	const nearShare = 16
+	if len(s.levels) == 1 {
+		return s.typical
+	}
+	steps := 1 + len(s.levels)/nearShare
+	first := sort.Search(len(s.levels)-1-steps, func(i int) bool { return value-s.levels[i] <= s.levels[i+steps+1]-value })
+	return min(s.typical, (s.levels[first+steps]-s.levels[first])*float64(len(s.levels))/float64(steps))
 }
 
 // samplePayoffs returns all payoffs of a small game, and a seeded sample of a large one's.
