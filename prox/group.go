@@ -79,6 +79,9 @@ func (f groupNorm) ProxEach(dst, v, steps []float64) { f.shrinkEach(dst, v, step
 func (b groupBall) ProxEach(dst, v, _ []float64)     { b.Prox(dst, v, 1) }
 
 func (f groupNorm) expandCones(to *expand.Builder, x expand.Vector) {
+	if f.weight == 0 {
+		return
+	}
 	t := to.New(x.Len() / f.size)
 	to.Cost(t.Times(f.weight))
 	f.bound(to, t, x)

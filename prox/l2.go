@@ -30,7 +30,9 @@ func (r l2Ball) Reach(x []float64) float64        { return reachInBall(vector.No
 func (r l2Ball) Prox(dst, v []float64, _ float64) { vector.Scale(dst, r.Reach(v), v) }
 
 func (w l2Norm) expandCones(to *expand.Builder, x expand.Vector) {
-	to.SecondOrder(to.Level(float64(w)), x)
+	if w > 0 {
+		to.SecondOrder(to.Level(float64(w)), x)
+	}
 }
 func (r l2Ball) expandCones(to *expand.Builder, x expand.Vector) {
 	to.SecondOrder(expand.Given(float64(r)), x)

@@ -46,5 +46,7 @@ func (b nuclearBall) expandCones(to *expand.Builder, x expand.Vector) {
 }
 
 func (n spectralNorm) expandCones(to *expand.Builder, x expand.Vector) {
-	n.addCap(to, x, to.Level(n.weight))
+	if n.weight > 0 {
+		n.addCap(to, x, to.Level(n.weight))
+	}
 }

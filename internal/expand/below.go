@@ -26,10 +26,10 @@ func (b *Builder) room(c *ceiling) Vector {
 	return c.bound.Minus(spent)
 }
 
-// Level adds weight·t, and returns t, for a function that is the least such t in a set. The function adds
-// that set, and no other term. Under [Builder.Below], t needs no new unknown.
+// Level adds a positive weight times t, and returns t, for a function that is the least t in a set. The function
+// adds that set, and no other term. Under [Builder.Below], t needs no new unknown.
 func (b *Builder) Level(weight float64) Vector {
-	if c := b.ceiling; c != nil && weight > 0 {
+	if c := b.ceiling; c != nil {
 		c.met = true
 		return b.room(c).Times(1 / (weight * b.weight))
 	}
@@ -53,8 +53,6 @@ func (b *Builder) Below(bound Vector, body func()) {
 	case len(roots) == 0 && fixed && level >= 0:
 	case len(roots) == 0:
 		b.NonNegative(room)
-	case fixed && level == 0:
-		b.Zero(Stack(roots...))
 	case fixed:
 		b.SecondOrder(Given(math.Copysign(math.Sqrt(2*math.Abs(level)), level)), Stack(roots...))
 	default:

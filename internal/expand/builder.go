@@ -133,30 +133,48 @@ var inf = math.Inf(1)
 // bound drops the rows that are free, and measures each other one from its bound nearest to zero.
 // It overwrites the bounds.
 func (b *Builder) bound(x Vector, lower, upper []float64) {
-	anchors, rows := make([]float64, x.n), make([]int, 0, x.n)
-	for i := range x.n {
-		lo, hi := min(lower[i]/x.scale, upper[i]/x.scale), max(lower[i]/x.scale, upper[i]/x.scale)
-		if lo == -inf && hi == inf {
+	var anchors []float64
+	count := 0
+	for i, lo := range lower {
+		hi := upper[i]
+		if x.scale != 1 {
+			lo, hi = min(lo/x.scale, hi/x.scale), max(lo/x.scale, hi/x.scale)
+		}
+		anchor := lo
+		if math.Abs(hi) < math.Abs(lo) {
+			anchor = hi
+		}
+		if lower[i], upper[i] = lo, hi; anchor == -inf {
 			continue
 		}
-		if anchors[i] = lo; math.Abs(hi) < math.Abs(lo) {
-			anchors[i] = hi
+		if count++; anchor != 0 {
+			if anchors == nil {
+				anchors = make([]float64, x.n)
+			}
+			anchors[i], lower[i], upper[i] = anchor, lo-anchor, hi-anchor
 		}
-		lower[len(rows)], upper[len(rows)] = lo-anchors[i], hi-anchors[i]
-		rows = append(rows, i)
 	}
-	if x.scale = 1; !isZero(anchors) {
+	if x.scale = 1; anchors != nil {
 		x = x.Less(anchors)
 	}
-	b.add(part{Piece: Piece{Kind: Bounds, Lower: lower[:len(rows)], Upper: upper[:len(rows)]}, x: x.Select(rows)})
+	if count < x.n {
+		rows := make([]int, 0, count)
+		for i, lo := range lower {
+			if lo > -inf || upper[i] < inf {
+				lower[len(rows)], upper[len(rows)] = lo, upper[i]
+				rows = append(rows, i)
+			}
+		}
+		x = x.Select(rows)
+	}
+	b.add(part{Piece: Piece{Kind: Bounds, Lower: lower[:count], Upper: upper[:count]}, x: x})
 }
 
 // Support adds Σ max(lowerᵢ·yᵢ, upperᵢ·yᵢ). Each term is the slope that is nearest to zero, plus a multiple
 // of a positive part, so that yᵢ appears in one row and not in two.
 func (b *Builder) Support(y Vector, lower, upper []float64) {
 	slopes, least, most := make([]float64, y.n), filled(y.n, -inf), filled(y.n, inf)
-	var widths []float64
-	kinks := sparse.NewRows(0, y.n, 0)
+	widths, kinks := make([]float64, 0, y.n), sparse.NewRows(y.n, y.n, y.n)
 	for i, lo := range lower {
 		hi, sign := upper[i], 1.0
 		if slopes[i] = lo; math.Abs(hi) < math.Abs(lo) {

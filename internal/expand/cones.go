@@ -15,6 +15,8 @@ func (b *Builder) addCone(p Piece, x Vector) {
 // SecondOrder adds the set ‖x‖ ≤ t.
 func (b *Builder) SecondOrder(t, x Vector) {
 	switch {
+	case t.nonzeros() == 0 && t.constant(0) == 0: // this cone would have no interior
+		b.Zero(x)
 	case !b.kernel:
 		b.addCone(Piece{Kind: SecondOrder, Sizes: []int{1 + x.n}}, Stack(t, x))
 	case t.nonzeros() == 0 && t.constant(0) >= 0:

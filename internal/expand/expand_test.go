@@ -54,6 +54,7 @@ func catalogue() map[string]prox.Function {
 		"SecondOrderCone": prox.SecondOrderCone(), "RotatedCone": prox.RotatedCone(), "ExponentialCone": prox.ExponentialCone(), "PowerCone": prox.PowerCone(0.3),
 		"LeastSquares": prox.LeastSquares(wide, c[:4]), "Affine": prox.Affine(wide, c[:4]), "Quadratic": prox.Quadratic(gram, c),
 		"PSDCone": prox.PSDCone(3), "LogDetBarrier": prox.LogDetBarrier(3), "Nuclear": prox.Nuclear(0.8, 3, 3), "NuclearBall": prox.NuclearBall(2, 3, 3),
+		"no weights":     blocks(prox.L2(0), prox.L21(0, 3), prox.Conjugate(prox.NuclearBall(0, 1, 3))),
 		"oblong Nuclear": prox.Separable(prox.Block{Function: prox.Zero(), Size: 1}, prox.Block{Function: prox.Nuclear(1, 2, 4), Size: 8}),
 		"mixed blocks":   blocks(prox.Simplex(1), prox.Shift(prox.SquaredL2(2), c[:3]), prox.LeastSquares(linop.Dense(2, 3, c[:6]), c[:2])),
 		"kept blocks":    blocks(prox.L1(1), prox.L21(1, 1), prox.Scale(prox.Huber(1), 2)),

@@ -1,6 +1,8 @@
 package expand
 
 import (
+	"slices"
+
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -47,6 +49,11 @@ func (b *Builder) cost() (cost []float64, constant float64) {
 // join makes one piece of parts of one kind.
 func (b *Builder) join(parts []part, n int) Piece {
 	piece, arguments := parts[0].Piece, make([]Vector, len(parts))
+	rest := 0
+	for _, p := range parts[1:] {
+		rest += len(p.Lower)
+	}
+	piece.Lower, piece.Upper = slices.Grow(piece.Lower, rest), slices.Grow(piece.Upper, rest)
 	for k, p := range parts {
 		if arguments[k] = p.x; p.Kind == Squares {
 			piece.Weights = append(piece.Weights, filled(p.x.n, p.weight)...)

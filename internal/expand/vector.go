@@ -52,7 +52,7 @@ func (x Vector) width() int {
 }
 
 // constant returns entry i where the unknowns are zero.
-func (x Vector) constant(i int) float64 {
+func (x *Vector) constant(i int) float64 {
 	if x.offset == nil {
 		return 0
 	}
@@ -60,7 +60,7 @@ func (x Vector) constant(i int) float64 {
 }
 
 // appendRow adds the coefficients of entry i to the open row of m.
-func (x Vector) appendRow(m *sparse.CSR, i int) {
+func (x *Vector) appendRow(m *sparse.CSR, i int) {
 	if x.m == nil {
 		m.Append(x.start+i, x.scale)
 	} else {
@@ -186,8 +186,20 @@ func (x Vector) Raised(c float64) Vector { return x.Less(filled(x.n, -c)) }
 
 // Plus returns x + y.
 func (x Vector) Plus(y Vector) Vector {
-	sum := mapped(sparse.Sum(x.flat().m, y.flat().m), nil)
-	if sum.m.Cols = max(x.width(), y.width()); x.offset != nil || y.offset != nil {
+	m := sparse.NewRows(x.n, max(x.width(), y.width()), x.nonzeros()+y.nonzeros())
+	if x.m == nil && y.m != nil || x.m == nil && y.start < x.start {
+		x, y = y, x // new unknowns come last, so the rows are mostly in order
+	}
+	for i := range x.n {
+		x.appendRow(m, i)
+		y.appendRow(m, i)
+		m.EndRow()
+	}
+	if !m.IsCanonical() {
+		m = widened(sparse.Sum(x.flat().m, y.flat().m), m.Cols)
+	}
+	sum := mapped(m, nil)
+	if x.offset != nil || y.offset != nil {
 		sum.offset = make([]float64, x.n)
 		for i := range sum.offset {
 			sum.offset[i] = x.constant(i) + y.constant(i)

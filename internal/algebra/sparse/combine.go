@@ -14,20 +14,29 @@ func NewRows(rows, cols, nonzeros int) *CSR {
 // Append adds an entry to the open row, unless it is zero.
 func (a *CSR) Append(col int, value float64) {
 	if value != 0 {
-		a.Index, a.Values = append(a.Index, int32(col)), append(a.Values, value)
+		// In statements of their own, appends store only the lengths.
+		a.Index = append(a.Index, int32(col))
+		a.Values = append(a.Values, value)
 	}
 }
 
 // AppendRow adds factor times row i of b to the open row, shift columns to the right.
 func (a *CSR) AppendRow(b *CSR, i, shift int, factor float64) {
 	index, values := b.Row(i)
-	at := len(a.Values)
-	a.Index, a.Values = append(a.Index, index...), append(a.Values, values...)
-	if shift != 0 || factor != 1 {
-		for k := at; k < len(a.Values); k++ {
-			a.Index[k] += int32(shift)
-			a.Values[k] *= factor
-		}
+	at, end := len(a.Values), len(a.Values)+len(index)
+	if end > min(cap(a.Index), cap(a.Values)) {
+		a.Index, a.Values = slices.Grow(a.Index, len(index)), slices.Grow(a.Values, len(index))
+	}
+	a.Index = a.Index[:end]
+	a.Values = a.Values[:end]
+	toIndex, toValues := a.Index[at:], a.Values[at:]
+	if shift == 0 && factor == 1 && len(index) > 8 {
+		copy(toIndex, index)
+		copy(toValues, values)
+		return
+	}
+	for k, j := range index {
+		toIndex[k], toValues[k] = j+int32(shift), factor*values[k]
 	}
 }
 
