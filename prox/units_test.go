@@ -169,3 +169,28 @@ func TestIndefiniteInSmallUnits(t *testing.T) {
 		}
 	}
 }
+
+// TestRankInMixedUnits uses that the trace of a projection is the dimension of its set.
+func TestRankInMixedUnits(t *testing.T) {
+	for seed := range uint64(60) {
+		rows, cols, rank := 4+int(seed%17), 5+int(seed%13), 1+int(seed%4)
+		var a mat.Dense
+		a.Mul(mat.NewDense(rows, rank, random(seed, rows*rank, 1)), mat.NewDense(rank, cols, random(seed+99, cols*rank, 1)))
+		rowUnits, columnUnits := random(seed+5, rows, 3*float64(seed%2)), random(seed+7, cols, 2*float64(seed/2%2))
+		a.Apply(func(i, j int, v float64) float64 { return v * math.Pow(10, rowUnits[i]+columnUnits[j]) }, &a)
+		member, v := random(seed, cols, 1), random(seed+1, cols, 1)
+		f := prox.Affine(linop.FromMatrix(&a), apply(linop.FromMatrix(&a), member))
+		if err := prox.Check(f, cols); err != nil {
+			t.Fatal(seed, err)
+		}
+		z, trace := proxOf(f, v, 1), 0.0
+		for j := range v {
+			v[j]++
+			trace += proxOf(f, v, 1)[j] - z[j]
+			v[j]--
+		}
+		if f.Value(z) != 0 || f.Value(member) != 0 || math.Abs(trace-float64(cols-rank)) > 1e-4 {
+			t.Errorf("seed %d: values %g and %g, dimension %g for %d", seed, f.Value(z), f.Value(member), trace, cols-rank)
+		}
+	}
+}
