@@ -29,6 +29,19 @@ type Problem struct {
 	Cones              []Cone
 }
 
+// Data lists the problem's numbers, to tie a checkpoint to them.
+func (p *Problem) Data() []any {
+	data := []any{p.Cost, p.Constant, p.A.Start, p.A.Index, p.A.Values, p.RowLower, p.RowUpper, p.Lower, p.Upper, p.Offset}
+	if p.P != nil {
+		data = append(data, p.P.Start, p.P.Index, p.P.Values)
+	}
+	cones := make([]float64, 0, 3*len(p.Cones))
+	for _, c := range p.Cones {
+		cones = append(cones, float64(c.Kind), float64(c.Size), c.Exponent)
+	}
+	return append(data, cones)
+}
+
 // A Cone holds consecutive rows. Package conic defines the kinds and their layout.
 type Cone struct {
 	Kind Kind

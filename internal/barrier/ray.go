@@ -1,0 +1,199 @@
+package barrier
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/certify"
+	"github.com/spida-solver/spida/internal/machine/simd"
+)
+
+// The form's scaling rounds nothing, so a ray that is checked on the form is checked on the problem.
+// In floating point some of its products will miss their signs. It passes when all of these hold:
+const (
+	// No miss is above rayFault times the magnitudes of its own terms. The ray is then exact for data
+	// that differ from the problem's by that share of each entry.
+	rayFault = 1e-11
+	// Its value is more than rounded data account for, and rayMargin for each unit of its weight.
+	rayMargin = 1e-8
+	// The misses could undo its value only at a point rayReach times farther than the iterate.
+	rayReach = 1e3
+)
+
+// rayNoise lists the shares of a ray's largest entry under which entries are dropped, in turn.
+var rayNoise = [...]float64{1e-5, 1e-9, 1e-13}
+
+// A tally adds up what a ray is judged by.
+type tally struct {
+	value, terms, weight float64
+	misses               float64
+	faulty               bool
+}
+
+func (t *tally) miss(by, terms float64) {
+	t.misses += by + rounding*terms/rayReach
+	t.faulty = t.faulty || by > rayFault*terms
+}
+
+func (t *tally) proves(reach float64) bool {
+	return !t.faulty && t.value > rayMargin*t.weight+rounding*t.terms+rayReach*reach*t.misses
+}
+
+func denoise(dst, v []float64, level float64) {
+	for k, value := range v {
+		if dst[k] = value; math.Abs(value) < level {
+			dst[k] = 0
+		}
+	}
+}
+
+// findDualRay looks for Farkas's proof near the multipliers z: a y in the dual cones with Aᵀy = 0, at
+// which the slacks of every x have a negative sum.
+func (s *Solver) findDualRay(z []float64) bool {
+	if !(simd.Dot(s.offset, z) < 0) {
+		return false
+	}
+	s.gather(s.change, z)
+	candidate, y := s.change[:s.m], s.pull[:s.m]
+	for _, noise := range rayNoise {
+		if denoise(y, candidate, noise*simd.AbsMax(candidate)); s.checkDualRay(y) {
+			s.dualRay = normalised(y, s.scaling.Rows)
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Solver) checkDualRay(y []float64) bool {
+	p := s.problem
+	for i, lower := range p.RowLower {
+		if bound, _ := pick(y[i] < 0, lower, p.RowUpper[i]); math.IsInf(bound, 0) {
+			y[i] = 0
+		}
+	}
+	// The columns' bounds take up what they can of Aᵀy.
+	all, terms := s.pull, s.activity[:s.n]
+	held := all[s.m:]
+	clear(held)
+	clear(terms)
+	for i, multiplier := range y {
+		if multiplier != 0 {
+			columns, values := s.a.Row(i)
+			for e, j := range columns {
+				held[j] -= multiplier * values[e]
+				terms[j] += math.Abs(multiplier * values[e])
+			}
+		}
+	}
+	var t tally
+	for j, sum := range held {
+		if bound, _ := pick(sum < 0, p.Lower[j], p.Upper[j]); math.IsInf(bound, 0) || math.Abs(sum) <= rayFault*terms[j] {
+			t.miss(math.Abs(sum), terms[j])
+			held[j] = 0
+		}
+	}
+	add := func(slot, at int, multiplier float64) {
+		t.value -= multiplier * s.offset[slot]
+		t.terms += math.Abs(multiplier * s.zeroOffset[slot])
+		t.weight += math.Abs(multiplier) * s.units.activity[at]
+	}
+	for k, at := range s.at {
+		if multiplier := s.sign[k] * all[at]; k < s.equalities || multiplier > 0 {
+			add(k, int(at), multiplier)
+		}
+	}
+	for _, j := range s.fixed {
+		t.terms += math.Abs(held[j] * s.origin[j])
+	}
+	for k := s.linear; k < s.slots; k++ {
+		add(k, s.rowOf(k), y[s.rowOf(k)])
+	}
+	return s.inCones(&t, y[s.linearRows:], true, s.scale.primal+simd.AbsMax(s.iterate.x))
+}
+
+// inCones reports whether the tally is a proof, given that v must be in the cones or in their duals.
+func (s *Solver) inCones(t *tally, v []float64, dual bool, reach float64) bool {
+	if !t.proves(reach) {
+		return false
+	}
+	for i := range s.members {
+		m := &s.members[i]
+		if part := v[m.from-s.linear : m.to-s.linear]; !m.contains(part, dual, 0) {
+			if !m.contains(part, dual, rayFault) {
+				return false
+			}
+			t.misses += rayFault * simd.AbsSum(part) / rayReach
+		}
+	}
+	return t.proves(reach)
+}
+
+// findPrimalRay looks near x for a direction that no bound or cone stops, and along which the
+// objective falls without end.
+func (s *Solver) findPrimalRay(x []float64) bool {
+	if !(simd.Dot(s.cost, x) < 0) {
+		return false
+	}
+	d := s.pull[s.m:]
+	for _, noise := range rayNoise {
+		if denoise(d, x, noise*simd.AbsMax(x)); s.checkPrimalRay(d) {
+			s.primalRay = normalised(d, s.scaling.Columns)
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Solver) checkPrimalRay(d []float64) bool {
+	p := s.problem
+	var t tally
+	for j := range d {
+		if bound, _ := pick(d[j] > 0, p.Lower[j], p.Upper[j]); !math.IsInf(bound, 0) {
+			d[j] = 0
+		}
+		t.value -= s.cost[j] * d[j]
+		t.terms += math.Abs(s.zeroCost[j] * d[j])
+		t.weight += math.Abs(d[j]) * s.units.slope
+	}
+	activity := s.activity[:s.m]
+	for i := 0; i < s.m && !t.faulty; i++ {
+		columns, values := s.a.Row(i)
+		sum, terms := 0.0, 0.0
+		for e, j := range columns {
+			sum, terms = sum+values[e]*d[j], terms+math.Abs(values[e]*d[j])
+		}
+		stopped := math.Abs(sum) <= rayFault*terms
+		if i < s.linearRows {
+			bound, _ := pick(sum > 0, p.RowLower[i], p.RowUpper[i])
+			stopped = !math.IsInf(bound, 0)
+		}
+		if activity[i] = sum; stopped {
+			t.miss(math.Abs(sum), terms)
+			activity[i] = 0
+		}
+	}
+	return s.inCones(&t, activity[s.linearRows:], false, s.scale.dual+simd.AbsMax(s.iterate.z)) && s.isFlat(d)
+}
+
+// isFlat reports whether P has no more curvature along d than rounding its entries could give it.
+func (s *Solver) isFlat(d []float64) bool {
+	if s.p == nil {
+		return true
+	}
+	curvature := gradient(s.sums, s.p, s.zero[:s.n], 0, d)
+	var terms certify.Sum
+	for j, sum := range s.sums {
+		if math.Abs(sum.Value()) > rayFault*sum.Magnitude() {
+			return false
+		}
+		terms.Add(d[j] * sum.Magnitude())
+	}
+	return curvature <= 0x1p-55*terms.Magnitude()
+}
+
+// normalised returns the ray in the problem's units, with a largest entry in [1, 2).
+func normalised(ray, units []float64) []float64 {
+	scaled := make([]float64, len(ray))
+	simd.Mul(scaled, ray, units)
+	simd.Scale(scaled, math.Ldexp(1, -math.Ilogb(simd.AbsMax(scaled))), scaled)
+	return scaled
+}

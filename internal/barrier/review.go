@@ -1,0 +1,152 @@
+package barrier
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spida-solver/spida"
+)
+
+// progress is the state of a run, besides its points. A run is a few attempts: when one stalls, the next
+// starts over in another way.
+type progress struct {
+	attempt int
+	// age counts the attempt's steps, and idle those since it last broke one of its records: the least
+	// primal residual, dual residual and ⟨s, z⟩ of the embedding.
+	age, idle int
+	records   [3]float64
+
+	homogeneous bool
+	// careful refines the predictor too, as the last direction needed much of that.
+	careful bool
+	// damping multiplies the proximal weights.
+	damping pair
+	// tau is what the embedding's τ would be had it never been scaled back to 1.
+	tau, kappa float64
+	// stride is the length of x's last step, and scale the size of the first slacks and multipliers.
+	stride float64
+	scale  pair
+
+	certificate spida.Certificate
+	verdict     spida.Status
+	// feasible says that some iterate has been.
+	feasible bool
+	// checked says that the solver's solution is the iterate, and stated that it is the kept point.
+	checked, stated bool
+	keptError       float64
+	keptAimless     bool
+}
+
+// The attempts, in their order.
+const (
+	usual = iota
+	// otherwise switches the embedding on or off.
+	otherwise
+	// feasibility drops the objective. It is skipped if a feasible point is known.
+	feasibility
+	// damped has larger proximal terms.
+	damped
+	attempts
+)
+
+// begin starts the attempt.
+func (s *Solver) begin() {
+	s.homogeneous = s.degree > 0 && (s.attempt >= feasibility || (s.attempt == usual) == (tHom > 0))
+	s.aimless = s.attempt == feasibility || s.units.objective == 0
+	if s.damping = (pair{1, 1}); s.attempt == damped {
+		s.damping = pair{100, 100}
+	}
+	inf := math.Inf(1)
+	s.idle, s.careful, s.records = 0, false, [3]float64{inf, inf, inf}
+	s.loadQuadratic()
+	s.start()
+}
+
+// review measures the iterate, looks for rays, and ends the attempt if it has stalled.
+func (s *Solver) review(moved bool) {
+	before := s.sizes
+	c := s.estimate()
+	s.checked = false
+	s.keepRecords(c)
+	// A residual that has stopped shrinking may be the trace of a ray.
+	shrinking := (s.sizes.primal < before.primal/2 || c.PrimalResidual < s.tol*tDeep) && (s.sizes.dual < before.dual/2 || c.DualResidual < s.tol*tDeep)
+	suspect := s.age > 1 && (s.idle > 0 || s.tau < 1e-4 || s.aimless || !moved || c.Error <= s.tol && !shrinking)
+	switch {
+	case suspect && (s.findDualRay(s.iterate.z) || s.findDualRay(s.step.z)):
+		s.verdict = spida.Infeasible
+	case suspect && !s.aimless && (s.findPrimalRay(s.iterate.x) || s.findPrimalRay(s.step.x)):
+		s.attempt, s.age = feasibility, 0
+	case c.Error <= s.tol && s.age > 1 && (shrinking || s.idle > 2 || !moved):
+		c = s.check(c)
+	}
+	s.feasible = s.feasible || c.PrimalResidual <= s.tol*tDeep
+	if !s.checked || s.verdict == spida.Infeasible {
+		c.Error = max(c.Error, math.Nextafter(s.tol, 1/s.tol))
+	}
+	if s.aimless && s.units.objective > 0 || math.IsNaN(c.Error) {
+		c.Bound, c.Gap, c.Error = math.NaN(), math.NaN(), math.Inf(1)
+	}
+	if Trace {
+		fmt.Printf("%d/%d obj %.9g gap %.1e pr %.1e du %.1e err %.1e idle %d", s.attempt, s.age, c.Objective, s.gapError, c.PrimalResidual, c.DualResidual, c.Error, s.idle)
+	}
+	s.certificate = c
+	if s.verdict == 0 && s.age > 0 && !(c.Error <= s.tol) && (!moved || s.idle >= int(tPatience) || s.tau < 1e-30) {
+		s.giveUp()
+	}
+}
+
+// keepRecords counts the step as idle unless it lowered something that is still too large.
+func (s *Solver) keepRecords(c spida.Certificate) {
+	s.idle++
+	now := [3]float64{s.sizes.primal * s.tau, s.sizes.dual * s.tau, s.products * s.tau * s.tau}
+	worth := s.share(s.doubt-s.products, c.Objective)
+	for k, part := range [3]float64{max(c.PrimalResidual, worth), c.DualResidual, s.gapError} {
+		if now[k] < 0.9*s.records[k] {
+			if s.records[k] = now[k]; part > s.tol/10 {
+				s.idle = 0
+			}
+		}
+	}
+}
+
+// check returns the certificate of an iterate that its estimate says is optimal.
+func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
+	gain := 0.0
+	if !s.aimless {
+		gain = s.gain()
+	}
+	if doubtful := s.share(s.doubt+gain, estimate.Objective); !(doubtful <= s.tol) {
+		estimate.Error = doubtful
+		return estimate
+	}
+	s.certify(&s.solution, &s.iterate, s.origin, gain)
+	s.checked, s.stated = true, false
+	c := s.solution.Certificate
+	switch {
+	case s.attempt == feasibility && s.units.objective > 0:
+		if c.PrimalResidual <= s.tol && s.primalRay != nil {
+			s.verdict, s.checked = spida.Unbounded, false
+		} else if c.PrimalResidual <= s.tol {
+			s.feasible = true
+			s.giveUp()
+		}
+	case c.Error > s.tol && estimate.Error < s.tol*tDeep:
+		// The iterate is far better than float64 can state it.
+		s.verdict = spida.PrecisionLimit
+	}
+	return c
+}
+
+// giveUp ends the attempt.
+func (s *Solver) giveUp() {
+	s.attempt, s.age = s.attempt+1, 0
+	if s.attempt == feasibility && (s.feasible || s.units.objective == 0) {
+		s.attempt++
+	}
+	switch {
+	case s.primalRay != nil:
+		s.verdict = spida.InfeasibleOrUnbounded
+	case s.attempt == attempts || tOne > 0:
+		s.verdict = spida.PrecisionLimit
+	}
+}

@@ -1,0 +1,134 @@
+package barrier
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/machine/simd"
+)
+
+// start sets the iterate as Mehrotra (1992) does: least-squares points, shifted into the cones. A bound
+// that the origin meets does not pull at x, so a loose one does no harm.
+func (s *Solver) start() {
+	v, d, r := &s.iterate, &s.step.point, &s.residual
+	s.firstOrigin()
+	clear(v.all)
+	s.addUnit(v.s, 1)
+	copy(v.z, v.s)
+	s.moveCones(v, 0)
+	s.compute(tStartReg, tStartReg)
+
+	clear(r.dual)
+	copy(r.primal, s.offset)
+	for k := s.equalities; k < s.linear; k++ {
+		r.primal[k] = min(r.primal[k], 0)
+	}
+	s.request = request{r, 1, s.zero}
+	s.solve(d, &s.request)
+	clear(v.all)
+	copy(v.x, d.x)
+	s.evaluate(r, v)
+	clear(r.primal)
+	s.solve(d, &s.request)
+	if s.p != nil && !s.aimless && tQuad > 0 {
+		simd.Axpy(v.x, 1, d.x)
+	}
+	s.evaluate(r, v)
+	copy(v.s[s.equalities:], r.primal[s.equalities:])
+	copy(v.z, d.z)
+
+	s.scale = pair{s.pushInside(v.s, s.units.least.primal), s.pushInside(v.z, s.units.least.dual)}
+	mu := s.scale.primal * s.scale.dual
+	for k := s.equalities; k < s.linear; k++ {
+		v.z[k] = min(v.z[k], tCap*mu/v.s[k])
+	}
+	s.settle()
+}
+
+// firstOrigin puts the origin at the point of the bounds nearest zero, and at the apex of own cones.
+func (s *Solver) firstOrigin() {
+	p := s.problem
+	for j := range s.origin {
+		s.origin[j] = min(max(0, p.Lower[j]), p.Upper[j]) / s.scaling.Columns[j]
+	}
+	for i := range s.members {
+		if m := &s.members[i]; m.columns != nil {
+			for c, entry := range s.ownEntries(m) {
+				s.origin[m.columns[c]] = -s.zeroOffset[m.from+c] / entry
+			}
+		}
+	}
+	s.centre()
+}
+
+// settle completes a starting point whose slacks and multipliers are interior.
+func (s *Solver) settle() {
+	v := &s.iterate
+	for i := range s.members {
+		if m := &s.members[i]; m.columns != nil {
+			for c, entry := range s.ownEntries(m) {
+				v.x[m.columns[c]] = (v.s[m.from+c] - s.offset[m.from+c]) / entry
+			}
+		}
+	}
+	s.moveCones(v, 0)
+	s.tau, s.kappa, s.stride = 1, s.embedded()*simd.Dot(v.s, v.z)/max(s.degree, 1), s.scale.primal
+	if simd.AbsMax(v.x) > farFromOrigin*s.scale.primal {
+		s.recentre()
+	}
+}
+
+// addUnit adds a multiple of the cones' central point to v.
+func (s *Solver) addUnit(v []float64, multiple float64) {
+	for k := s.equalities; k < s.linear; k++ {
+		v[k] += multiple
+	}
+	for i := range s.members {
+		m := &s.members[i]
+		unit := m.of(s.target)
+		m.unit(unit)
+		for k, e := range unit {
+			v[m.from+k] += multiple * e
+		}
+	}
+}
+
+// pushInside moves v well into the cones, and returns the size of the move.
+func (s *Solver) pushInside(v []float64, fallback float64) float64 {
+	outside := 0.0
+	var sizes census
+	for _, value := range v[s.equalities:s.linear] {
+		outside = max(outside, -value)
+		sizes.add(value)
+	}
+	for i := range s.members {
+		m := &s.members[i]
+		part := m.of(v)
+		size := math.Sqrt(dot(part, part))
+		sizes.add(size)
+		if c, round := m.cone.(*secondOrder); round {
+			plain := c.plain(0, part)
+			outside = max(outside, math.Sqrt(dot(plain[1:], plain[1:]))-plain[0])
+		} else { // Only on its central ray is it known to be central.
+			outside = max(outside, size*tCone)
+			clear(part)
+		}
+	}
+	shift := max(tOut*outside+tTyp*sizes.quantile(0.5, 0), tEq*simd.AbsMax(v[:s.equalities]))
+	if !(shift > tFall*fallback) {
+		shift = fallback
+	}
+	s.addUnit(v, shift)
+	return shift
+}
+
+// farFromOrigin is the ratio of x to its steps from which the origin follows it.
+const farFromOrigin = 1e3
+
+// recentre moves the origin to x.
+func (s *Solver) recentre() {
+	for j, x := range s.iterate.x {
+		moved := s.origin[j] + x
+		s.iterate.x[j], s.origin[j] = x-(moved-s.origin[j]), moved
+	}
+	s.centre()
+}
