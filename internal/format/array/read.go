@@ -42,6 +42,8 @@ type Options struct {
 	AllowMissing bool
 	// AllowInfinite lets infinities through, in a dense array.
 	AllowInfinite bool
+	// AllowWords keeps a table's columns of words; see Array.Levels.
+	AllowWords bool
 	// Vector says that a vector is expected. It helps to tell a table's layout, and picks the labels
 	// of a LIBSVM file.
 	Vector bool
@@ -145,7 +147,7 @@ func decodeText(f *input.File, path string, options Options, share nd.Share) (a 
 		a, err = libsvm.Read(f, share)
 	default:
 		request := table.Request{Options: options.Table, File: filepath.Base(path), Vector: options.Vector, AllowMissing: options.AllowMissing}
-		request.AllowInfinite = options.AllowInfinite
+		request.AllowInfinite, request.AllowWords = options.AllowInfinite, options.AllowWords
 		if a, err = table.Read(f, request, share); errors.Is(err, table.ErrBinary) && ext == ".mat" {
 			err = fmt.Errorf("%w; load it, and save it again with -v7", err)
 		}

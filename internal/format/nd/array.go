@@ -31,6 +31,11 @@ type Array struct {
 	RowNames, ColumnNames []string
 	// Labels holds the number that starts each row of a LIBSVM file.
 	Labels []float64
+	// Levels and Lines make the array a frame. Levels[j] is nil for a column of numbers. For one of
+	// words it lists them in sorted order, and Data holds positions in that list. Lines gives each
+	// row's line in the file, and is nil for a format without lines.
+	Levels [][]string
+	Lines  []int
 
 	// Split is the axis along which the ranks share the array, and Offset is where on it this share
 	// starts. WholeShape is the shape in the file.

@@ -20,7 +20,11 @@ const (
 	skipped      // by the user
 	remarks      // words, left out; a number among them is an error
 	margin       // empty
+	words        // categories
 )
+
+// kept reports whether the column is one of the array's.
+func (r role) kept() bool { return r == values || r == words }
 
 // A tally counts the kinds of cell in a column of the sample.
 type tally struct {
@@ -79,9 +83,12 @@ func (l *layout) findRoles(data []row) error {
 		l.note("column 1 is empty, and is left out")
 	}
 	if l.roles[j] == values && l.holdsLabels(data, j) {
-		if l.roles[j] = labels; l.RowNames == Auto && repeats(column(data, j)) {
+		if l.roles[j] = labels; l.RowNames == Auto && !l.AllowWords && repeats(column(data, j)) {
 			l.note("%s is taken for the names of the rows, though they repeat, and is left out of the numbers", l.describe(j))
 		}
+	}
+	if l.AllowWords {
+		l.markWords(data)
 	}
 	for j := width - 1; j > 0 && l.heading(j) != ""; j-- {
 		if l.roles[j] == skipped {
@@ -93,7 +100,7 @@ func (l *layout) findRoles(data []row) error {
 		l.roles[j] = remarks
 		l.note("%s holds text, and is left out", l.describe(j))
 	}
-	if !slices.Contains(l.roles, values) {
+	if !slices.ContainsFunc(l.roles, role.kept) {
 		return errors.New("the file has no column of numbers")
 	}
 	return nil
@@ -136,8 +143,8 @@ var indexName = regexp.MustCompile(`(?i)^(id|index|idx|row|rowid|row_id|#|no\.|n
 
 // questionFirstColumn refuses a first column of data that likely numbers the rows.
 func (l *layout) questionFirstColumn(data []row) error {
-	j := slices.Index(l.roles, values)
-	if l.RowNames != Auto || slices.Contains(l.roles, labels) || !slices.Contains(l.roles[j+1:], values) {
+	j := slices.IndexFunc(l.roles, role.kept)
+	if l.RowNames != Auto || slices.Contains(l.roles, labels) || !slices.ContainsFunc(l.roles[j+1:], role.kept) {
 		return nil
 	}
 	const plenty, few = 8, 3

@@ -27,6 +27,9 @@ func (l *layout) chooseDelimiter(sample []row) error {
 			l.delimiter, best = delimiter, totals
 		}
 	}
+	if l.AllowWords && l.delimiter == OneColumn {
+		l.delimiter = commonDelimiter(sample[len(sample)/2:])
+	}
 	if l.delimiter == ',' {
 		return l.weighCommas(sample)
 	}

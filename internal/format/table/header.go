@@ -44,6 +44,9 @@ func firstData(sample []row) int {
 // findHeader sets the header, if there is one, and returns the rows of data.
 func (l *layout) findHeader(sample []row) ([]row, error) {
 	first := firstData(sample)
+	if l.AllowWords {
+		first = firstDataAmongWords(sample)
+	}
 	above, data := sample[:first], sample[first:]
 	if len(data) == 0 {
 		return nil, fmt.Errorf("the file has no rows of numbers: line %d is %s", sample[first-1].line, number.Quote(sample[first-1].text))

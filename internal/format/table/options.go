@@ -52,6 +52,8 @@ type Request struct {
 	AllowMissing bool
 	// AllowInfinite lets real infinities through.
 	AllowInfinite bool
+	// AllowWords reads a frame: columns of words are kept, and the array has Levels and Lines.
+	AllowWords bool
 }
 
 func (o *Options) footer() int {

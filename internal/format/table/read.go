@@ -40,9 +40,10 @@ type parser struct {
 
 func newParser(s *survey, share nd.Share) (*parser, error) {
 	var names []string
+	var levels [][]string
 	for j, role := range s.roles {
-		if role == values {
-			names = append(names, s.heading(j))
+		if role.kept() {
+			names, levels = append(names, s.heading(j)), append(levels, s.vocabularies[j].levels())
 		}
 	}
 	a, err := share.New([]int{s.rows, len(names)}, s.isComplex)
@@ -58,6 +59,12 @@ func newParser(s *survey, share nd.Share) (*parser, error) {
 			return nil, err
 		}
 		a.RowNames = make([]string, w.Rows())
+	}
+	if s.AllowWords {
+		if err := limits.Check("the line numbers", 8, w.Rows()); err != nil {
+			return nil, err
+		}
+		a.Levels, a.Lines = levels[w.Left:w.Right], make([]int, w.Rows())
 	}
 	return &parser{s, a, w}, a.Allocate()
 }
@@ -116,16 +123,25 @@ func (p *parser) parseRow(text []byte, i, line int) error {
 	cells, w, width := split(text, p.delimiter), p.window, p.array.Width()
 	dst := p.array.Data[(i-w.Top)*w.Cols()*width:][:w.Cols()*width]
 	before := w.Left // columns of values that come before the share
+	if p.AllowWords {
+		p.array.Lines[i-w.Top] = line
+	}
 	for j, role := range p.roles {
 		var err error
 		switch {
-		case cells.done && role == values:
+		case cells.done && role.kept():
 			return p.raggedError(i, line, j)
-		case role != values:
+		case !role.kept():
 			err = p.parseOther(cells.next(), role, i)
 		case before > 0 || len(dst) == 0:
 			before--
 			cells.next()
+		case role == words:
+			cell := cells.next()
+			if dst[0] = p.vocabularies[j].code(cell); isMissing(cell) {
+				err = p.parseValue(cell, dst[:width], i, j)
+			}
+			dst = dst[width:]
 		default:
 			cells.skipSpaces()
 			// With decimal commas between commas, only the quotes tell where a number ends.

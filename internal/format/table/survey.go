@@ -20,6 +20,8 @@ type survey struct {
 
 	unclear   error // the first number that depends on a mark not yet known
 	lastLabel []byte
+
+	vocabularies map[int]vocabulary // of the columns of words
 }
 
 var totalName = regexp.MustCompile(`(?i)^(grand )?(totals?|sum|summe|gesamt|mean|average):?$`)
@@ -30,10 +32,18 @@ func (l *layout) survey(f *input.File) (*survey, error) {
 		return nil, err
 	}
 	s, lastLine := &survey{layout: l, mark: l.Decimal}, 0
+	s.vocabularies = map[int]vocabulary{}
+	for j, role := range l.roles {
+		if role == words {
+			s.vocabularies[j] = vocabulary{}
+		}
+	}
 	for r.scan() {
 		if r.line >= l.firstLine {
 			s.rows, lastLine = s.rows+1, r.line
-			s.inspect(r.text, r.line)
+			if err := s.inspect(r.text, r.line); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if err := r.err(); err != nil {
@@ -57,18 +67,23 @@ func (l *layout) survey(f *input.File) (*survey, error) {
 }
 
 // inspect splits a row only if it may show something new.
-func (s *survey) inspect(text []byte, line int) {
+func (s *survey) inspect(text []byte, line int) error {
 	has := func(c byte) bool { return bytes.IndexByte(text, c) >= 0 }
 	mayShowMark := s.mark == 0 && (has('.') || has('"') || (s.delimiter != ',' && has(',')))
 	mayBeComplex := !s.isComplex && (has('i') || has('j'))
 	cells := split(text, s.delimiter)
-	for _, role := range s.roles {
-		if cells.done || (role == values && !mayShowMark && !mayBeComplex) {
-			return
+	for j, role := range s.roles {
+		if cells.done || (role == values && !mayShowMark && !mayBeComplex && len(s.vocabularies) == 0) {
+			break
 		}
 		cell := cells.next()
 		if role == labels {
 			s.lastLabel = append(s.lastLabel[:0], cell...)
+		}
+		if role == words {
+			if err := s.vocabularies[j].add(cell); err != nil {
+				return err
+			}
 		}
 		if role != values {
 			continue
@@ -78,6 +93,7 @@ func (s *survey) inspect(text []byte, line int) {
 			s.weighMark(cell, line)
 		}
 	}
+	return nil
 }
 
 // weighMark takes the decimal mark from a number that can have only one, as 1,5 and 1,234.5 can.
