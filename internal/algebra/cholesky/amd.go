@@ -103,11 +103,10 @@ func (q *quotient) openStage() {
 	}
 }
 
-const lowDegree = 4
-
 // insert puts v first among its ties, which keeps the elimination local. At a low degree it goes last
 // instead, so that a band is eaten from both ends, and the processor can overlap the two chains.
 func (q *quotient) insert(v int32, x *vertex) {
+	const lowDegree = 4
 	key := x.degree + x.hidden
 	first := q.byDegree[key]
 	if first == none {

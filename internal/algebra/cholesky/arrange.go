@@ -28,7 +28,7 @@ func (g *grouping) arrange() (columns []int32, cuts []int) {
 			lengths[j] = below
 		}
 	}
-	sortBy(byLength, columns, lengths, int(twigLength)+1)
+	sortBy(byLength, columns, lengths, twigLength+1)
 	sortBy(byLevel, byLength, g.level, int(g.levels)+1)
 	if !shared {
 		return byLevel, nil

@@ -2,17 +2,15 @@ package cholesky
 
 import "math"
 
-var (
-	// twigLength is the most entries under the diagonal of a twig.
-	twigLength             int32 = 8
-	bundleSlack                  = 3
-	relaxA, relaxB, relaxC       = 2, 32, 5
-)
-
 const (
+	// twigLength is the most entries under the diagonal of a twig.
+	twigLength = 8
+	// A supernode of its own costs about as much as nodeWork zeros, and rowWork for each of its rows.
+	// Apart from that, zeros may be one in zeroShare of a joined supernode's entries.
+	nodeWork, rowWork, zeroShare = 64, 3, 5
 	// A bundle has at least leastBundle columns, and may store bundleSlack numbers for each that it
 	// needs: vector kernels are that much faster than indexed loops.
-	leastBundle = 8
+	leastBundle, bundleSlack = 8, 5
 	// Small supernodes are bundled too, with a triangle, if none is wider than this.
 	widestMember = 16
 )
@@ -115,7 +113,7 @@ func (g *grouping) joinChildren() {
 		child, parent := &g.groups[j], &g.groups[g.head[up]]
 		width, added := int(child.width+parent.width), int(child.width)*int(parent.width+parent.below-child.below)
 		stored := width*int(parent.below) + width*(width+1)/2
-		if zeros := stored - child.needed - parent.needed; added <= relaxA*int(child.below)+relaxB && zeros <= stored/relaxC+relaxB {
+		if zeros := stored - child.needed - parent.needed; added <= rowWork*int(child.below)+nodeWork && zeros <= stored/zeroShare+nodeWork {
 			g.join(int32(j), g.head[up])
 		}
 	}

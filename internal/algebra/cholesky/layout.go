@@ -3,7 +3,7 @@ package cholesky
 import "math"
 
 // maxWidth bounds a supernode, so that its packed operands stay in the second-level cache.
-var maxWidth = 128
+const maxWidth = 128
 
 // maxValues bounds a factor, so that 32 bits can address it.
 const maxValues = math.MaxInt32

@@ -2,6 +2,7 @@ package cholesky
 
 import (
 	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -12,6 +13,7 @@ type symmetricMatrix struct {
 	values   []float64
 	blocks   []denseBlock
 	segments []simd.Segment
+	partials []float64 // the shards' sums along a block's columns
 }
 
 // A denseBlock is a rectangle under the diagonal whose rows are stride apart in the values.
@@ -41,6 +43,11 @@ func newSymmetricMatrix(a *sparse.CSR) symmetricMatrix {
 		m.addSegment(i, lo, last)
 	}
 	m.sortSegments()
+	for _, b := range m.blocks {
+		if shards := b.shards(); shards > 1 && shards*b.cols > len(m.partials) {
+			m.partials = make([]float64, shards*b.cols)
+		}
+	}
 	return m
 }
 
@@ -94,11 +101,46 @@ func (m *symmetricMatrix) residual(r, rhs, x []float64) {
 	simd.SubtractSegments(r, x, m.values, m.lower.Index, m.segments)
 	for k := range m.blocks {
 		b := &m.blocks[k]
-		// The second pass over a few rows finds them in the cache.
-		for top := 0; top < b.rows; top += simd.RowGroup {
-			a, lo, hi := m.values[b.at+top*b.stride:], b.top+top, b.top+min(top+simd.RowGroup, b.rows)
-			simd.SubtractDots(r[lo:hi], a, b.stride, x[b.left:b.left+b.cols])
-			simd.SubtractRows(r[b.left:b.left+b.cols], a, b.stride, x[lo:hi])
+		across, shards := r[b.left:][:b.cols], b.shards()
+		if shards == 1 {
+			m.subtractBlock(b, 0, b.rows, r, across, x)
+			continue
 		}
+		blockShard.Run(shards, blockJob{m, b, r, x})
+		for shard := range shards {
+			simd.Axpy(across, 1, m.partials[shard*b.cols:])
+		}
+	}
+}
+
+func (b *denseBlock) shards() int {
+	const grain, leastRows = 1 << 15, 2 * simd.RowGroup
+	if b.rows < 2*leastRows {
+		return 1
+	}
+	return min(parallel.Shards(b.rows*b.cols, grain), parallel.Shards(b.rows, leastRows), maxShards)
+}
+
+type blockJob struct {
+	*symmetricMatrix
+	block *denseBlock
+	r, x  []float64
+}
+
+var blockShard = parallel.NewTask(func(j *blockJob, shard int) {
+	b := j.block
+	lo, hi := parallel.Span(b.rows, b.shards(), shard, simd.RowGroup)
+	across := j.partials[shard*b.cols:][:b.cols]
+	clear(across)
+	j.subtractBlock(b, lo, hi, j.r, across, j.x)
+})
+
+// subtractBlock takes the product of x with the block's rows [lo, hi) from r, and that with their
+// transpose from across. It goes a few rows at a time, so that the second pass finds them in the cache.
+func (m *symmetricMatrix) subtractBlock(b *denseBlock, lo, hi int, r, across, x []float64) {
+	for ; lo < hi; lo += simd.RowGroup {
+		a, top, bottom := m.values[b.at+lo*b.stride:], b.top+lo, b.top+min(lo+simd.RowGroup, hi)
+		simd.SubtractDots(r[top:bottom], a, b.stride, x[b.left:][:b.cols])
+		simd.SubtractRows(across, a, b.stride, x[top:bottom])
 	}
 }

@@ -55,6 +55,7 @@ func TestSymmetricKeepsItsBitsAndAllocatesNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, s := range map[string]saddle{
 		"grid": stencil(rng, 60, 60), "filled": scattered(rng, 1200, 800, 5), "data": dataBlock(rng, 2000, 140, 1, 0), "band": stencil(rng, 9000, 2),
+		"empty": scattered(rng, 0, 0, 0),
 	} {
 		want := positive(rand.New(rand.NewPCG(5, 6)), s.lower.Rows)
 		plan, rhs := s.analyze(), s.times(want)

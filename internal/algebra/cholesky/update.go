@@ -9,7 +9,7 @@ import (
 )
 
 // leastProduct is the fewest multiply-adds of an update that are worth packing.
-var leastProduct = 100
+const leastProduct = 64
 
 // enqueue makes supernode s wait for the next one that it updates, if that is in this part.
 func (f *part) enqueue(s int32) {

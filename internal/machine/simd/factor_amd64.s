@@ -5,72 +5,78 @@
 #include "textflag.h"
 
 // func packScaledAVX512(dst []float64, panelStep int, src []float64, stride int, cols int, scales []float64)
-// Requires: AVX, AVX512F, BMI2
+// Requires: AVX, AVX512F, BMI2, MMX+
 TEXT ·packScaledAVX512(SB), NOSPLIT, $0-96
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+32(FP), CX
 	MOVQ  panelStep+24(FP), DX
 	MOVQ  stride+56(FP), BX
 	MOVQ  cols+64(FP), SI
-	MOVQ  scales_base+72(FP), DI
-	MOVQ  scales_len+80(FP), R8
-	TESTQ R8, R8
+	MOVQ  BX, DI
+	SHLQ  $0x03, DI
+	MOVQ  scales_base+72(FP), R8
+	MOVQ  scales_len+80(FP), R9
+	TESTQ R9, R9
 	JLE   done2
 
 repeat1:
-	VBROADCASTSD (DI), Z0
-	MOVQ         SI, R9
-	MOVQ         AX, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (R8), Z0
+	MOVQ         SI, R10
+	MOVQ         AX, R11
+	MOVQ         CX, R12
 
 panel:
-	CMPQ    R9, $0x18
-	JL      edge
-	VMOVUPD (R11), Z1
-	VMULPD  Z1, Z0, Z1
-	VMOVUPD Z1, (R10)
-	VMOVUPD 64(R11), Z1
-	VMULPD  Z1, Z0, Z1
-	VMOVUPD Z1, 64(R10)
-	VMOVUPD 128(R11), Z1
-	VMULPD  Z1, Z0, Z1
-	VMOVUPD Z1, 128(R10)
-	ADDQ    $0x000000c0, R11
-	LEAQ    (R10)(DX*8), R10
-	SUBQ    $0x18, R9
-	JMP     panel
+	CMPQ       R10, $0x18
+	JL         edge
+	PREFETCHT0 (R12)(DI*8)
+	VMOVUPD    (R12), Z1
+	VMULPD     Z1, Z0, Z1
+	VMOVUPD    Z1, (R11)
+	PREFETCHT0 64(R12)(DI*8)
+	VMOVUPD    64(R12), Z1
+	VMULPD     Z1, Z0, Z1
+	VMOVUPD    Z1, 64(R11)
+	PREFETCHT0 128(R12)(DI*8)
+	VMOVUPD    128(R12), Z1
+	VMULPD     Z1, Z0, Z1
+	VMOVUPD    Z1, 128(R11)
+	ADDQ       $0x000000c0, R12
+	LEAQ       (R11)(DX*8), R11
+	SUBQ       $0x18, R10
+	JMP        panel
 
 edge:
-	XORQ R12, R12
-	MOVQ R9, R13
-	SUBQ $0x00000008, R13
-	CMPQ R12, R13
-	JG   rest4
+	PREFETCHT0 (R12)(DI*8)
+	XORQ       R13, R13
+	MOVQ       R10, R14
+	SUBQ       $0x00000008, R14
+	CMPQ       R13, R14
+	JG         rest4
 
 loop3:
-	VMOVUPD (R11)(R12*8), Z1
+	VMOVUPD (R12)(R13*8), Z1
 	VMULPD  Z1, Z0, Z1
-	VMOVUPD Z1, (R10)(R12*8)
-	ADDQ    $0x00000008, R12
-	CMPQ    R12, R13
+	VMOVUPD Z1, (R11)(R13*8)
+	ADDQ    $0x00000008, R13
+	CMPQ    R13, R14
 	JLE     loop3
 
 rest4:
-	MOVQ      R9, R13
-	SUBQ      R12, R13
+	MOVQ      R10, R14
+	SUBQ      R13, R14
 	JLE       done5
-	MOVQ      $-1, R9
-	BZHIQ     R13, R9, R9
-	KMOVW     R9, K1
-	VMOVUPD.Z (R11)(R12*8), K1, Z1
+	MOVQ      $-1, R10
+	BZHIQ     R14, R10, R10
+	KMOVW     R10, K1
+	VMOVUPD.Z (R12)(R13*8), K1, Z1
 	VMULPD    Z1, Z0, Z0
-	VMOVUPD   Z0, (R10)(R12*8)
+	VMOVUPD   Z0, (R11)(R13*8)
 
 done5:
 	ADDQ $0x000000c0, AX
 	LEAQ (CX)(BX*8), CX
-	ADDQ $0x08, DI
-	DECQ R8
+	ADDQ $0x08, R8
+	DECQ R9
 	JNZ  repeat1
 
 done2:
@@ -78,74 +84,80 @@ done2:
 	RET
 
 // func packScaledAVX2(dst []float64, panelStep int, src []float64, stride int, cols int, scales []float64)
-// Requires: AVX, AVX2, BMI2
+// Requires: AVX, AVX2, BMI2, MMX+
 TEXT ·packScaledAVX2(SB), NOSPLIT, $0-96
 	MOVQ  dst_base+0(FP), AX
 	MOVQ  src_base+32(FP), CX
 	MOVQ  panelStep+24(FP), DX
 	MOVQ  stride+56(FP), BX
 	MOVQ  cols+64(FP), SI
-	MOVQ  scales_base+72(FP), DI
-	MOVQ  scales_len+80(FP), R8
-	TESTQ R8, R8
+	MOVQ  BX, DI
+	SHLQ  $0x03, DI
+	MOVQ  scales_base+72(FP), R8
+	MOVQ  scales_len+80(FP), R9
+	TESTQ R9, R9
 	JLE   done2
 
 repeat1:
-	VBROADCASTSD (DI), Y0
-	MOVQ         SI, R9
-	MOVQ         AX, R10
-	MOVQ         CX, R11
+	VBROADCASTSD (R8), Y0
+	MOVQ         SI, R10
+	MOVQ         AX, R11
+	MOVQ         CX, R12
 
 panel:
-	CMPQ    R9, $0x0c
-	JL      edge
-	VMOVUPD (R11), Y1
-	VMULPD  Y1, Y0, Y1
-	VMOVUPD Y1, (R10)
-	VMOVUPD 32(R11), Y1
-	VMULPD  Y1, Y0, Y1
-	VMOVUPD Y1, 32(R10)
-	VMOVUPD 64(R11), Y1
-	VMULPD  Y1, Y0, Y1
-	VMOVUPD Y1, 64(R10)
-	ADDQ    $0x00000060, R11
-	LEAQ    (R10)(DX*8), R10
-	SUBQ    $0x0c, R9
-	JMP     panel
+	CMPQ       R10, $0x0c
+	JL         edge
+	PREFETCHT0 (R12)(DI*8)
+	VMOVUPD    (R12), Y1
+	VMULPD     Y1, Y0, Y1
+	VMOVUPD    Y1, (R11)
+	PREFETCHT0 32(R12)(DI*8)
+	VMOVUPD    32(R12), Y1
+	VMULPD     Y1, Y0, Y1
+	VMOVUPD    Y1, 32(R11)
+	PREFETCHT0 64(R12)(DI*8)
+	VMOVUPD    64(R12), Y1
+	VMULPD     Y1, Y0, Y1
+	VMOVUPD    Y1, 64(R11)
+	ADDQ       $0x00000060, R12
+	LEAQ       (R11)(DX*8), R11
+	SUBQ       $0x0c, R10
+	JMP        panel
 
 edge:
-	XORQ R12, R12
-	MOVQ R9, R13
-	SUBQ $0x00000004, R13
-	CMPQ R12, R13
-	JG   rest4
+	PREFETCHT0 (R12)(DI*8)
+	XORQ       R13, R13
+	MOVQ       R10, R14
+	SUBQ       $0x00000004, R14
+	CMPQ       R13, R14
+	JG         rest4
 
 loop3:
-	VMOVUPD (R11)(R12*8), Y1
+	VMOVUPD (R12)(R13*8), Y1
 	VMULPD  Y1, Y0, Y1
-	VMOVUPD Y1, (R10)(R12*8)
-	ADDQ    $0x00000004, R12
-	CMPQ    R12, R13
+	VMOVUPD Y1, (R11)(R13*8)
+	ADDQ    $0x00000004, R13
+	CMPQ    R13, R14
 	JLE     loop3
 
 rest4:
-	MOVQ       R9, R13
-	SUBQ       R12, R13
+	MOVQ       R10, R14
+	SUBQ       R13, R14
 	JLE        done5
-	MOVQ       $-1, R9
-	IMUL3Q     $0x08, R13, R13
-	BZHIQ      R13, R9, R9
-	VMOVQ      R9, X1
+	MOVQ       $-1, R10
+	IMUL3Q     $0x08, R14, R14
+	BZHIQ      R14, R10, R10
+	VMOVQ      R10, X1
 	VPMOVSXBQ  X1, Y1
-	VMASKMOVPD (R11)(R12*8), Y1, Y1
+	VMASKMOVPD (R12)(R13*8), Y1, Y1
 	VMULPD     Y1, Y0, Y0
-	VMOVUPD    Y0, (R10)(R12*8)
+	VMOVUPD    Y0, (R11)(R13*8)
 
 done5:
 	ADDQ $0x00000060, AX
 	LEAQ (CX)(BX*8), CX
-	ADDQ $0x08, DI
-	DECQ R8
+	ADDQ $0x08, R8
+	DECQ R9
 	JNZ  repeat1
 
 done2:

@@ -44,6 +44,8 @@ func packScaled(k *vec.Kernel) {
 	asm, width := k.Asm, panelVectors*k.Width
 	dst, src := k.Array("dst"), k.Array("src")
 	panelStep, stride, cols := k.Int("panelStep"), k.Int("stride"), k.Int("cols")
+	ahead := clone(k, stride) // eight rows
+	asm.SHLQ(operand.U8(3), ahead)
 	eachScale(k, func(scale vec.Value) {
 		to, from, left := dst, src, clone(k, cols)
 		to.Base, from.Base = clone(k, dst.Base), clone(k, src.Base)
@@ -51,6 +53,7 @@ func packScaled(k *vec.Kernel) {
 		asm.CMPQ(left, operand.U8(width))
 		asm.JL(operand.LabelRef("edge"))
 		for j := 0; j < width; j += k.Width {
+			asm.PREFETCHT0(from.Offset(j).Mem().Idx(ahead, 8))
 			k.Whole().Store(to.Offset(j), k.Mul(scale, k.Whole().Load(from.Offset(j))))
 		}
 		asm.ADDQ(operand.U32(8*width), from.Base)
@@ -58,6 +61,7 @@ func packScaled(k *vec.Kernel) {
 		asm.SUBQ(operand.U8(width), left)
 		asm.JMP(operand.LabelRef("panel"))
 		asm.Label("edge")
+		asm.PREFETCHT0(from.Mem().Idx(ahead, 8))
 		k.Each(vec.Count{N: left}, 1, func(at vec.Lanes) { asm.VMOVUPD(k.Mul(scale, at.Load(from)), at.Mem(to)) })
 		asm.ADDQ(operand.U32(8*width), dst.Base)
 		k.Advance(src, stride)
