@@ -179,6 +179,7 @@ func TestWarnings(t *testing.T) {
 	for formula, want := range map[string]string{
 		"l1(A * x)":                      "a matrix product is written A @ x",
 		"l1(Q + x[:2])":                  "repeated as each row",
+		"quadratic(x[:2], Q)":            "Q is indefinite, but only as rounded numbers make it",
 		"l1(Q + column) * l1(x)":         "repeated as each column",
 		"l1(A * x[None, :]) + l1(A + x)": "",
 	} {

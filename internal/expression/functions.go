@@ -113,7 +113,7 @@ func sumOfSquares() term {
 func quadratic(c *call, x *value) term {
 	f := prox.Quadratic(c.operator("Q", x), nil)
 	if c.err == nil && c.keep(prox.Check(f, x.len())) && trait.Repair(f) > 0 {
-		c.warnf("%s is indefinite, but only as rounded numbers make it, so its diagonal is raised by a share of %.2g", c.args["Q"].Text, trait.Repair(f))
+		c.warnf("%s is indefinite, but only as rounded numbers make it, so its diagonal is raised by %.2g of itself", c.args["Q"].Text, trait.Repair(f))
 	}
 	return term{function: f, nonNegative: true}
 }
