@@ -29,19 +29,19 @@ func (s *Solver) estimate() spida.Certificate {
 	s.dropOwn(r)
 	s.sizes, s.products = norms(r), simd.Dot(v.s, v.z)
 	var c spida.Certificate
-	noise, worth := rounding*simd.AbsMax(v.x), 0.0
+	worth := 0.0
 	for k, miss := range r.primal[:s.linear] {
 		worth += math.Abs(miss * v.z[k])
 		if k < s.equalities {
 			miss = -math.Abs(miss)
 		}
-		if miss = -miss - v.s[k] - noise; miss > c.PrimalResidual*s.units.activity[s.at[k]] {
+		if miss = -miss - v.s[k]; miss > c.PrimalResidual*s.units.activity[s.at[k]] {
 			c.PrimalResidual = miss / s.units.activity[s.at[k]]
 		}
 	}
 	units := s.units.activity[s.linearRows:s.m]
 	for k, miss := range r.primal[s.linear:] {
-		if miss = math.Abs(miss) - noise - rounding*math.Abs(v.s[s.linear+k]); miss > c.PrimalResidual*units[k] {
+		if miss = math.Abs(miss) - rounding*math.Abs(v.s[s.linear+k]); miss > c.PrimalResidual*units[k] {
 			c.PrimalResidual = miss / units[k]
 		}
 	}
@@ -49,10 +49,11 @@ func (s *Solver) estimate() spida.Certificate {
 		m := &s.members[i]
 		worth += math.Abs(dot(m.of(r.primal), m.of(v.z)))
 	}
-	noise = rounding * simd.AbsMax(s.multiplier[:s.m])
+	s.price = simd.AbsMax(s.multiplier[:s.m])
+	s.dualNoise = s.priceRounding()
 	for j, miss := range r.dual {
 		unit := iterate.Larger(s.units.slope, math.Abs(s.cost[j]+s.curvature[j]))
-		if miss = math.Abs(miss) - noise; miss > c.DualResidual*unit {
+		if miss = math.Abs(miss) - s.dualNoise; miss > c.DualResidual*unit {
 			c.DualResidual = miss / unit
 		}
 	}
@@ -64,6 +65,17 @@ func (s *Solver) estimate() spida.Certificate {
 	s.gapError = s.share(s.products, objective)
 	s.conclude(&c, s.doubt)
 	return c
+}
+
+// priceRounding returns what rounding may leave of the dual residual. It goes by the largest slope that
+// the rows' multipliers balance, and not by those, which may grow without need.
+func (s *Solver) priceRounding() (largest float64) {
+	for j, held := range s.multiplier[s.m:] {
+		if slope := math.Abs(s.cost[j] + s.curvature[j]); slope > largest && math.Abs(held) < 1e-3*slope {
+			largest = slope
+		}
+	}
+	return 16 * rounding * min(largest, s.price)
 }
 
 // share returns what a doubt about the objective adds to the error.
@@ -85,7 +97,7 @@ func (s *Solver) gain() float64 {
 	s.solve(d, &s.request)
 	s.refine(d, 1, pair{
 		max(tGainTheta*s.sizes.primal, rounding*math.Sqrt(simd.SumSquares(v.x))),
-		max(tGainTheta*s.sizes.dual, rounding*math.Sqrt(simd.SumSquares(v.z))),
+		max(tGainTheta*s.sizes.dual, s.dualNoise),
 	})
 	return math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
 }
@@ -103,9 +115,9 @@ func (s *Solver) certify(into *Solution, v *point, origin []float64, gain float6
 		clear(y)
 	}
 	c := spida.Certificate{Objective: gradient(s.sums, p.P, p.Cost, p.Constant, x)}
-	slopes := into.ReducedCosts
+	slopes, noise := into.ReducedCosts, s.change[s.m:]
 	for j, sum := range s.sums {
-		slopes[j] = math.Abs(sum.Value())
+		slopes[j], noise[j] = math.Abs(sum.Value()), rounding*sum.Magnitude()+s.dualNoise/columns[j]
 	}
 
 	var gap, doubt float64
@@ -161,16 +173,13 @@ func (s *Solver) certify(into *Solution, v *point, origin []float64, gain float6
 			gap, doubt = gap+held*(x[j]-bound), doubt+held*(x[j]-bound)
 		}
 		unit := iterate.Larger(s.units.slope/columns[j], slopes[j])
-		c.DualResidual = iterate.Larger(c.DualResidual, (math.Abs(reduced-held)-dualRounding*sum.Magnitude())/unit)
+		c.DualResidual = iterate.Larger(c.DualResidual, (math.Abs(reduced-held)-noise[j])/unit)
 		into.ReducedCosts[j] = reduced
 	}
 	c.Bound = c.Objective - gap
 	s.conclude(&c, doubt+gain)
 	into.Certificate = c
 }
-
-// dualRounding is the share of a reduced cost's terms that the steps' rounding may leave of it.
-const dualRounding = 8 * rounding
 
 // rowAndBack returns row i's product with x, and takes y times the row from the columns' sums.
 func (s *Solver) rowAndBack(i int, x []float64, y float64) (sum certify.Sum) {

@@ -33,8 +33,8 @@ type form struct {
 	offset, cost         []float64
 	zeroOffset, zeroCost []float64
 	value, zeroValue     float64
-	// aimless drops the objective.
-	aimless bool
+	// aimless drops the objective, and conical the offsets.
+	aimless, conical bool
 
 	// What apply leaves behind: the activity, the multiplier of each of its entries, and Px.
 	activity, multiplier, curvature []float64
@@ -153,6 +153,9 @@ func (f *form) centre() {
 		sum.Add(sign * offset)
 		f.offset[k] = sign * sum.Value()
 	}
+	if f.conical {
+		clear(f.offset)
+	}
 	if f.aimless {
 		clear(f.cost)
 		f.value = 0
@@ -214,10 +217,17 @@ func (f *form) evaluate(r *residual, v *point) float64 {
 	for _, j := range f.fixed {
 		r.dual[j] = 0
 	}
-	// What is left of a loose bound or a penalty is rounding, which would drown the rest.
-	for k := f.equalities; k < f.linear; k++ {
-		if math.Abs(r.primal[k]) <= rounding*v.s[k] {
-			r.primal[k] = 0
+	f.dropRounding(r, v)
+	return f.value + simd.Dot(f.cost, v.x) + simd.Dot(f.curvature, v.x)/2
+}
+
+// dropRounding follows apply. What is left of a loose bound or a penalty is rounding, which would drown
+// the rest of r.
+func (f *form) dropRounding(r *residual, v *point) {
+	primal, s := r.primal[f.equalities:f.linear], v.s[f.equalities:f.linear]
+	for k, miss := range primal {
+		if math.Abs(miss) <= rounding*math.Abs(s[k]) {
+			primal[k] = 0
 		}
 	}
 	for j, y := range f.multiplier[f.m:] {
@@ -225,7 +235,6 @@ func (f *form) evaluate(r *residual, v *point) float64 {
 			r.dual[j] = 0
 		}
 	}
-	return f.value + simd.Dot(f.cost, v.x) + simd.Dot(f.curvature, v.x)/2
 }
 
 // An arena deals out slices from few allocations.

@@ -30,9 +30,10 @@ func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, exce
 	miss := &s.refiner.miss
 	s.effect(miss, d)
 	simd.Axpy(miss.all, share, s.residual.all)
+	s.dropRounding(miss, d)
 	const tiny = 1e-150
 	allowed.primal = max(allowed.primal, rounding*math.Sqrt(simd.SumSquares(d.x)), tiny)
-	allowed.dual = max(allowed.dual, rounding*math.Sqrt(simd.SumSquares(d.z)), tiny)
+	allowed.dual = max(allowed.dual, rounding*math.Sqrt(simd.SumSquares(s.multiplier[:s.m])), tiny)
 	inner := func(u, v *residual) float64 {
 		return simd.Dot(u.primal, v.primal)/(allowed.primal*allowed.primal) + simd.Dot(u.dual, v.dual)/(allowed.dual*allowed.dual)
 	}

@@ -14,7 +14,7 @@ type progress struct {
 	// age counts the attempt's steps, and idle those since it last broke one of its records: the least
 	// primal residual, dual residual and ⟨s, z⟩ of the embedding.
 	age, idle int
-	records   [3]float64
+	records   [4]float64
 
 	homogeneous bool
 	// careful refines the predictor too, as the last direction needed much of that.
@@ -29,8 +29,8 @@ type progress struct {
 
 	certificate spida.Certificate
 	verdict     spida.Status
-	// feasible says that some iterate has been.
-	feasible bool
+	// feasible says that some iterate has been, and bounded that some dual one has.
+	feasible, bounded bool
 	// checked says that the solver's solution is the iterate, and stated that it is the kept point.
 	checked, stated bool
 	keptError       float64
@@ -40,10 +40,12 @@ type progress struct {
 // The attempts, in their order.
 const (
 	usual = iota
-	// otherwise switches the embedding on or off.
-	otherwise
+	// descent drops the offsets, to leave only rays. It is skipped if a feasible dual point is known.
+	descent
 	// feasibility drops the objective. It is skipped if a feasible point is known.
 	feasibility
+	// otherwise switches the embedding on or off.
+	otherwise
 	// damped has larger proximal terms.
 	damped
 	attempts
@@ -51,13 +53,14 @@ const (
 
 // begin starts the attempt.
 func (s *Solver) begin() {
-	s.homogeneous = s.degree > 0 && (s.attempt >= feasibility || (s.attempt == usual) == (tHom > 0))
+	s.homogeneous = s.degree > 0 && (s.attempt != usual && s.attempt != otherwise || (s.attempt == usual) == (tHom > 0))
+	s.conical = s.attempt == descent
 	s.aimless = s.attempt == feasibility || s.units.objective == 0
 	if s.damping = (pair{1, 1}); s.attempt == damped {
 		s.damping = pair{100, 100}
 	}
 	inf := math.Inf(1)
-	s.idle, s.careful, s.records = 0, false, [3]float64{inf, inf, inf}
+	s.idle, s.careful, s.records = 0, false, [4]float64{inf, inf, inf, inf}
 	s.loadQuadratic()
 	s.start()
 }
@@ -72,18 +75,21 @@ func (s *Solver) review(moved bool) {
 	shrinking := (s.sizes.primal < before.primal/2 || c.PrimalResidual < s.tol*tDeep) && (s.sizes.dual < before.dual/2 || c.DualResidual < s.tol*tDeep)
 	suspect := s.age > 1 && (s.idle > 0 || s.tau < 1e-4 || s.aimless || !moved || c.Error <= s.tol && !shrinking)
 	switch {
-	case suspect && (s.findDualRay(s.iterate.z) || s.findDualRay(s.step.z)):
+	case suspect && !s.conical && (s.findDualRay(s.iterate.z) || s.findDualRay(s.step.z)):
 		s.verdict = spida.Infeasible
 	case suspect && !s.aimless && (s.findPrimalRay(s.iterate.x) || s.findPrimalRay(s.step.x)):
 		s.attempt, s.age = feasibility, 0
+	case s.conical:
+		moved = moved && c.DualResidual > s.tol*tDeep
 	case c.Error <= s.tol && s.age > 1 && (shrinking || s.idle > 2 || !moved):
 		c = s.check(c)
 	}
-	s.feasible = s.feasible || c.PrimalResidual <= s.tol*tDeep
+	s.feasible = s.feasible || !s.conical && c.PrimalResidual <= s.tol*tDeep
+	s.bounded = s.bounded || !s.aimless && c.DualResidual <= s.tol*tDeep
 	if !s.checked || s.verdict == spida.Infeasible {
 		c.Error = max(c.Error, math.Nextafter(s.tol, 1/s.tol))
 	}
-	if s.aimless && s.units.objective > 0 || math.IsNaN(c.Error) {
+	if s.conical || s.aimless && s.units.objective > 0 || math.IsNaN(c.Error) {
 		c.Bound, c.Gap, c.Error = math.NaN(), math.NaN(), math.Inf(1)
 	}
 	if Trace {
@@ -97,11 +103,11 @@ func (s *Solver) review(moved bool) {
 
 // keepRecords counts the step as idle unless it lowered something that is still too large.
 func (s *Solver) keepRecords(c spida.Certificate) {
-	s.idle++
-	now := [3]float64{s.sizes.primal * s.tau, s.sizes.dual * s.tau, s.products * s.tau * s.tau}
+	s.idle += min(s.age-1, 1)
+	now := [4]float64{s.sizes.primal * s.tau, s.sizes.dual * s.tau, s.products * s.tau * s.tau, 1 / s.stride}
 	worth := s.share(s.doubt-s.products, c.Objective)
-	for k, part := range [3]float64{max(c.PrimalResidual, worth), c.DualResidual, s.gapError} {
-		if now[k] < 0.9*s.records[k] {
+	for k, part := range [4]float64{max(c.PrimalResidual, worth), c.DualResidual, s.gapError, s.gapError} {
+		if s.age > 1 && now[k] < 0.9*s.records[k] {
 			if s.records[k] = now[k]; part > s.tol/10 {
 				s.idle = 0
 			}
@@ -140,6 +146,9 @@ func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
 // giveUp ends the attempt.
 func (s *Solver) giveUp() {
 	s.attempt, s.age = s.attempt+1, 0
+	if s.attempt == descent && (s.bounded || s.units.objective == 0) {
+		s.attempt++
+	}
 	if s.attempt == feasibility && (s.feasible || s.units.objective == 0) {
 		s.attempt++
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/algebra/cholesky"
-	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // MaxIter is a limit on the steps that only a run gone wrong would meet.
@@ -34,6 +33,8 @@ type Solver struct {
 	residual                  residual
 	sizes                     pair
 	products, gapError, doubt float64
+	// Also its largest multiplier of a row, and what rounding may leave of its dual residual.
+	price, dualNoise float64
 
 	step, trial direction
 	scaleStep   point // what a direction gains with each unit of τ's change
@@ -128,9 +129,10 @@ func (s *Solver) Step() bool {
 	moved := true
 	if s.age == 0 {
 		s.begin()
-	} else if moved = s.advance(); moved && simd.AbsMax(s.iterate.x) > farFromOrigin*max(s.stride, s.units.least.primal) {
-		s.recentre()
+	} else {
+		moved = s.advance()
 	}
+	s.recentre()
 	s.age++
 	s.review(moved)
 	return true
@@ -165,7 +167,7 @@ func (s *Solver) State() map[string]any {
 	return map[string]any{
 		"iterate": s.iterate.all, "origin": s.origin, "kept": s.kept.all, "kept_origin": s.keptOrigin,
 		"kept_error": &s.keptError, "kept_aimless": &s.keptAimless, "dual_ray": &s.dualRay, "primal_ray": &s.primalRay,
-		"attempt": &s.attempt, "age": &s.age, "idle": &s.idle, "records": &s.records, "feasible": &s.feasible,
+		"attempt": &s.attempt, "age": &s.age, "idle": &s.idle, "records": &s.records, "feasible": &s.feasible, "bounded": &s.bounded, "conical": &s.conical,
 		"homogeneous": &s.homogeneous, "aimless": &s.aimless, "careful": &s.careful, "primal_damping": &s.damping.primal, "dual_damping": &s.damping.dual,
 		"tau": &s.tau, "kappa": &s.kappa, "stride": &s.stride, "primal_scale": &s.scale.primal, "dual_scale": &s.scale.dual,
 		"verdict": (*int)(&s.verdict), "objective": &c.Objective, "bound": &c.Bound, "gap": &c.Gap,

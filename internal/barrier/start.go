@@ -20,7 +20,9 @@ func (s *Solver) start() {
 	clear(r.dual)
 	copy(r.primal, s.offset)
 	for k := s.equalities; k < s.linear; k++ {
-		r.primal[k] = min(r.primal[k], 0)
+		if r.primal[k] > tLoose*s.units.least.primal {
+			r.primal[k] = 0
+		}
 	}
 	s.request = request{r, 1, s.zero}
 	s.solve(d, &s.request)
@@ -28,6 +30,8 @@ func (s *Solver) start() {
 	copy(v.x, d.x)
 	s.evaluate(r, v)
 	clear(r.primal)
+	penalties := s.trial.z[:s.linear]
+	s.takePenalties(penalties, r.dual)
 	s.solve(d, &s.request)
 	if s.p != nil && !s.aimless && tQuad > 0 {
 		simd.Axpy(v.x, 1, d.x)
@@ -39,9 +43,30 @@ func (s *Solver) start() {
 	s.scale = pair{s.pushInside(v.s, s.units.least.primal), s.pushInside(v.z, s.units.least.dual)}
 	mu := s.scale.primal * s.scale.dual
 	for k := s.equalities; k < s.linear; k++ {
-		v.z[k] = min(v.z[k], tCap*mu/v.s[k])
+		if v.z[k] += penalties[k]; penalties[k] > 0 {
+			v.s[k] = min(v.s[k], tCap*mu/v.z[k])
+		} else {
+			v.z[k] = min(v.z[k], tCap*mu/v.s[k])
+		}
 	}
 	s.settle()
+}
+
+// takePenalties moves the part of the gradient that is far above its usual size, and that pushes a
+// column against a bound, to that bound's multiplier.
+func (s *Solver) takePenalties(z, gradient []float64) {
+	clear(z)
+	most := tPenalty * s.units.slope
+	for k, at := range s.at {
+		j, entry := int(at)-s.m, s.sign[k]
+		if j < 0 && s.node[at] == none {
+			first := s.a.Start[at]
+			j, entry = int(s.a.Index[first]), entry*s.a.Values[first]
+		}
+		if j >= 0 && entry*gradient[j] > 0 && math.Abs(gradient[j]) > most && diagonal(s.p, j) == 0 {
+			z[k], gradient[j] = (math.Abs(gradient[j])-s.units.slope)/math.Abs(entry), math.Copysign(s.units.slope, entry)
+		}
+	}
 }
 
 // firstOrigin puts the origin at the point of the bounds nearest zero, and at the apex of own cones.
@@ -56,6 +81,9 @@ func (s *Solver) firstOrigin() {
 				s.origin[m.columns[c]] = -s.zeroOffset[m.from+c] / entry
 			}
 		}
+	}
+	if s.conical {
+		clear(s.origin)
 	}
 	s.centre()
 }
@@ -72,9 +100,6 @@ func (s *Solver) settle() {
 	}
 	s.moveCones(v, 0)
 	s.tau, s.kappa, s.stride = 1, s.embedded()*simd.Dot(v.s, v.z)/max(s.degree, 1), s.scale.primal
-	if simd.AbsMax(v.x) > farFromOrigin*s.scale.primal {
-		s.recentre()
-	}
 }
 
 // addUnit adds a multiple of the cones' central point to v.
@@ -121,11 +146,12 @@ func (s *Solver) pushInside(v []float64, fallback float64) float64 {
 	return shift
 }
 
-// farFromOrigin is the ratio of x to its steps from which the origin follows it.
-const farFromOrigin = 1e3
-
-// recentre moves the origin to x.
+// recentre moves the origin to x, if x has come to rest so far from it that rounding would matter.
 func (s *Solver) recentre() {
+	const resting, matters = 0.1, 1e-5
+	if far := simd.AbsMax(s.iterate.x); s.conical || s.stride > resting*far || rounding*far < matters*s.tol*s.units.least.primal {
+		return
+	}
 	for j, x := range s.iterate.x {
 		moved := s.origin[j] + x
 		s.iterate.x[j], s.origin[j] = x-(moved-s.origin[j]), moved

@@ -102,7 +102,7 @@ func (s *Solver) embedded() float64 {
 func (s *Solver) proximalWeights() (rho, delta float64) {
 	ratio := s.scale.dual / s.scale.primal
 	if tDyn > 0 {
-		ratio = max(s.scale.dual, tDyn*simd.AbsMax(s.iterate.z[:s.slots])) / max(s.scale.primal, tDyn*simd.AbsMax(s.iterate.x))
+		ratio = max(s.scale.dual, tDyn*s.price) / max(s.scale.primal, tDyn*simd.AbsMax(s.iterate.x))
 	}
 	return tRho * s.damping.primal * ratio, tDelta * s.damping.dual / ratio
 }

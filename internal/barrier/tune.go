@@ -26,8 +26,8 @@ var (
 	tLow        = 0.1
 	tHigh       = 10.0
 	tStartReg   = 1e-7
-	tQuad       = 1.0
-	tCap        = 1e3
+	tQuad       = 0.0
+	tCap        = 100.0
 	tCone       = 1.0
 	tOut        = 1.5
 	tTyp        = 0.5
@@ -54,6 +54,8 @@ var (
 	tOff        = 0.0
 	tSFrac0     = 0.9
 	tSFrac1     = 0.98
+	tPenalty    = 1e4
+	tLoose      = 0.0
 )
 
-var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Together": &tTogether, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "CorrOther": &tCorrOther, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "Off": &tOff, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1}
+var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Together": &tTogether, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "CorrOther": &tCorrOther, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "Off": &tOff, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose}
