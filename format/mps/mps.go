@@ -6,14 +6,13 @@
 package mps
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/qps"
+	"github.com/spida-solver/spida/internal/format/stated"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/model/lp"
 )
@@ -53,54 +52,13 @@ func ReadShare(path string, g spida.Group) (problem lp.Problem, warnings []strin
 }
 
 func read(file *input.File, g spida.Group) (lp.Problem, []string, error) {
-	own := everything
-	if g.Size() > 1 {
-		own = share{} // The first reading only counts.
-	}
-	p, err := parseEither(file, own)
-	if err == nil && g.Size() > 1 {
-		own.from, own.to = group.Share(g, p.work)
-		p, err = parse(file, p.fixed, own)
-	}
-	if err = group.Agree(g, err); err != nil {
+	m, err := qps.ReadLinear(file, g)
+	if err != nil {
 		return lp.Problem{}, nil, err
 	}
-	problem := p.finish()
-	return problem, poolWarnings(p, g), nil
-}
-
-// parseEither reads the free format, and failing that the fixed one, in which names may hold
-// spaces. If both fail, the one that got further is taken to be the file's.
-func parseEither(file *input.File, own share) (*parser, error) {
-	p, err := parse(file, false, own)
-	free, ok := errors.AsType[*lineError](err)
-	if !ok {
-		return p, err
+	warnings := append(stated.Relaxed(m.Integers, "LP"), m.Warnings...)
+	if m.AsksMaximum {
+		warnings = append(warnings, "a comment says SENSE:Maximize, but without an OBJSENSE section the objective is minimised")
 	}
-	p, err = parse(file, true, own)
-	if fixed, ok := errors.AsType[*lineError](err); ok && fixed.line <= free.line {
-		return nil, free
-	}
-	return p, err
-}
-
-// poolWarnings returns the warnings of all ranks.
-func poolWarnings(p *parser, g spida.Group) []string {
-	counts := []float64{float64(p.ownBounds), float64(p.integers)}
-	g.Sum(counts)
-	if lost := p.boundLines - int(counts[0]); lost > 0 {
-		p.warn(unknownColumn, "%d bounds are on columns that COLUMNS lacks; those columns are left out", lost)
-	}
-	var all []string
-	if counts[1] > 0 {
-		all = append(all, fmt.Sprintf("the file has integer columns (%.0f); they are read as continuous, so this is the LP relaxation", counts[1]))
-	}
-	for rank := range g.Size() {
-		for warning := range strings.Lines(string(group.Bytes(g, []byte(p.warnings.text()), rank))) {
-			if warning = strings.TrimSuffix(warning, "\n"); !slices.Contains(all, warning) {
-				all = append(all, warning)
-			}
-		}
-	}
-	return all
+	return m.Problem, warnings, nil
 }

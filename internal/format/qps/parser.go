@@ -1,16 +1,15 @@
-package mps
+package qps
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/stated"
 	"github.com/spida-solver/spida/internal/machine/limits"
-	"github.com/spida-solver/spida/model/lp"
 )
 
 // A share is the columns that begin when the file's work so far is in [from, to).
@@ -18,48 +17,53 @@ type share struct{ from, to int }
 
 var everything = share{0, math.MaxInt}
 
-// A parser is one reading of a file, in one format.
-type parser struct {
+// A reading says how to read a file.
+type reading struct {
 	fixed bool
-	own   share
-	line  int
+	// linear refuses quadratic terms and cones.
+	linear bool
+	own    share
+}
+
+// A parser is one reading of a file.
+type parser struct {
+	reading
+	line int
 	// section reads a data line of the current section.
 	section func(fields [][]byte) error
 	seen    map[string]bool
 	fields  [][]byte
 
-	problem lp.Problem
+	model stated.Model
 	rowTable
 	columnTable
-	warnings warnings
+	matrices  map[int32]*matrixSection // by row
+	coneLines []int
+	doubts    stated.Doubts
 	// held estimates the bytes in use, and checked is what it was at the last look at the limits.
 	held, checked int
 }
 
-// unsupported names what the sections that a linear program cannot have are for.
+// unsupported names what the sections are for that no model here can have.
 var unsupported = map[string]string{
-	"QUADOBJ": "a quadratic objective", "QMATRIX": "a quadratic objective", "QSECTION": "quadratic terms",
-	"QUADS": "a quadratic objective", "HESSIAN": "a quadratic objective", "QCMATRIX": "a quadratic constraint",
-	"CSECTION": "a cone", "SOS": "special ordered sets", "SETS": "special ordered sets",
-	"INDICATORS": "indicator constraints", "GENCONS": "general constraints", "PWLOBJ": "a piecewise linear objective",
-	"LAZYCONS": "lazy constraints", "USERCUTS": "user cuts", "DELAYEDROWS": "lazy constraints", "MODELCUTS": "user cuts",
+	"SOS": "special ordered sets", "SETS": "special ordered sets", "INDICATORS": "indicator constraints",
+	"GENCONS": "general constraints", "PWLOBJ": "a piecewise linear objective", "USERCUTS": "user cuts", "MODELCUTS": "user cuts",
 }
 
-func parse(file *input.File, fixed bool, own share) (*parser, error) {
-	if err := file.Rewind(); err != nil {
-		return nil, err
-	}
-	text, err := input.NewText(file, "")
+func parse(file *input.File, how reading) (*parser, error) {
+	lines, _, err := file.Lines("")
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{fixed: fixed, own: own, seen: map[string]bool{}, section: beforeSections}
+	p := &parser{reading: how, seen: map[string]bool{}, section: beforeSections, matrices: map[int32]*matrixSection{}}
 	p.rows, p.columns, p.current = map[string]int32{}, map[string]int32{}, notOwn
-	lines := input.NewLines(text)
 	for lines.Scan() {
 		p.line = lines.Number()
 		if err := p.readLine(lines.Bytes()); err != nil {
-			return nil, &lineError{p.line, err}
+			if _, placed := errors.AsType[*lineError](err); !placed {
+				err = &lineError{p.line, err}
+			}
+			return nil, err
 		}
 		if p.held > p.checked+p.checked/4+1<<22 {
 			p.checked = p.held
@@ -76,19 +80,17 @@ func parse(file *input.File, fixed bool, own share) (*parser, error) {
 	case !p.seen["ENDATA"]:
 		return nil, fmt.Errorf("line %d: the file ends without ENDATA; it may be cut short", p.line)
 	}
-	return p, nil
+	return p, p.finishNonlinear()
 }
 
 func (p *parser) readLine(line []byte) (err error) {
-	if !isASCII(line) {
-		line = []byte(plainText.Replace(string(line)))
-	}
+	line = stated.Plain(line)
 	p.fields = splitFree(p.fields[:0], line)
 	if len(p.fields) == 0 {
 		return nil
 	}
-	if line[0] == '*' || string(p.fields[0]) == "*" || line[0] == '#' && len(p.seen) == 0 {
-		if bytes.HasPrefix(line, []byte("*SENSE:Max")) {
+	if line[0] == '*' || p.fields[0][0] == '*' && len(p.seen) == 0 || string(p.fields[0]) == "*" || string(p.fields[0]) == "$" && !p.namesDollar() || line[0] == '#' && len(p.seen) == 0 {
+		if bytes.HasPrefix(bytes.ToUpper(bytes.Join(p.fields, nil)), []byte("*SENSE:MAX")) {
 			p.asksMaximum = true
 		}
 		return nil
@@ -106,34 +108,36 @@ func (p *parser) readLine(line []byte) (err error) {
 	return p.section(p.fields)
 }
 
-func isASCII(line []byte) bool {
-	var all uint64
-	for ; len(line) >= 8; line = line[8:] {
-		all |= binary.LittleEndian.Uint64(line)
+// namesDollar reports whether a line that starts with a lone $ is data: a row follows, and a number.
+func (p *parser) namesDollar() bool {
+	if len(p.fields) < 3 {
+		return false
 	}
-	for _, c := range line {
-		all |= uint64(c)
-	}
-	return all&0x8080808080808080 == 0
+	_, isRow := p.rows[string(p.fields[1])]
+	_, err := parseNumber(p.fields[2])
+	return isRow && err == nil
 }
 
 // readHeader starts a section, if the line names one. In the free format data may begin in the
 // first column too, so a keyword with more fields than its header has is a name.
 func (p *parser) readHeader() (isHeader bool, err error) {
-	first, rest := p.fields[0], p.fields[1:]
+	first, rest := p.fields[0], p.withoutComment(p.fields, 1)[1:]
 	if len(first) > len("DELAYEDROWS") {
 		return false, nil
 	}
 	keyword := strings.ToUpper(string(first))
-	if what, ok := unsupported[keyword]; ok && (len(rest) <= 1 || keyword == "CSECTION") {
-		return true, fmt.Errorf("section %s holds %s; only linear programs are supported", keyword, what)
+	if what, ok := unsupported[keyword]; ok && len(rest) <= 1 {
+		return true, fmt.Errorf("section %s holds %s, which spida does not support", keyword, what)
+	}
+	if nonlinear[keyword] != "" && (len(rest) <= 1 || keyword == "CSECTION" || keyword == "QCMATRIX" && p.fixed) {
+		return true, p.startNonlinear(keyword, rest)
 	}
 	if p.seen["ENDATA"] {
 		return true, nil
 	}
 	switch {
 	case keyword == "NAME" && !p.seen["ROWS"]:
-		p.problem.Name = string(bytes.Join(rest, []byte(" ")))
+		p.model.Name = string(bytes.Join(p.fields[1:], []byte(" ")))
 		p.section = beforeSections
 	case (keyword == "OBJSENSE" || keyword == "OBJSENCE") && len(rest) <= 1:
 		keyword, p.section = "OBJSENSE", p.readSense
@@ -155,9 +159,9 @@ func (p *parser) readHeader() (isHeader bool, err error) {
 
 func (p *parser) startTable(keyword string) (known bool, err error) {
 	switch keyword {
-	case "ROWS":
+	case "ROWS", "LAZYCONS", "DELAYEDROWS":
 		if p.section = p.readRow; p.seen["COLUMNS"] {
-			err = errors.New("ROWS must come before COLUMNS")
+			err = fmt.Errorf("%s must come before COLUMNS", keyword)
 		}
 		return true, err
 	case "COLUMNS":
@@ -187,7 +191,7 @@ func (p *parser) startTable(keyword string) (known bool, err error) {
 func beforeSections(fields [][]byte) error {
 	hint := ""
 	if word := strings.ToLower(string(fields[0])); word[0] == '\\' || strings.HasPrefix(word, "max") || strings.HasPrefix(word, "min") {
-		hint = "; if this is the LP format, save the model as MPS"
+		hint = "; if this is the LP format, spida lp reads it, but package mps does not"
 	}
 	return fmt.Errorf("found %s where an MPS section such as NAME or ROWS should begin%s", quote(fields[0]), hint)
 }
@@ -201,11 +205,11 @@ func wrongFields(fields [][]byte, want string) error {
 }
 
 func (p *parser) readSense(fields [][]byte) error {
-	switch sense := strings.ToUpper(string(bytes.Join(fields, []byte(" ")))); sense {
+	switch sense := strings.ToUpper(string(bytes.Join(p.withoutComment(fields, 1), []byte(" ")))); sense {
 	case "MAX", "MAXIMIZE", "MAXIMISE":
-		p.problem.Maximize = true
+		p.model.Maximize = true
 	case "MIN", "MINIMIZE", "MINIMISE":
-		p.problem.Maximize = false
+		p.model.Maximize = false
 	default:
 		return fmt.Errorf("OBJSENSE is %s; it must be MIN or MAX", quote(sense))
 	}
@@ -217,11 +221,10 @@ func (p *parser) readObjectiveName(fields [][]byte) error {
 	return nil
 }
 
-func (p *parser) finish() lp.Problem {
+func (p *parser) finish() *stated.Model {
 	p.finishRows()
 	p.finishColumns()
-	if p.asksMaximum && !p.seen["OBJSENSE"] {
-		p.warn(senseComment, "a comment says SENSE:Maximize, but without an OBJSENSE section the objective is minimised")
-	}
-	return p.problem
+	m := p.model
+	m.AsksMaximum = p.asksMaximum && !p.seen["OBJSENSE"]
+	return &m
 }

@@ -1,9 +1,11 @@
-package mps
+package qps
 
 import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/spida-solver/spida/internal/format/stated"
 )
 
 // What a row's name stands for, if not a constraint.
@@ -51,7 +53,7 @@ func (p *parser) readRow(fields [][]byte) error {
 		return errors.New("there are too many rows")
 	case kind != 'N':
 		p.rows[name] = int32(len(p.constraints))
-		p.constraints, p.problem.RowNames = append(p.constraints, constraint{kind: kind}), append(p.problem.RowNames, name)
+		p.constraints, p.model.RowNames = append(p.constraints, constraint{kind: kind}), append(p.model.RowNames, name)
 	case !p.hasObjective && (p.objectiveName == "" || p.objectiveName == name):
 		p.rows[name], p.hasObjective = objectiveRow, true
 	default:
@@ -60,9 +62,9 @@ func (p *parser) readRow(fields [][]byte) error {
 	return nil
 }
 
-// withoutComment cuts a line at a field that starts with $ and is not the name of a row.
-func (p *parser) withoutComment(fields [][]byte) [][]byte {
-	for k := 2; k < len(fields); k++ {
+// withoutComment cuts a line at a field that starts with $ and is not the name of a row, from the given one on.
+func (p *parser) withoutComment(fields [][]byte, from int) [][]byte {
+	for k := from; k < len(fields); k++ {
 		if fields[k][0] == '$' {
 			if _, isRow := p.rows[string(fields[k])]; !isRow {
 				return fields[:k]
@@ -92,7 +94,7 @@ func (p *parser) readPairs(pairs [][]byte, use func(p *parser, row int32, name [
 
 // readSet reads a line of RHS or RANGES. The set's name may be blank, and is not used.
 func (p *parser) readSet(fields [][]byte, use func(p *parser, row int32, name []byte, value float64) error) error {
-	if fields = p.withoutComment(fields); len(fields) < 2 || len(fields) > 5 {
+	if fields = p.withoutComment(fields, 2); len(fields) < 2 || len(fields) > 5 {
 		return wrongFields(fields, "a set's name and one or two rows with values")
 	}
 	return p.readPairs(fields[len(fields)%2:], use)
@@ -112,11 +114,11 @@ func (p *parser) setRightSide(row int32, name []byte, value float64) error {
 		if math.IsInf(value, 0) {
 			return errors.New("the objective's constant is infinite")
 		}
-		p.problem.Constant, p.hasConstant = 0-value, true
+		p.model.Constant, p.hasConstant = 0-value, true
 		return nil
 	}
 	c := &p.constraints[row]
-	if value = roundToInfinity(value); math.IsInf(value, 1) && c.kind != 'L' || math.IsInf(value, -1) && c.kind != 'G' {
+	if value = stated.RoundToInfinity(value); math.IsInf(value, 1) && c.kind != 'L' || math.IsInf(value, -1) && c.kind != 'G' {
 		return fmt.Errorf("row %s can never reach its infinite right-hand side", quote(name))
 	}
 	c.rightSide, c.hasRightSide = value, true
@@ -129,7 +131,7 @@ func (p *parser) setRange(row int32, name []byte, value float64) error {
 	case p.constraints[row].hasSpan:
 		p.warnDuplicate("range for row " + quote(name))
 	default:
-		p.constraints[row].span, p.constraints[row].hasSpan = roundToInfinity(value), true
+		p.constraints[row].span, p.constraints[row].hasSpan = stated.RoundToInfinity(value), true
 	}
 	return nil
 }
@@ -149,8 +151,8 @@ func (c constraint) bounds() (lower, upper float64) {
 }
 
 func (p *parser) finishRows() {
-	p.problem.RowLower, p.problem.RowUpper = make([]float64, len(p.constraints)), make([]float64, len(p.constraints))
+	p.model.RowLower, p.model.RowUpper = make([]float64, len(p.constraints)), make([]float64, len(p.constraints))
 	for i, c := range p.constraints {
-		p.problem.RowLower[i], p.problem.RowUpper[i] = c.bounds()
+		p.model.RowLower[i], p.model.RowUpper[i] = c.bounds()
 	}
 }

@@ -1,9 +1,11 @@
-package mps
+package qps
 
 import (
 	"bytes"
 	"fmt"
 	"math"
+
+	"github.com/spida-solver/spida/internal/format/stated"
 )
 
 // A boundType says which marks a line of BOUNDS sets, and to which bounds. NaN is the line's value.
@@ -35,8 +37,7 @@ func (p *parser) readBound(fields [][]byte) error {
 		if p.own != everything {
 			return nil
 		}
-		p.warn(unknownColumn, "line %d: column %s is not in COLUMNS; it is added, with no entries", p.line, quote(name))
-		if j, err = p.addColumn(name); err != nil {
+		if j, err = p.addUnknownColumn(name); err != nil {
 			return err
 		}
 	}
@@ -47,19 +48,22 @@ func (p *parser) readBound(fields [][]byte) error {
 	}
 	p.marks[j] |= kind.marks
 	if kind.marks&hasLower != 0 {
-		p.problem.Lower[j] = kind.lower
+		p.model.Lower[j] = kind.lower
 	}
 	if kind.marks&hasUpper != 0 {
-		p.problem.Upper[j] = kind.upper
+		p.model.Upper[j] = kind.upper
 	}
 	return nil
 }
 
+func (p *parser) addUnknownColumn(name []byte) (int32, error) {
+	p.doubts.Add("line %d: column %s is not in COLUMNS; it is added, with no entries", p.line, quote(name))
+	return p.addColumn(name)
+}
+
 // parseBound returns a line's bounds and its column. The set's name may be blank, and is not used.
 func (p *parser) parseBound(fields [][]byte) (kind boundType, name []byte, err error) {
-	if len(fields) > 4 && fields[4][0] == '$' {
-		fields = fields[:4]
-	}
+	fields = p.withoutBoundComment(fields)
 	if len(fields) < 2 || len(fields) > 4 {
 		return kind, nil, wrongFields(fields, "a bound's type, set, column and value")
 	}
@@ -68,7 +72,7 @@ func (p *parser) parseBound(fields [][]byte) (kind boundType, name []byte, err e
 	last := fields[len(fields)-1]
 	switch {
 	case string(code) == "SC" || string(code) == "SI":
-		return kind, nil, fmt.Errorf("bound type %s makes a column semi-continuous; only linear programs are supported", code)
+		return kind, nil, fmt.Errorf("bound type %s makes a column semi-continuous, which is not convex", code)
 	case !ok:
 		return kind, nil, fmt.Errorf("unknown bound type %s", quote(fields[0]))
 	case !math.IsNaN(kind.lower) && !math.IsNaN(kind.upper):
@@ -77,12 +81,26 @@ func (p *parser) parseBound(fields [][]byte) (kind boundType, name []byte, err e
 		return kind, nil, fmt.Errorf("the %s bound on %s has no value", code, quote(last))
 	}
 	value, err := parseNumber(last)
-	value = roundToInfinity(value)
+	value = stated.RoundToInfinity(value)
 	if math.IsInf(value, 1) && kind.marks&hasLower != 0 || math.IsInf(value, -1) && kind.marks&hasUpper != 0 {
 		err = fmt.Errorf("no value can meet the %s bound %s", code, quote(last))
 	}
 	kind.lower, kind.upper = value, value
 	return kind, fields[len(fields)-2], err
+}
+
+// withoutBoundComment cuts a line at a field that starts with $ and cannot be its column.
+func (p *parser) withoutBoundComment(fields [][]byte) [][]byte {
+	for k := 2; k < len(fields); k++ {
+		if fields[k][0] != '$' {
+			continue
+		}
+		_, isColumn := p.columns[string(fields[k])]
+		if _, afterColumn := p.columns[string(fields[1])]; k > 2 || len(fields[k]) == 1 && !isColumn || afterColumn && !isColumn {
+			return fields[:k]
+		}
+	}
+	return fields
 }
 
 // columnWithoutValue finds the column on a line whose type needs no value, but may have one.
@@ -98,7 +116,7 @@ func (p *parser) columnWithoutValue(fields [][]byte) []byte {
 }
 
 func checkSpareValue(fields [][]byte) (err error) {
-	if len(fields) == 4 && fields[3][0] != '$' {
+	if len(fields) == 4 {
 		_, err = parseNumber(fields[3])
 	}
 	return err

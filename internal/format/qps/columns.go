@@ -1,4 +1,4 @@
-package mps
+package qps
 
 import (
 	"bytes"
@@ -37,7 +37,6 @@ type columnTable struct {
 
 	work                  int // columns and entries so far, of all shares
 	boundLines, ownBounds int
-	integers              int
 }
 
 func (p *parser) readColumn(fields [][]byte) error {
@@ -46,7 +45,7 @@ func (p *parser) readColumn(fields [][]byte) error {
 			return p.readMarker(unquote(fields[2]))
 		}
 	}
-	fields = p.withoutComment(fields)
+	fields = p.withoutComment(fields, 2)
 	// The fixed format may leave the column's name blank after its first line.
 	continued := p.fixed && p.currentName != nil && (len(fields) == 2 || len(fields) == 4)
 	if !continued && len(fields) != 3 && len(fields) != 5 {
@@ -72,7 +71,7 @@ func (p *parser) readMarker(kind []byte) error {
 	case "INTEND":
 		p.inMarkers = false
 	case "SOSORG", "SOSEND":
-		return errors.New("an SOS marker begins a special ordered set; only linear programs are supported")
+		return errors.New("an SOS marker begins a special ordered set, which is not convex")
 	default:
 		return fmt.Errorf("unknown marker %s", quote(kind))
 	}
@@ -86,7 +85,7 @@ func (p *parser) startColumn(name []byte) (err error) {
 	case p.straying && p.own != everything:
 		return fmt.Errorf("column %s comes up again after others; on several ranks its entries must be together", quote(name))
 	case p.straying:
-		p.warn(splitColumn, "line %d: column %s comes up again after others; its entries are joined", p.line, quote(name))
+		p.doubts.Add("line %d: column %s comes up again after others; its entries are joined", p.line, quote(name))
 	case p.work >= p.own.from && p.work < p.own.to:
 		if p.current, err = p.addColumn(name); p.inMarkers && err == nil {
 			p.marks[p.current] = marked | integer
@@ -99,7 +98,7 @@ func (p *parser) startColumn(name []byte) (err error) {
 }
 
 func (p *parser) addColumn(field []byte) (int32, error) {
-	q, name, j := &p.problem, string(field), len(p.marks)
+	q, name, j := &p.model, string(field), len(p.marks)
 	if j == math.MaxInt32 {
 		return 0, errors.New("there are too many columns")
 	}
@@ -118,7 +117,7 @@ func push[T any](s []T, value T) []T {
 }
 
 func (p *parser) addEntry(row int32, name []byte, value float64) error {
-	j, a := p.current, &p.problem.A
+	j, a := p.current, &p.model.A
 	p.work++
 	switch {
 	case math.IsInf(value, 0):
@@ -127,7 +126,7 @@ func (p *parser) addEntry(row int32, name []byte, value float64) error {
 	case p.claim(row):
 		p.warnDuplicate("entry of column " + quote(p.currentName) + " in row " + quote(name))
 	case row == objectiveRow:
-		p.problem.Cost[j] = value
+		p.model.Cost[j] = value
 	case p.straying:
 		p.strays, p.held = append(p.strays, lp.Entry{Row: int(row), Col: int(j), Value: value}), p.held+rowBytes
 	default:
@@ -138,7 +137,7 @@ func (p *parser) addEntry(row int32, name []byte, value float64) error {
 
 // claim notes that the current column has an entry in row, and reports whether it had one before.
 func (p *parser) claim(row int32) (taken bool) {
-	j, a := p.current, &p.problem.A
+	j, a := p.current, &p.model.A
 	switch {
 	case row == objectiveRow:
 		taken = p.marks[j]&hasCost != 0
@@ -165,7 +164,7 @@ func (p *parser) claim(row int32) (taken bool) {
 }
 
 func (p *parser) finishColumns() {
-	q, a := &p.problem, &p.problem.A
+	q, a := &p.model, &p.model.A
 	a.Rows, a.Cols, a.Start = len(p.constraints), len(p.marks), append(a.Start, len(a.Index))
 	if len(p.strays) > 0 {
 		p.joinStrays()
@@ -173,14 +172,14 @@ func (p *parser) finishColumns() {
 	(&sparse.CSR{Rows: a.Cols, Cols: a.Rows, Start: a.Start, Index: a.Index, Values: a.Values}).Canonicalize()
 	for j, marks := range p.marks {
 		if marks&integer != 0 {
-			p.integers++
+			q.Integers++
 		}
 		switch marks & (marked | hasLower | hasUpper) {
 		case marked:
 			q.Upper[j] = 1
 		case hasUpper, hasUpper | marked:
 			if q.Upper[j] < 0 {
-				p.warn(negativeUpper, "column %s has a negative upper bound and no lower bound; the lower bound stays 0, "+
+				p.doubts.Add("column %s has a negative upper bound and no lower bound; the lower bound stays 0, "+
 					"which is infeasible (an MI bound would remove it)", quote(q.ColumnNames[j]))
 			}
 		}
@@ -189,7 +188,7 @@ func (p *parser) finishColumns() {
 
 // joinStrays rebuilds the matrix with each stray entry in its column.
 func (p *parser) joinStrays() {
-	a, strays := &p.problem.A, p.strays
+	a, strays := &p.model.A, p.strays
 	slices.SortFunc(strays, func(e, f lp.Entry) int { return e.Col - f.Col })
 	joined := lp.Matrix{Rows: a.Rows, Cols: a.Cols, Start: make([]int, a.Cols+1)}
 	for j := range a.Cols {

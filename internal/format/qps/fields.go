@@ -1,11 +1,10 @@
-package mps
+package qps
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/spida-solver/spida/internal/format/number"
 )
@@ -49,9 +48,6 @@ func splitFixed(fields [][]byte, line []byte) ([][]byte, error) {
 	return fields, nil
 }
 
-// plainText replaces the spaces and the minus sign of word processors and web pages by ASCII ones.
-var plainText = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u3000", " ", "\ufeff", "", "\u200b", "")
-
 // parseNumber reads a decimal number, with E or Fortran's D for an exponent, or an infinity.
 func parseNumber(field []byte) (float64, error) {
 	switch value, ok := number.Parse(field); {
@@ -61,12 +57,4 @@ func parseNumber(field []byte) (float64, error) {
 		return 0, fmt.Errorf("%s is not a number: MPS needs a decimal point, and no commas", quote(field))
 	}
 	return 0, fmt.Errorf("%s is not a number", quote(field))
-}
-
-// roundToInfinity makes a bound of magnitude 1e20 or more infinite.
-func roundToInfinity(bound float64) float64 {
-	if math.Abs(bound) >= 1e20 {
-		return math.Copysign(math.Inf(1), bound)
-	}
-	return bound
 }
