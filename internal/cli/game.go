@@ -32,7 +32,8 @@ func newGame(a *app) *cobra.Command {
 
 PAYOFF is the matrix A of what the column player pays the row player, so the row player maximises.
 A table's header and row names name the moves. The gap, 1e-6 by default, is what the two players
-could still gain by other strategies, relative to the spread of the payoffs.`,
+could still gain by other strategies, relative to the value. It must be as small beside the spread
+of the payoffs too. A forbidden move may be a huge penalty.`,
 		example: `  spida game payoff.csv
   spida game payoff.npy --kernel entropy -o strategies.json`,
 		operands: []string{"PAYOFF"}, methods: job.GameMethods,

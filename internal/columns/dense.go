@@ -32,13 +32,12 @@ func (a *denseMatrix) gather(dst []column, entries []int32, width int) {
 	dense.CopyColumns(targets, a.m, list)
 }
 
-func (a *denseMatrix) rowSquares(dst []float64) bool {
+func (a *denseMatrix) rowSquares(dst []float64) {
 	if a.transposed {
 		squaresOfColumns(dst, a.m, nil, 1)
 	} else {
 		squaresOfRows(dst, a.m, 1)
 	}
-	return true
 }
 
 func (a *denseMatrix) columnSquares(dst, rowScale []float64) {
@@ -80,9 +79,8 @@ func (a *complexMatrix) gather(dst []column, entries []int32, _ int) {
 	})
 }
 
-func (a *complexMatrix) rowSquares(dst []float64) bool {
+func (a *complexMatrix) rowSquares(dst []float64) {
 	squaresOfRows(dst, a.pairs, 2)
-	return true
 }
 
 func (a *complexMatrix) columnSquares(dst, rowScale []float64) {

@@ -56,12 +56,10 @@ func (a *Matrix) Join() error {
 // Data returns what identifies the matrix in a checkpoint.
 func (a *Matrix) Data() []any { return append(a.data(), a.Rows, a.Cols, a.Width) }
 
-// RowSquares returns the squared lengths of the rows over all ranks, or nil for an opaque matrix.
+// RowSquares returns the squared lengths of the rows over all ranks, or for an opaque matrix an estimate.
 func (a *Matrix) RowSquares() []float64 {
 	squares := make([]float64, a.Rows)
-	if !a.rowSquares(squares) {
-		return nil
-	}
+	a.rowSquares(squares)
 	a.Group.Sum(squares)
 	return squares
 }

@@ -16,7 +16,7 @@ const sweepGrain = 1 << 15
 // The set only grows, so the solver cannot cycle. Each rank keeps the columns that it owns.
 type Set struct {
 	a *Matrix
-	// RowScale, if not nil, is a diagonal matrix that the copies have been multiplied by.
+	// RowScale, if not nil, is a diagonal matrix that the columns are multiplied by.
 	RowScale []float64
 	// Whole says that the set is all of an operator, which it applies in place of holding copies.
 	Whole bool
@@ -159,6 +159,10 @@ func (w *Set) Restrict(dst, full []float64) {
 // Adjoint sets dst, on the set, to Aᵀy.
 func (w *Set) Adjoint(dst, y []float64) {
 	if w.Whole {
+		if w.RowScale != nil {
+			simd.Mul(vector.Resize(&w.weights, len(y)), y, w.RowScale)
+			y = w.weights[:len(y)]
+		}
 		w.a.ApplyAdjoint(dst, y)
 		return
 	}
@@ -168,7 +172,9 @@ func (w *Set) Adjoint(dst, y []float64) {
 // Apply sets dst to this rank's part of Ax, reading only the columns where x is not zero.
 func (w *Set) Apply(dst, x []float64) {
 	if w.Whole {
-		w.a.Apply(dst, x)
+		if w.a.Apply(dst, x); w.RowScale != nil {
+			simd.Mul(dst, dst, w.RowScale)
+		}
 		return
 	}
 	count := 0

@@ -190,7 +190,7 @@ func (c *column) mergeRepeats(parts int) {
 	c.index, c.values = c.index[:kept], c.values[:kept]
 }
 
-func (a *sparseMatrix) rowSquares(dst []float64) bool {
+func (a *sparseMatrix) rowSquares(dst []float64) {
 	for i := range a.m.Rows {
 		lo, hi := a.m.Start[i], a.m.Start[i+1]
 		squares := simd.SumSquares(a.m.Values[lo:hi])
@@ -200,7 +200,6 @@ func (a *sparseMatrix) rowSquares(dst []float64) bool {
 		}
 		dst[i*a.parts()] = squares
 	}
-	return true
 }
 
 func (a *sparseMatrix) columnSquares(dst, rowScale []float64) {

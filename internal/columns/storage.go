@@ -1,6 +1,8 @@
 package columns
 
 import (
+	"math"
+
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/machine/simd"
@@ -15,10 +17,9 @@ type storage interface {
 	// gather sets dst to the columns of the listed entries of x, width columns for each.
 	// Dense columns have their room already.
 	gather(dst []column, entries []int32, width int)
-	// rowSquares sets dst to the squared lengths of the rows, or reports that it cannot.
-	rowSquares(dst []float64) bool
-	// columnSquares sets dst, which is zero, to the squared lengths of the columns, or an estimate.
-	// The rows are first multiplied by rowScale, unless that is nil.
+	// rowSquares sets dst, which is zero, to the squared lengths of the rows, or an estimate.
+	rowSquares(dst []float64)
+	// columnSquares does the same for the columns, once the rows are multiplied by rowScale, unless that is nil.
 	columnSquares(dst, rowScale []float64)
 	// passWork returns the work of one product.
 	passWork() float64
@@ -105,24 +106,35 @@ func (a *operatorMatrix) gather(dst []column, entries []int32, width int) {
 	}
 }
 
-func (a *operatorMatrix) rowSquares([]float64) bool { return false }
+// rowSquares trusts its estimate less than columnSquares, since a row that is scaled in error slows every step.
+func (a *operatorMatrix) rowSquares(dst []float64) {
+	_, cols := a.Dims()
+	estimateSquares(dst, a.Apply, cols, nil, 1e6)
+}
 
-// columnSquares estimates the lengths from a few random vectors. That is rough, so a column gets the
-// mean unless it is far from it.
-func (a *operatorMatrix) columnSquares(dst, _ []float64) {
-	const probes, far = 4, 1000
-	rows, cols := a.Dims()
-	image := make([]float64, cols)
+func (a *operatorMatrix) columnSquares(dst, rowScale []float64) {
+	rows, _ := a.Dims()
+	estimateSquares(dst, a.ApplyAdjoint, rows, rowScale, 1e3)
+}
+
+// estimateSquares finds the squared lengths of a map's rows from its products with a few random
+// vectors, times scale. That is rough, so a row gets the mean unless it is off by the factor far.
+func estimateSquares(dst []float64, apply func(dst, z []float64), n int, scale []float64, far float64) {
+	const probes = 4
+	image := make([]float64, len(dst))
 	for seed := range uint64(probes) {
-		z := probe.Vector(rows, 3+seed, 1)
-		a.ApplyAdjoint(image, z)
+		z := probe.Vector(n, 3+seed, math.Sqrt(3.0/probes))
+		if scale != nil {
+			simd.Mul(z, z, scale)
+		}
+		apply(image, z)
 		simd.Mul(image, image, image)
-		simd.Axpy(dst, float64(rows)/(probes*simd.SumSquares(z)), image)
+		simd.Axpy(dst, 1, image)
 	}
-	mean := simd.Sum(dst) / float64(cols)
-	for j, squares := range dst {
+	mean := simd.Sum(dst) / float64(len(dst))
+	for i, squares := range dst {
 		if mean/far < squares && squares < mean*far {
-			dst[j] = mean
+			dst[i] = mean
 		}
 	}
 }

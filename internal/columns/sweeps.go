@@ -104,13 +104,13 @@ func (w *Set) Shrink(s ShrinkStep) {
 		w.partials.end()
 		return
 	}
-	w.a.ApplyAdjoint(s.Slopes, s.Y)
+	w.Adjoint(s.Slopes, s.Y)
 	if w.a.Width == 1 {
 		simd.AxpySoftThreshold(s.X, -s.Length, s.Slopes, s.From, s.Length)
 	} else {
 		s.shrink(0, len(s.X))
 	}
-	w.a.Apply(s.Product, s.X)
+	w.Apply(s.Product, s.X)
 }
 
 var shrinkTask = parallel.NewTask(func(s *ShrinkStep, shard int) {

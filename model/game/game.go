@@ -15,6 +15,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
@@ -89,6 +90,11 @@ func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Resu
 	best, _ := c.measure(solved.Y, solved.X)
 	summary := solved.Summary
 	summary.Certificate, summary.Elapsed = best.Certificate, summary.Elapsed+setUp+time.Since(finishing)
+	for _, warning := range iterate.Ignored(string(settings.Method), settings.Steps.Theta, settings.Steps.Psi, settings.Steps.Epsilon) {
+		if !slices.Contains(summary.Warnings, warning) {
+			summary.Warnings = append(summary.Warnings, warning)
+		}
+	}
 	gaveUp := []spida.Status{spida.IterationLimit, spida.PrecisionLimit, spida.Diverged}
 	if mayPivot && slices.Contains(gaveUp, summary.Status) && summary.Iterations < settings.MaxIter {
 		if best, err = pivot(ctx, c, best, &summary, settings, started); err != nil {

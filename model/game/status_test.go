@@ -209,3 +209,12 @@ func TestPivotsAreWatchedLimitedAndResumed(t *testing.T) {
 		t.Error("the resumed run differs")
 	}
 }
+
+func TestIgnoredSettingsGetAWarning(t *testing.T) {
+	p, steps := game.Problem{Payoff: table{{3, -1}, {-2, 1}}.operator()}, spida.Steps{Theta: 1, Psi: 1.5, Epsilon: 0.1}
+	for method, want := range map[spida.Method]int{"": 3, spida.PDHG: 2} {
+		if r := solve(t, p, spida.Settings{Method: method, Steps: steps}, spida.Optimal); len(r.Warnings) != want {
+			t.Errorf("%q warns %q", method, r.Warnings)
+		}
+	}
+}

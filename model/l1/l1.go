@@ -35,8 +35,9 @@ type Problem struct {
 
 // A Result is the best point that a run found, with its certificate.
 //
-// Gap is |Objective − Bound|/Objective, and PrimalResidual is max(0, ‖Ax − B‖ − Sigma)/‖B‖.
-// Y is always dual feasible, so Bound is a true lower bound on the optimum.
+// PrimalResidual is max(0, ‖Ax − B‖ − Sigma)/‖B‖; for Ax = B, the same with the rows evened out if
+// that is more. Y is dual feasible but for its rounding to float64, so Bound is a true lower bound on
+// the optimum.
 type Result struct {
 	spida.Summary
 	// X is the solution, or if there is none, the point found with the least residual.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
@@ -55,6 +56,7 @@ func solveByMethod(ctx context.Context, p *problem, settings spida.Settings, sta
 	} else if p.sigma > 0 {
 		saddle.G = prox.Tilt(prox.L2(p.sigma), p.b)
 	}
+	ignored := ignoredSteps(settings)
 	p.chooseSteps(&saddle, &settings)
 	settings.Tol, settings.MaxIter = p.tol, cmp.Or(settings.MaxIter, defaultMaxIter)
 	setUp := time.Since(started)
@@ -67,12 +69,23 @@ func solveByMethod(ctx context.Context, p *problem, settings spida.Settings, sta
 	}
 	result := &Result{Summary: general.Summary, X: general.X, Y: general.Y}
 	result.Elapsed += setUp
+	// The engine sees SPIDAII as SPIDA, which has no Epsilon, so what it would say of that is dropped.
+	result.Warnings = append(ignored, slices.DeleteFunc(result.Warnings, func(warning string) bool {
+		return slices.Contains(ignoredSteps(settings), warning)
+	})...)
 	p.ApplyAdjoint(c.prices, result.Y)
 	simd.Scale(result.Y, 1/max(1, p.Largest(c.prices)/p.userScale()), result.Y)
 	if result.Status == spida.Infeasible {
 		result.Ray = c.search.ray
 	}
 	return result, nil
+}
+
+func ignoredSteps(s spida.Settings) []string {
+	if s.Method == SPIDAII {
+		s.Steps.Epsilon = 0
+	}
+	return iterate.Ignored(string(s.Method), s.Steps.Theta, s.Steps.Psi, s.Steps.Epsilon)
 }
 
 // chooseSteps turns the method into one of the general engine's, and its kernel. If the user has

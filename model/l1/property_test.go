@@ -109,7 +109,7 @@ func TestProperties(t *testing.T) {
 		}})
 	}
 	suite.Solve = func(ctx context.Context, p table) (spida.Summary, error) {
-		result, err := run(ctx, p.problem(storages[len(p.b)%2]), spida.Settings{MaxIter: 2000})
+		result, err := run(ctx, p.problem(storages[len(p.b)%3]), spida.Settings{MaxIter: 2000})
 		if err != nil {
 			return spida.Summary{}, err
 		}

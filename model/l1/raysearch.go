@@ -106,12 +106,11 @@ func (c *raySearch) step() (found bool) {
 
 // checkEmptyRows tests the part of −b in the rows where A is zero, which sparse data often have.
 func (c *raySearch) checkEmptyRows() {
-	if d := c.RowSquares(); d != nil {
-		for i, squares := range d {
-			d[i] = -c.b[i] * indicator(squares == 0)
-		}
-		c.check(d)
+	d := c.RowSquares()
+	for i, squares := range d {
+		d[i] = -c.b[i] * indicator(squares == 0)
 	}
+	c.check(d)
 }
 
 // check is judge, with a pass of its own.
@@ -142,7 +141,7 @@ func (c *raySearch) judge(d, prices []float64) (orthogonal bool) {
 // have different units, its part along any one column.
 func (c *raySearch) forgiven() float64 {
 	const least = 10 * rayTol
-	if !c.isEquality() {
+	if !c.isEquality() || (c.Opaque && c.rowScale != nil) { // An operator's columns are known too roughly.
 		return least
 	}
 	centred := slices.Clone(c.b)

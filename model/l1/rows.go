@@ -51,7 +51,7 @@ func evenScale(a *columns.Matrix) []float64 {
 	scale := a.RowSquares()
 	longest, uneven := math.Sqrt(simd.AbsMax(scale)), false
 	for i := 0; i < len(scale); i += a.Width {
-		spread := longest / math.Sqrt(scale[i])
+		spread := longest / math.Sqrt(max(scale[i], scale[i+a.Width-1]))
 		if !(spread <= maxSpread) {
 			spread = 1
 		}

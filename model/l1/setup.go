@@ -13,6 +13,7 @@ import (
 
 func solveTuned(ctx context.Context, p *problem, settings spida.Settings, started time.Time) (*Result, error) {
 	s := newSolver(p, settings.X0, settings.Y0)
+	ignoresY0 := s.phase == descentPhase && settings.Y0 != nil && settings.X0 == nil
 	job := spida.Job{
 		Stepper: s, Name: p.name(), Tol: defaultTol, MaxIter: defaultMaxIter, Started: started,
 		Data: append(p.Data(), p.b, p.sigma, p.lambda), Resumed: s.resume,
@@ -37,6 +38,9 @@ func solveTuned(ctx context.Context, p *problem, settings spida.Settings, starte
 		return nil, err
 	}
 	result := &Result{Summary: summary, X: s.keptX, Y: s.keptY}
+	if ignoresY0 {
+		result.Warnings = append(result.Warnings, "Y0 is ignored; the lasso starts from X0")
+	}
 	if summary.Status == spida.Infeasible {
 		result.Ray = s.search.ray
 	}

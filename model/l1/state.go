@@ -47,11 +47,18 @@ func (s *solver) State() map[string]any {
 	return fields
 }
 
-// Migrate implements checkpoint.Migrator. Version 1 left the very shortest rows unscaled and believed
-// weaker rays, so resume keeps its point and rebuilds what follows from that.
+// Migrate implements checkpoint.Migrator. Version 1 did not scale an operator's rows or the very shortest,
+// and believed weaker rays, so resume keeps its point and rebuilds what follows from that.
 func (s *solver) Migrate(file *checkpoint.Earlier) error {
+	const mostScaled = 1e10
+	err := file.Fill(s.State())
+	for i, scale := range s.rowScale {
+		if s.Opaque || scale > mostScaled {
+			s.y[i] /= scale
+		}
+	}
 	s.migrated = true
-	return file.Fill(s.State())
+	return err
 }
 
 // resume copies in the columns of the working set that a checkpoint has named.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -85,19 +86,25 @@ func TestTheActiveSetMethodOnRanksAndResumed(t *testing.T) {
 func TestGuards(t *testing.T) {
 	const epoch = 1.7e9
 	for name, p := range map[string]table{
-		"the repair":        {columns: [][]float64{{epoch, epoch, epoch}, {1, -1, 0}, {0, 1, -1}}, b: []float64{epoch + 2, epoch + 1, epoch - 3}},
-		"forgiving no mean": {columns: [][]float64{{1, 1, 1}}, b: []float64{epoch, epoch + 1, epoch}},
-		"even rows":         {columns: [][]float64{{1e17, 0}, {1e17, 1}}, b: []float64{1e17, 5}},
-		"even rays":         {columns: [][]float64{{1e17, 1}, {1e17, 2}}, b: []float64{0, 5}, sigma: 1},
-		"rounding":          {columns: [][]float64{{epoch, epoch + 1}, {epoch + 1, epoch + 2}}, b: []float64{1, 0}, lambda: 1e-12},
+		"the repair":          {columns: [][]float64{{epoch, epoch, epoch}, {1, -1, 0}, {0, 1, -1}}, b: []float64{epoch + 2, epoch + 1, epoch - 3}},
+		"forgiving no mean":   {columns: [][]float64{{1, 1, 0, 0}, {0, 0, 1, 1}}, b: []float64{epoch, epoch + 1, epoch, epoch}},
+		"forgiving no column": {columns: [][]float64{{1, 2, 1}}, b: []float64{epoch, 2*epoch + 1, epoch}},
+		"even rows":           {columns: [][]float64{{1e20, 0}, {0, 1}}, b: []float64{1e20, 5}},
+		"even rays":           {columns: [][]float64{{1e17, 1}, {1e17, 2}}, b: []float64{0, 5}, sigma: 1},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, want := solve(t, p.problem(asDense), spida.Settings{MaxIter: 1000}), p.answer()
-			t.Log(got.Status, got.Iterations, got.Certificate, want)
-			if _, wrong := want.Check(got.Summary); wrong != nil || got.Status == spida.IterationLimit {
-				t.Errorf("%v with %+v, for %+v: %v", got.Status, got.Certificate, want, wrong)
-			}
+			wantAnswer(t, solve(t, p.problem(asDense), spida.Settings{MaxIter: 1000}), p.answer())
 		})
+	}
+}
+
+// The optimum needs an x of 1e9 to 19 digits.
+func TestAnAnswerBeyondFloat64(t *testing.T) {
+	const epoch = 1.7e9
+	p := table{columns: [][]float64{{epoch, epoch + 1}, {epoch + 1, epoch + 2}}, b: []float64{1, 0}, lambda: 1e-12}
+	got, want := solve(t, p.problem(asDense), spida.Settings{MaxIter: 300}), p.answer().Optimum
+	if got.Status != spida.PrecisionLimit || got.Bound > want || got.Objective < want {
+		t.Errorf("%v with %+v, for the optimum %v", got.Status, got.Certificate, want)
 	}
 }
 
@@ -116,5 +123,22 @@ func TestWatchingChangesNothing(t *testing.T) {
 	for _, p := range []l1.Problem{typicalCases(24)[0].problem(asDense), typicalCases(24)[4].problem(asSparse), years(4, 6.5, 0).problem(asDense)} {
 		watched := spida.Settings{History: true, Progress: func(spida.Record) {}, Observe: func(int, []float64, []float64) {}}
 		wantSameBits(t, solve(t, p, watched), solve(t, p, spida.Settings{}))
+	}
+}
+
+func TestIgnoredSettingsGetAWarning(t *testing.T) {
+	p, all := typicalCases(12)[3].problem(asDense), spida.Steps{Theta: 1, Psi: 1.5, Epsilon: 0.1}
+	for want, settings := range map[string]spida.Settings{
+		"Theta Psi Epsilon": {Method: l1.SPIDAI, Steps: all}, "Theta Psi": {Method: l1.SPIDAII, Steps: all},
+		"Psi Epsilon": {Method: spida.PDHG, Steps: all}, "Y0": {Y0: p.B},
+	} {
+		settings.MaxIter = 1
+		var names []string
+		for _, warning := range solve(t, p, settings).Warnings {
+			names = append(names, strings.Fields(warning)[0])
+		}
+		if got := strings.Join(names, " "); got != want {
+			t.Errorf("%q warns of %q, not %q", settings.Method, got, want)
+		}
 	}
 }
