@@ -36,7 +36,7 @@ func (e *engine) startBalanced() {
 	for i := range e.sigma {
 		e.sigma[i] = 1
 	}
-	e.recentre()
+	e.followDual()
 	e.factor(e.tactic().shift)
 }
 
@@ -45,9 +45,9 @@ func (e *engine) factor(shift float64) {
 	e.kernel.Compute(e.tau, shift)
 }
 
-// recentre moves y into the costs. The rounding of c + Aᵀy, which a long step would magnify into
+// followDual moves y into the costs. The rounding of c + Aᵀy, which a long step would magnify into
 // noise in x, then happens once an epoch, and the next steps make up for it.
-func (e *engine) recentre() {
+func (e *engine) followDual() {
 	simd.Axpy(e.dualOrigin, 1, e.y)
 	clear(e.y)
 	e.byColumns.MulVec(e.cost, e.dualOrigin)
@@ -57,7 +57,7 @@ func (e *engine) recentre() {
 // runBalanced leaves the new factor to the next epoch's first step, since the run may end before.
 func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 	if e.factorDue {
-		e.recentre()
+		e.followDual()
 		e.factor(e.tactic().shift)
 		copy(e.fresh, e.residual)
 		e.kernel.Solve(e.fresh)

@@ -40,6 +40,18 @@ func (b box) size(i int) float64 {
 	return size
 }
 
+// meantSize is size, without a bound so far out that it stands for "none".
+func (b box) meantSize(i int) float64 {
+	const none = 1e9
+	if size := b.size(i); size < none {
+		return size
+	}
+	return b.demand(i)
+}
+
+// demand returns how far the i-th bounds keep from zero. A loose bound adds nothing to it.
+func (b box) demand(i int) float64 { return math.Abs(b.clip(i, 0)) }
+
 // crossed returns the first index whose bounds leave no room, or -1.
 func (b box) crossed() int {
 	for i, lower := range b.lower {

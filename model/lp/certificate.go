@@ -122,6 +122,9 @@ func (c *certifier) assess(x, y []float64, leeway float64) assessment {
 	doubt := max(math.Abs(rows.sums[worth]), math.Abs(columns.sums[worth]), (rows.sums[grossWorth]+columns.sums[grossWorth])/10)
 	unit := c.objectiveUnit
 	valueError := max(certify.GapError(objective, bound, unit), certify.GapError(objective, objective+math.Copysign(doubt, objective), unit))
+	if doubt != 0 || rows.sums[gapPart] != 0 { // Either may be lost in the objective's last digit.
+		valueError = max(valueError, 0x1p-53)
+	}
 	a.Error = max(valueError, a.infeasibility, a.DualResidual, a.worstColumn/leeway)
 	if rows.worst[1] > 0 {
 		a.clearRow = max(a.PrimalResidual, rows.worst[1]/leeway)
@@ -129,7 +132,7 @@ func (c *certifier) assess(x, y []float64, leeway float64) assessment {
 	if a.clearError = a.clearRow; columns.worst[1] > 0 {
 		a.clearError = max(a.clearRow, a.DualResidual, columns.worst[1]/leeway)
 	}
-	if !(max(doubt, math.Abs(objective-bound)) <= rows.sums[blurredWorth]+blur*c.terms[len(y)]) {
+	if blurred := rows.sums[blurredWorth] + blur*c.terms[len(y)]; !(max(doubt, math.Abs(objective-bound)) <= blurred) {
 		a.clearError = max(a.clearError, valueError)
 	}
 	return a

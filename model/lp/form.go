@@ -96,6 +96,18 @@ func (f *form) total(value float64) float64 {
 	return values[0]
 }
 
+// leastCost returns the least magnitude of a cost that is not zero, over the ranks.
+func (f *form) leastCost() float64 {
+	negated := []float64{math.Inf(-1)}
+	for _, cost := range f.cost {
+		if cost != 0 {
+			negated[0] = max(negated[0], -math.Abs(cost))
+		}
+	}
+	f.group.Max(negated)
+	return -negated[0]
+}
+
 // withSlacks returns the form in which every row is an equation: an inequality row becomes
 // ⟨a, x⟩ − s = 0, and its bounds go to the new column s.
 func (f *form) withSlacks() *form {

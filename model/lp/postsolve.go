@@ -30,7 +30,7 @@ func (r *reduction) restorePrimal(x, reduced []float64) {
 	r.expandPrimal(x, r.fixed, reduced)
 	for _, s := range r.columnSubtractions {
 		j := r.keptColumns[s.pivot]
-		x[j] = r.original.column.clip(int(j), x[j])
+		x[j] = r.column.clip(int(j), x[j])
 	}
 }
 

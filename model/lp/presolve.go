@@ -2,7 +2,6 @@ package lp
 
 import (
 	"math"
-	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/iterate"
@@ -39,33 +38,10 @@ type reduction struct {
 	keptColumns, keptRows               []int32
 	columnSubtractions, rowSubtractions subtractions
 	primalWork, dualWork                []float64 // a value for each column and row of the reduced form
-	// beyondVersion1 says that the reduced form may differ from that of a version 1 checkpoint.
-	beyondVersion1 bool
 }
 
-// A boundingPass is the rows that one pass turned into bounds, and those of them that tightened
-// a column of this rank.
-type boundingPass struct {
-	rows  []int32
-	local []boundingRow
-}
-
-type boundingRow struct {
-	row, column int32
-	entry       float64
-	sides
-}
-
-// sides says which bounds a dropped row tightened.
-type sides struct{ lower, upper bool }
-
-// holds reports whether the row gave the upper bound, if direction is positive, or else the lower.
-func (s sides) holds(direction float64) bool {
-	return direction > 0 && s.upper || direction < 0 && s.lower
-}
-
-// presolve drops empty, free, singleton and duplicate rows, and columns that are fixed or that
-// nothing keeps from their best bound, empty ones among them.
+// presolve drops empty, free, singleton, forcing and duplicate rows, and columns that are fixed or that
+// nothing keeps from their best bound, empty ones among them. Last, it removes baselines.
 func presolve(f *form) (*reduction, *form) {
 	m, n := f.shape()
 	r := &reduction{
@@ -73,7 +49,7 @@ func presolve(f *form) (*reduction, *form) {
 		columnGone: make([]bool, n), rowGone: make([]bool, m), fixed: make([]float64, n),
 	}
 	for i := range m {
-		r.bulk[i] = math.Abs(f.rows.clip(i, 0))
+		r.bulk[i] = f.rows.demand(i)
 	}
 	sums, merged := make([]float64, 5*m+1), false
 	size := f.total(float64(f.columns.Nonzeros()+n)) + float64(m)
@@ -85,7 +61,6 @@ func presolve(f *form) (*reduction, *form) {
 		r.dropColumns(sums)
 		forced := r.force(sums[3*m:4*m], sums[4*m:5*m])
 		dropped := forced + r.dropRows()
-		r.beyondVersion1 = r.beyondVersion1 || forced > 0 || dropped > 0 && (pass >= maxPasses-1 || dropped*500 <= m)
 		if dropped*500 > m || dropped > 0 && cheap || r.dualRay != nil {
 			continue
 		}
@@ -98,7 +73,6 @@ func presolve(f *form) (*reduction, *form) {
 	}
 	reduced := r.reduced()
 	r.removeBaselines(reduced)
-	r.beyondVersion1 = r.beyondVersion1 || len(r.columnSubtractions)+len(r.rowSubtractions) > 0
 	r.primalWork, r.dualWork = make([]float64, len(reduced.cost)), make([]float64, len(reduced.rows.lower))
 	return r, reduced
 }
@@ -202,55 +176,6 @@ func (r *reduction) conflict() []float64 {
 	return r.dualRay
 }
 
-// dropSingletons turns the given rows into bounds on their columns.
-func (r *reduction) dropSingletons(single []int32) (dropped int) {
-	var pass boundingPass
-	misses := make([]float64, len(single)) // ±1 where a row cannot be met
-	for j, gone := range r.columnGone {
-		if gone {
-			continue
-		}
-		rows, entries := r.original.columns.Row(j)
-		for k, i := range rows {
-			if r.counts[i] != 1 || r.rowGone[i] {
-				continue
-			}
-			tightened, miss := r.tighten(r.column, j, int(i), entries[k])
-			if miss != 0 {
-				at, _ := slices.BinarySearch(single, i)
-				misses[at] = miss
-			} else if tightened != (sides{}) {
-				pass.local = append(pass.local, boundingRow{i, int32(j), entries[k], tightened})
-			}
-		}
-	}
-	r.original.group.Sum(misses)
-	for at, i := range single {
-		if misses[at] != 0 {
-			r.conflict()[i] = misses[at]
-			continue
-		}
-		r.rowGone[i], pass.rows = true, append(pass.rows, i)
-	}
-	r.passes = append(r.passes, pass)
-	return len(pass.rows)
-}
-
-// tighten narrows the k-th interval of b, that of some v, to where factor·v meets row i's bounds.
-// If no room would be left it changes nothing, and miss is +1 or −1: the row is too high or too low.
-func (r *reduction) tighten(b box, k, i int, factor float64) (tightened sides, miss float64) {
-	lower, upper := r.rows.toward(i, -factor)/factor, r.rows.toward(i, factor)/factor
-	switch slack := r.slack(i) / math.Abs(factor); {
-	case upper < b.lower[k]-slack:
-		return sides{}, math.Copysign(1, factor)
-	case lower > b.upper[k]+slack:
-		return sides{}, -math.Copysign(1, factor)
-	}
-	tightened = sides{lower > b.lower[k], upper < b.upper[k]}
-	b.lower[k], b.upper[k] = b.clip(k, lower), b.clip(k, upper)
-	return tightened, 0
-}
-
 // reduced returns the form that is left.
 func (r *reduction) reduced() *form {
 	f := r.original
@@ -260,7 +185,7 @@ func (r *reduction) reduced() *form {
 		column: box{pick(r.column.lower, r.keptColumns), pick(r.column.upper, r.keptColumns)},
 		rows:   box{pick(r.rows.lower, r.keptRows), pick(r.rows.upper, r.keptRows)},
 	}
-	r.column, r.rows, r.bulk, r.counts = box{}, box{}, nil, nil
+	r.rows, r.bulk, r.counts = box{}, nil, nil
 	if len(r.keptColumns) == len(r.columnGone) && len(r.keptRows) == len(r.rowGone) {
 		return g
 	}

@@ -1,4 +1,5 @@
-// Package lp solves linear programs by restarted, reflected SPIDA steps.
+// Package lp solves linear programs by restarted, reflected SPIDA steps. The restarts and the
+// balance of steps are PDLP's, and the anchoring is that of Lu and Yang's restarted Halpern PDHG.
 //
 // It has two recipes. The matrix-free one needs only products with the matrix. The balanced one
 // takes the doubly balanced kernel ADAᵀ from a sparse Cholesky factor, and fits the diagonal D to

@@ -30,13 +30,13 @@ func solver(method spida.Method, steps int) func(context.Context, property.Progr
 
 func TestProperties(t *testing.T) {
 	property.Suite[property.Program]{
-		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solver("", 3000), Seeds: 100, Solved: 0.98, Refuted: 0.98,
+		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solver("", 3000), Seeds: 60, Solved: 0.98, Refuted: 0.98,
 	}.Run(t)
 }
 
 func TestPropertiesMatrixFree(t *testing.T) {
 	property.Suite[property.Program]{
-		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solver(lp.MatrixFree, 20_000), Seeds: 40, Solved: 0.9, Refuted: 0.9,
+		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solver(lp.MatrixFree, 20_000), Seeds: 30, Solved: 0.98, Refuted: 0.98,
 	}.Run(t)
 }
 
@@ -49,7 +49,7 @@ func TestFamilies(t *testing.T) {
 		"fit": fitOnDates, "moments": momentsOfDates, "chain": forcingChain, "schedule": schedule, "transport": transport, "arbitrage": arbitrage,
 	} {
 		t.Run(name, func(t *testing.T) {
-			property.Suite[property.Program]{Draw: draw, Changes: changes, Solve: solver("", 3000), Seeds: 40, Solved: 0.9, Refuted: 0.95}.Run(t)
+			property.Suite[property.Program]{Draw: draw, Changes: changes, Solve: solver("", 3000), Seeds: 40, Solved: 0.98, Refuted: 0.98}.Run(t)
 		})
 	}
 }

@@ -37,10 +37,10 @@ func newRayFinder(s *solver) *rayFinder {
 	}
 	f, sizes := s.reduced, make([]float64, 2)
 	for j, unit := range s.units.Columns {
-		sizes[0], sizes[1] = max(sizes[0], math.Abs(f.column.clip(j, 0))/unit), max(sizes[1], math.Abs(f.cost[j])*unit)
+		sizes[0], sizes[1] = max(sizes[0], f.column.demand(j)/unit), max(sizes[1], math.Abs(f.cost[j])*unit)
 	}
 	for i, unit := range s.units.Rows {
-		sizes[0] = max(sizes[0], math.Abs(f.rows.clip(i, 0))*unit)
+		sizes[0] = max(sizes[0], f.rows.demand(i)*unit)
 	}
 	f.group.Max(sizes)
 	for k, j := range s.reduction.keptColumns {

@@ -44,8 +44,11 @@ func TestResume(t *testing.T) {
 			wantSameAfterResume(t, anyOutcome(t, rand.New(rand.NewPCG(6, uint64(seed)))), spida.Settings{Method: method}, 1, 25)
 		}
 	}
-	// This tolerance is out of reach, so the balanced recipe stalls and changes its tactics.
-	wantSameAfterResume(t, p, spida.Settings{Tol: 1e-30, MaxIter: 1500}, 500, 905)
+	// This tolerance is out of reach, so the origin moves and the run ends at the precision limit.
+	for _, method := range methods {
+		r := solve(t, p, spida.Settings{Tol: 1e-30, Method: method})
+		wantSameAfterResume(t, p, spida.Settings{Tol: 1e-30, Method: method}, r.Iterations-50, r.Iterations-1)
+	}
 }
 
 func TestSwitchOfRecipes(t *testing.T) {

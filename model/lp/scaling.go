@@ -26,41 +26,52 @@ func equilibrate(f *form) scaling {
 
 // primalWeight returns the size of the scaled costs over that of the scaled bounds.
 func (s scaling) primalWeight(f *form) float64 {
-	var costs, bounds typicalNorm
-	for j, c := range s.Columns {
-		costs.add(math.Abs(f.cost[j]) * c)
-		bounds.add(f.column.size(j) / c)
-	}
-	f.group.Sum(costs[:])
-	f.group.Sum(bounds[:])
-	for i, r := range s.Rows {
-		bounds.add(f.rows.size(i) * r)
-	}
-	return costs.value() / bounds.value()
+	return s.typicalCost(f).norm() / s.typicalBound(f, box.meantSize).norm()
 }
 
-// A typicalNorm is the 2-norm that a vector would have if its nonzeros were all their geometric mean.
-// Unlike the true norm, it is not ruled by a few penalties or huge bounds.
-type typicalNorm [2]float64
+// typicalCost leaves out the penalties: costs that are huge, and huge beside the least one.
+func (s scaling) typicalCost(f *form) (costs typicalSize) {
+	penalty := max(1e8, 1e6*f.leastCost())
+	for j, unit := range s.Columns {
+		if cost := math.Abs(f.cost[j]); cost < penalty {
+			costs.add(cost * unit)
+		}
+	}
+	f.group.Sum(costs[:])
+	return costs
+}
 
-func (t *typicalNorm) add(size float64) {
+func (s scaling) typicalBound(f *form, size func(b box, i int) float64) (bounds typicalSize) {
+	for j, unit := range s.Columns {
+		bounds.add(size(f.column, j) / unit)
+	}
+	f.group.Sum(bounds[:])
+	for i, unit := range s.Rows {
+		bounds.add(size(f.rows, i) * unit)
+	}
+	return bounds
+}
+
+// A typicalSize is the sum of the logarithms of a vector's nonzeros, and their count.
+type typicalSize [2]float64
+
+func (t *typicalSize) add(size float64) {
 	if size != 0 {
 		t[0], t[1] = t[0]+math.Log(size), t[1]+1
 	}
 }
 
-func (t *typicalNorm) value() float64 {
-	count := max(t[1], 1)
-	return math.Exp(t[0]/count) * math.Sqrt(count)
-}
-
-// mean returns the geometric mean, or zero if there are no nonzeros.
-func (t *typicalNorm) mean() float64 {
+// mean returns their geometric mean, or zero if there are none.
+func (t typicalSize) mean() float64 {
 	if t[1] == 0 {
 		return 0
 	}
 	return math.Exp(t[0] / t[1])
 }
+
+// norm returns the 2-norm that the vector would have if they were all their mean, or else 1.
+// Unlike the true norm, it is not ruled by a few.
+func (t typicalSize) norm() float64 { return cmp.Or(t.mean()*math.Sqrt(t[1]), 1) }
 
 // withSlacks returns the scaling for e, which is f with slacks.
 func (s scaling) withSlacks(f, e *form) scaling {

@@ -29,10 +29,10 @@ const (
 
 // A Result is the outcome of [Solve]. In a group, the vectors over the columns are this rank's.
 //
-// Its certificate is of the problem as given. PrimalResidual is the 2-norm of the rows' misses over
-// 1 + that of their bounds. DualResidual is the 2-norm of the reduced costs whose sign no bound
-// allows, over 1 + ‖Cost‖. Gap is |Objective − Bound|/(1 + |Objective| + |Bound|). Error is at least
-// each of them, and also counts the worst row, the worst column and the residuals' worth.
+// Its certificate is of the problem as given, and leaves out what rounding explains. PrimalResidual
+// is the 2-norm of the rows' misses over 1 + that of their bounds. DualResidual is the 2-norm of the
+// reduced costs whose sign no bound allows, over 1 + ‖Cost‖. Error is at least each of them and the
+// Gap, and also counts the worst row, the worst column and the residuals' worth.
 type Result struct {
 	spida.Summary
 	// X is within its bounds exactly. Activity is Ax.

@@ -159,21 +159,22 @@ func (s *solver) verdict(status spida.Status) (spida.Certificate, spida.Status) 
 	return certificate, status
 }
 
-// lookForRays tries the presolve's rays at the first step, and later the iterates', as long as the
-// error is not falling.
+// lookForRays tries the presolve's rays first. Later it tries the iterates', as long as the error is
+// not falling, and before a point that passes ends the run.
 func (s *solver) lookForRays(passes bool) {
-	suspected := passes && max(s.measured.worstRow, s.measured.worstColumn) > faint
+	suspected := passes && s.mayHaveRay()
 	if s.steps < s.nextRays && !suspected {
 		return
 	}
+	first := s.nextRays == 0
 	stalled := suspected || !passes && !(s.measured.Error <= s.rayError/2)
 	s.rayError, s.nextRays = s.measured.Error, s.steps+max(s.steps/6, 16)
 	switch r := s.reduction; {
-	case s.steps == 1 && r.dualRay != nil:
+	case first && r.dualRay != nil:
 		s.dualRay, s.hasDualRay = s.rayFinder().provenDual(r.dualRay)
-	case s.steps == 1 && r.primalRay != nil:
+	case first && r.primalRay != nil:
 		s.primalRay, s.hasPrimalRay = s.rayFinder().provenPrimal(r.primalRay)
-	case s.steps > 1 && stalled:
+	case !first && stalled:
 		finder := s.rayFinder()
 		if s.dualRay, s.hasDualRay = finder.findDual(s.engine.dualDrift, s.engine.dual); !s.hasDualRay && !s.hasPrimalRay {
 			s.primalRay, s.hasPrimalRay = finder.findPrimal(s.engine.primalDrift)

@@ -33,12 +33,16 @@ func (s *solver) Migrate(file *checkpoint.Earlier) error {
 	if err := file.Fill(s.State()); err != nil {
 		return err
 	}
-	s.keptError, s.hasDualRay = math.Inf(1), false
+	s.keptError, s.hasDualRay, s.nextRays = math.Inf(1), false, 0
 	s.engine.saved.primalOrigin = make([]float64, len(s.engine.saved.x))
 	if err := s.rebuild(); err != nil {
 		return err
 	}
-	if s.reduction.beyondVersion1 {
+	changes := len(s.reduction.columnSubtractions) + len(s.reduction.rowSubtractions)
+	if !s.engine.fits() {
+		changes++
+	}
+	if s.reduced.total(float64(changes)) > 0 {
 		s.startAt(s.keptX, s.keptY, 1)
 	}
 	return nil
@@ -59,9 +63,7 @@ func (s *solver) resumed() error {
 		return err
 	}
 	e := &s.engine
-	m, n := e.form.shape()
-	if !haveLength(n, e.x, e.x0, e.next, e.tau, e.cost, e.primalDrift, e.primalOrigin) ||
-		!haveLength(m, e.y, e.y0, e.activity, e.activity0, e.trial, e.sigma, e.dualOrigin, e.dual, e.dualDrift) {
+	if !e.fits() {
 		return errors.New("its vectors do not fit the presolved problem")
 	}
 	if e.shiftBounds(); s.balanced {
@@ -69,6 +71,13 @@ func (s *solver) resumed() error {
 		e.activate(e.next)
 	}
 	return nil
+}
+
+// fits reports whether the vectors have the form's lengths.
+func (e *engine) fits() bool {
+	m, n := e.form.shape()
+	return haveLength(n, e.x, e.x0, e.next, e.tau, e.cost, e.primalDrift, e.primalOrigin) &&
+		haveLength(m, e.y, e.y0, e.activity, e.activity0, e.trial, e.sigma, e.dualOrigin, e.dual, e.dualDrift)
 }
 
 func haveLength(n int, vectors ...[]float64) bool {

@@ -25,7 +25,7 @@ type yardstick struct {
 // The scale is the size of the terms, but never above 1 or the largest coefficient, so that a
 // baseline buys no slack.
 func (y yardstick) measure(k int, miss, terms float64) (excess, relative float64) {
-	scale := iterate.Smaller(iterate.Smaller(1, y.largest[k]), terms+y.typical[k])
+	scale := iterate.Smaller(iterate.Smaller(1, y.largest[k]), terms+math.Abs(miss)+y.typical[k])
 	dataSize := iterate.Larger(iterate.Larger(1, y.largest[k]), y.typical[k])
 	if excess = math.Abs(miss) - iterate.Smaller(rounding*(terms+scale), mostExcused*dataSize); excess <= 0 {
 		return 0, 0
@@ -43,16 +43,12 @@ func (y yardstick) weight(v []float64) (sum float64) {
 
 // newYardsticks returns those of f's rows and columns, and the unit of an objective that is zero: a
 // quarter of the least cost, or of a typical term if that is less.
-// What the presolve has dropped is exact but for rounding, and needs no typical size.
+// What the presolve has settled is exact but for rounding, and needs no typical size.
 func newYardsticks(f *form, r *reduction, reduced *form, units scaling) (rows, columns yardstick, objective float64) {
 	m, n := f.shape()
 	rows, columns = yardstick{make([]float64, m), make([]float64, m)}, yardstick{make([]float64, n), make([]float64, n)}
-	cheapest := []float64{-1} // minus the least cost, up to 1
 	for j, cost := range f.cost {
 		largest := math.Abs(cost)
-		if cost != 0 {
-			cheapest[0] = max(cheapest[0], -largest)
-		}
 		indices, entries := f.columns.Row(j)
 		for k, i := range indices {
 			size := math.Abs(entries[k])
@@ -61,24 +57,16 @@ func newYardsticks(f *form, r *reduction, reduced *form, units scaling) (rows, c
 		columns.largest[j] = largest
 	}
 	f.group.Max(rows.largest)
-	f.group.Max(cheapest)
 
-	var costs, demands typicalNorm // A demand is a bound that keeps from zero, so it is never loose.
-	for j, unit := range units.Columns {
-		costs.add(math.Abs(reduced.cost[j]) * unit)
-		demands.add(math.Abs(reduced.column.clip(j, 0)) / unit)
-	}
-	f.group.Sum(costs[:])
-	f.group.Sum(demands[:])
-	for i, unit := range units.Rows {
-		demands.add(math.Abs(reduced.rows.clip(i, 0)) * unit)
-	}
-	primal, dual := demands.mean(), costs.mean()
+	primal, dual := units.typicalBound(reduced, box.demand).mean(), units.typicalCost(reduced).mean()
 	for k, i := range r.keptRows {
 		rows.typical[i] = cmp.Or(primal/units.Rows[k], 1)
+	}
+	for _, d := range r.duplicates {
+		rows.typical[d.row] = math.Abs(d.factor) * rows.typical[d.kept]
 	}
 	for k, j := range r.keptColumns {
 		columns.typical[j] = cmp.Or(dual/units.Columns[k], 1)
 	}
-	return rows, columns, min(-cheapest[0], cmp.Or(primal*dual, 1)) / 4
+	return rows, columns, min(1, f.leastCost(), cmp.Or(primal*dual, 1)) / 4
 }
