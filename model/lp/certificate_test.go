@@ -19,15 +19,15 @@ func fromRows(t *testing.T, rows ...values) Matrix {
 // Each point is told from a solution, or accepted as one, by one part of the certificate alone.
 func TestEachPartOfTheCertificateCounts(t *testing.T) {
 	inf := math.Inf(1)
-	difference, free := fromRows(t, values{1, -1}), values{-inf, -inf}
+	difference, withIdle, free := fromRows(t, values{1, -1}), fromRows(t, values{1, -1, 0}), values{-inf, -inf, 0}
 	for name, c := range map[string]struct {
 		Problem
 		x, y   values
 		passes bool
 	}{
 		"a baseline buys no slack": {
-			Problem{A: difference, RowLower: values{21}, Lower: values{1.7e9, 1.7e9}, Upper: values{2e9, 2e9}, RowUpper: values{1e9}},
-			values{1.7e9, 1.7e9}, values{0}, false,
+			Problem{A: fromRows(t, values{1, -1, 1e9}), RowLower: values{21}, RowUpper: values{1e9}, Lower: values{1.7e9, 1.7e9, 0}},
+			values{1.7e9, 1.7e9, 0}, values{0}, false,
 		},
 		"nor does it in small units": {
 			Problem{A: fromRows(t, values{1e-9, -1e-9}), RowLower: values{21e-9}, RowUpper: values{1}, Lower: values{1.7e9, 1.7e9}},
@@ -38,13 +38,28 @@ func TestEachPartOfTheCertificateCounts(t *testing.T) {
 			Problem{A: difference, RowLower: values{0.1}, RowUpper: values{0.1}, Lower: values{1.7e12, 1.7e12}}, values{1.7e12 + 0.1, 1.7e12}, values{0}, true,
 		},
 		"but not once the point has run off": {Problem{A: difference, RowLower: values{1}, RowUpper: values{1}}, values{1e17, 1e17}, values{0}, false},
-		"a small miss at a high price": {
-			Problem{Cost: values{1e6, -1e6}, Constant: 1, A: difference, RowLower: values{0}, RowUpper: values{0}, Lower: values{1, 0}},
-			values{1, 1 + 5e-12}, values{-1e6}, false,
+		"a duplicate row has its twin's scale": {
+			Problem{A: fromRows(t, values{1, -1}, values{2, -2}), RowLower: values{0, 0}, RowUpper: values{0, 0}}, values{1e-13, 0}, values{0, 0}, true,
+		},
+		"a small miss at a high price, which the gap hides": {
+			Problem{Cost: values{1e6, -1e6, 1}, Constant: 1, A: withIdle, RowLower: values{0}, RowUpper: values{0}},
+			values{1, 1 + 5e-12, 5e-6}, values{-1e6}, false,
+		},
+		"the same for a miss that is rounding": {
+			Problem{Cost: values{1, -1, 1}, A: withIdle, RowLower: values{0.1002}, RowUpper: values{0.1002}, Lower: values{1e12, 1e12, 0}},
+			values{1.7e12 + 0.1, 1.7e12, 1.0234375e-4}, values{-1}, false,
 		},
 		"a small reduced cost on a large value": {
-			Problem{Cost: values{1e-7, 0}, A: difference, RowLower: values{0}, RowUpper: values{0}, Lower: free, Constant: -99},
-			values{1e9, 1e9}, values{0}, false,
+			Problem{Cost: values{1 + 1e-7, -1, 1}, Constant: 1, A: fromRows(t, values{1, -1, 1}), RowLower: values{0}, RowUpper: values{0}, Lower: free},
+			values{50, 50, 0}, values{-1}, false,
+		},
+		"two whose worths cancel": {
+			Problem{Cost: values{1 + 1e-7, -1 - 1e-7, 1}, Constant: 1, A: fromRows(t, values{1, -1, 1}), RowLower: values{0}, RowUpper: values{0}, Lower: free},
+			values{1e9, 1e9, 0}, values{-1}, false,
+		},
+		"a penalty hides no reduced cost": {
+			Problem{Cost: values{1e-2, 0, 1e9}, Constant: 1, A: withIdle, RowLower: values{0}, RowUpper: values{0}, Lower: free},
+			values{0, 0, 0}, values{0}, false,
 		},
 		"noise that points to a loose bound": {
 			Problem{Cost: values{1, -1}, A: difference, RowLower: values{1}, RowUpper: values{1}, Lower: values{-1e12, -1e12}},
@@ -83,6 +98,20 @@ func TestEachTestOfARayCounts(t *testing.T) {
 	} {
 		if proven {
 			t.Errorf("%s passes for a conflict", name)
+		}
+	}
+}
+
+// Columns that only happen to be alike keep their bounds, and dates on an intercept do not.
+func TestOnlyBaselinesAreSubtracted(t *testing.T) {
+	for level, want := range map[float64]int{1: 0, 1e9: 1} {
+		var rows []values
+		for i := range 6 {
+			rows = append(rows, values{1, level * (1 + float64(i)*1e-6), float64(i * i)})
+		}
+		p := Problem{A: fromRows(t, rows...), RowLower: values{1, 1, 1, 1, 1, 1}, RowUpper: values{9, 9, 9, 9, 9, 9}}
+		if got := len(newTestSolver(t, p, "").reduction.columnSubtractions); got != want {
+			t.Errorf("at %g, there are %d subtractions", level, got)
 		}
 	}
 }

@@ -260,6 +260,25 @@ func planted(t testing.TB, rng *rand.Rand, m, n int, spread float64) (p lp.Probl
 	return p, optimum
 }
 
+// withRows returns the problem with count more rows in its matrix, and one more entry in each column.
+func withRows(t testing.TB, p lp.Problem, count int, entry func(j int) lp.Entry) lp.Problem {
+	t.Helper()
+	var entries []lp.Entry
+	for j := range p.A.Cols {
+		added := entry(j)
+		added.Row += p.A.Rows
+		entries = append(entries, added)
+		for k := p.A.Start[j]; k < p.A.Start[j+1]; k++ {
+			entries = append(entries, lp.Entry{Row: int(p.A.Index[k]), Col: j, Value: p.A.Values[k]})
+		}
+	}
+	var err error
+	if p.A, err = lp.SparseMatrix(p.A.Rows+count, p.A.Cols, entries); err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
 func near(got, want, tol float64) bool { return math.Abs(got-want) <= tol*(1+math.Abs(want)) }
 
 // trials returns how many cases a property test tries.

@@ -1,9 +1,6 @@
 package lp
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // expand spreads the first values of reduced over the kept places of full.
 func expand(full, reduced []float64, kept []int32) {
@@ -51,14 +48,15 @@ func (r *reduction) expandDual(y, reduced []float64) {
 }
 
 // restoreDual gives the dropped rows their multipliers in y, where they must be zero. A row that
-// gave a bound takes over that bound's multiplier, which leaves the dual objective as it is. For a
-// ray, the costs do not count. The scratch has room for a value a row.
-func (r *reduction) restoreDual(y, scratch []float64, isRay bool) {
+// gave a bound takes over that bound's multiplier, which leaves the dual objective as it is. It
+// takes none that is negligible on the scale, as its bound may be loose. A ray has no scale, and its
+// costs do not count. The scratch has room for a value a row.
+func (r *reduction) restoreDual(y, scratch []float64, scale *yardstick) {
 	for k, pass := range slices.Backward(r.passes) {
 		if k+1 == r.passesBeforeMerge {
 			r.restoreDuplicates(y)
 		}
-		r.restoreBoundingRows(pass, y, scratch, isRay)
+		r.restoreBoundingRows(pass, y, scratch, scale)
 	}
 	if r.passesBeforeMerge == 0 {
 		r.restoreDuplicates(y)
@@ -73,19 +71,22 @@ func (r *reduction) restoreDuplicates(y []float64) {
 	}
 }
 
-func (r *reduction) restoreBoundingRows(pass boundingPass, y, scratch []float64, isRay bool) {
+func (r *reduction) restoreBoundingRows(pass boundingPass, y, scratch []float64, scale *yardstick) {
 	f, before := r.original, scratch[:len(pass.rows)]
 	for k, i := range pass.rows {
 		before[k] = y[i]
 	}
 	taken := int32(-1) // the column whose multiplier has just found its row
 	for _, s := range slices.Backward(pass.local) {
-		cost := f.cost[s.column]
-		if isRay {
-			cost = 0
+		reducedCost, relative := 0.0, 1.0
+		if j := int(s.column); scale == nil {
+			reducedCost = f.columns.RowDot(j, y)
+		} else {
+			var terms float64
+			reducedCost, terms = f.columnSum(j, f.cost[j], y)
+			_, relative = scale.measure(j, reducedCost, terms)
 		}
-		reducedCost, terms := f.columnSum(int(s.column), cost, y)
-		if s.column != taken && s.holds(-reducedCost) && math.Abs(reducedCost) > rounding/2*terms {
+		if s.column != taken && s.holds(-reducedCost) && relative > negligible {
 			y[s.row], taken = y[s.row]-reducedCost/s.entry, s.column
 		}
 	}

@@ -71,7 +71,7 @@ func found(ray []float64, proven bool) ([]float64, bool) {
 }
 
 func (r *rayFinder) checkDual(column box) rayCheck {
-	r.reduction.restoreDual(r.dual, r.scratch, true)
+	r.reduction.restoreDual(r.dual, r.scratch, nil)
 	r.certifier.rows.allowSigns(r.dual)
 	return r.checkDualRay(r.dual, column)
 }
@@ -79,14 +79,9 @@ func (r *rayFinder) checkDual(column box) rayCheck {
 // findDual returns a dual ray made from one of the reduced form's directions. Noise in a direction
 // spoils it where it meets a far bound, so the second try is with only the bounds that hold the iterate.
 func (r *rayFinder) findDual(directions ...[]float64) ([]float64, bool) {
-	reduced, column, onlyHeld := *r.reduced, r.certifier.column, false
+	reduced, column := *r.reduced, r.certifier.column
 	check := func(y []float64) rayCheck {
 		reduced.rows.allowSigns(y)
-		for i, multiplier := range r.reducedY {
-			if onlyHeld && multiplier == 0 {
-				y[i] = 0
-			}
-		}
 		r.reduction.expandDual(r.dual, y)
 		return r.checkDual(column)
 	}
@@ -94,7 +89,7 @@ func (r *rayFinder) findDual(directions ...[]float64) ([]float64, bool) {
 	if slices.ContainsFunc(directions, proves) {
 		return found(r.dual, true)
 	}
-	reduced.column, column, onlyHeld = reduced.column.heldAt(r.reducedX), column.heldAt(r.x), true
+	reduced.column, column = reduced.column.heldAt(r.reducedX), column.heldAt(r.x)
 	return found(r.dual, proves(directions[0]))
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -145,18 +146,39 @@ func TestOneLargeBoundHidesNothing(t *testing.T) {
 	}
 }
 
-// Modellers write huge bounds for "none", and huge costs for "never".
+// Modellers write huge bounds for "none", and huge costs for "never". They cost few steps.
 func TestHugeNumbers(t *testing.T) {
-	for seed := range trials(20) {
-		p, optimum := planted(t, rand.New(rand.NewPCG(11, uint64(seed))), 30, 50, 10)
-		for j := range p.Cost {
-			p.Lower[j], p.Upper[j] = max(p.Lower[j], -1e12), min(p.Upper[j], 1e12)
+	loosen := func(p *lp.Problem) {
+		for _, bounds := range []row{p.Lower, p.Upper, p.RowLower, p.RowUpper} {
+			for k, bound := range bounds {
+				bounds[k] = min(max(bound, -1e15), 1e15)
+			}
 		}
-		p.A.Index, p.A.Values = append(p.A.Index, 0), append(p.A.Values, 1)
-		p.A.Cols, p.A.Start = p.A.Cols+1, append(p.A.Start, len(p.A.Index))
-		p.Cost, p.Lower, p.Upper = append(p.Cost, 1e10), append(p.Lower, 0), append(p.Upper, inf)
-		if r := solve(t, p, spida.Settings{MaxIter: 3000}); r.Status != spida.Optimal || !near(r.Objective, optimum, 1e-5) {
-			t.Errorf("seed %d: %v with %g, want %g", seed, r.Status, r.Objective, optimum)
+	}
+	loosenByRows := func(p *lp.Problem) {
+		*p = withRows(t, *p, p.A.Cols, func(j int) lp.Entry { return lp.Entry{Row: j, Col: j, Value: 1} })
+		p.RowLower, p.RowUpper = append(p.RowLower, slices.Repeat(row{-1e15}, p.A.Cols)...), append(p.RowUpper, slices.Repeat(row{1e15}, p.A.Cols)...)
+	}
+	penalise := func(p *lp.Problem) {
+		for i := range p.A.Rows {
+			p.A.Index, p.A.Values = append(p.A.Index, int32(i)), append(p.A.Values, 1)
+			p.A.Cols, p.A.Start = p.A.Cols+1, append(p.A.Start, len(p.A.Index))
+			p.Cost, p.Lower, p.Upper = append(p.Cost, 1e15), append(p.Lower, 0), append(p.Upper, inf)
+		}
+	}
+	for name, change := range map[string]func(*lp.Problem){"loose bounds": loosen, "loose rows": loosenByRows, "penalties": penalise} {
+		before, after := 0, 0
+		for seed := range trials(30) {
+			p, optimum := planted(t, rand.New(rand.NewPCG(11, uint64(seed))), 30, 50, 10)
+			before += solve(t, p, spida.Settings{}).Iterations
+			change(&p)
+			r := solve(t, p, spida.Settings{MaxIter: 3000})
+			if after += r.Iterations; r.Status != spida.Optimal || !near(r.Objective, optimum, 1e-5) {
+				t.Errorf("%s, seed %d: %v with %g, want %g", name, seed, r.Status, r.Objective, optimum)
+			}
+		}
+		if 2*after > 3*before {
+			t.Errorf("%s take the steps from %d to %d", name, before, after)
 		}
 	}
 }

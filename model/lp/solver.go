@@ -137,7 +137,7 @@ func (s *solver) assess() {
 	s.reduced.rows.allowSigns(s.reducedY)
 	s.reduction.restorePrimal(s.x, s.reducedX)
 	s.reduction.expandDual(s.y, s.reducedY)
-	s.reduction.restoreDual(s.y, s.scratch, false)
+	s.reduction.restoreDual(s.y, s.scratch, &s.certifier.columnScale)
 	s.certifier.rows.allowSigns(s.y)
 	// Balanced epochs gain digits fast near the end, so each row and column can be held to more.
 	leeway := 1000.0

@@ -100,3 +100,16 @@ func TestLeastDeviationsOnTimestamps(t *testing.T) {
 		t.Errorf("%v with %g after %d steps", r.Status, r.Objective, r.Iterations)
 	}
 }
+
+// A solved model gets one more row, which asks for an objective just better than the optimum.
+func TestJustBeyondTheOptimum(t *testing.T) {
+	for seed := range trials(40) {
+		p, optimum := planted(t, rand.New(rand.NewPCG(13, uint64(seed))), 60, 300, 1)
+		p = withRows(t, p, 1, func(j int) lp.Entry { return lp.Entry{Col: j, Value: p.Cost[j]} })
+		p.RowLower, p.RowUpper = append(p.RowLower, -inf), append(p.RowUpper, optimum-1e-4)
+		r := solve(t, p, spida.Settings{MaxIter: 2000})
+		if verify(t, p, r); r.Status != spida.Infeasible {
+			t.Errorf("seed %d: %v after %d steps, with a miss of %g", seed, r.Status, r.Iterations, r.MaxViolation)
+		}
+	}
+}
