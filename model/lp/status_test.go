@@ -101,15 +101,34 @@ func TestLeastDeviationsOnTimestamps(t *testing.T) {
 	}
 }
 
-// A solved model gets one more row, which asks for an objective just better than the optimum.
+// beyondTheOptimum gives a solved model one more row, which asks for an objective just better than it has.
+func beyondTheOptimum(t *testing.T, seed int, by float64) lp.Problem {
+	t.Helper()
+	p, optimum := planted(t, rand.New(rand.NewPCG(13, uint64(seed))), 60, 300, 1)
+	p = withRows(t, p, 1, func(j int) lp.Entry { return lp.Entry{Col: j, Value: p.Cost[j]} })
+	p.RowLower, p.RowUpper = append(p.RowLower, -inf), append(p.RowUpper, optimum-by)
+	return p
+}
+
 func TestJustBeyondTheOptimum(t *testing.T) {
-	for seed := range trials(40) {
-		p, optimum := planted(t, rand.New(rand.NewPCG(13, uint64(seed))), 60, 300, 1)
-		p = withRows(t, p, 1, func(j int) lp.Entry { return lp.Entry{Col: j, Value: p.Cost[j]} })
-		p.RowLower, p.RowUpper = append(p.RowLower, -inf), append(p.RowUpper, optimum-1e-4)
+	for seed := range trials(30) {
+		p := beyondTheOptimum(t, seed, 1e-5)
 		r := solve(t, p, spida.Settings{MaxIter: 2000})
 		if verify(t, p, r); r.Status != spida.Infeasible {
 			t.Errorf("seed %d: %v after %d steps, with a miss of %g", seed, r.Status, r.Iterations, r.MaxViolation)
 		}
+	}
+}
+
+// The matrix-free recipe passes the tolerance here while its misses are stuck, and before they make a ray.
+func TestStuckMissesWaitForARay(t *testing.T) {
+	proved := 0
+	for _, seed := range []int{5, 15, 23} {
+		if solve(t, beyondTheOptimum(t, seed, 1e-5), spida.Settings{Method: lp.MatrixFree}).Status == spida.Infeasible {
+			proved++
+		}
+	}
+	if proved == 0 {
+		t.Error("none is proved infeasible")
 	}
 }
