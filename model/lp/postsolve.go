@@ -78,11 +78,11 @@ func (r *reduction) restoreBoundingRows(pass boundingPass, y, scratch []float64,
 	}
 	taken := int32(-1) // the column whose multiplier has just found its row
 	for _, s := range slices.Backward(pass.local) {
-		reducedCost, relative := 0.0, 1.0
+		var reducedCost, terms float64
+		relative := 1.0
 		if j := int(s.column); scale == nil {
 			reducedCost = f.columns.RowDot(j, y)
 		} else {
-			var terms float64
 			reducedCost, terms = f.columnSum(j, f.cost[j], y)
 			_, relative = scale.measure(j, reducedCost, terms)
 		}

@@ -87,7 +87,7 @@ func TestInfeasibleSet(t *testing.T) {
 		}
 		proved++
 	})
-	if proved < 19 {
+	if proved < 20 {
 		t.Errorf("%d of 23 are proved infeasible in 600 steps", proved)
 	}
 }
