@@ -200,7 +200,7 @@ func (p *progress) isStuck(w *workspace, triedNewton bool, alternative float64) 
 		fewSteps, manySteps = 80, 500
 		wastedShare         = 1.0 / 4
 	)
-	if p.step == 0 || w.apparent < p.least/2 || !(triedNewton || w.doubted) {
+	if p.step == 0 || w.apparent < p.least/2 || (!triedNewton && !w.doubted) {
 		p.least, p.work, p.step = w.apparent, w.Spent, p.steps
 	}
 	idle := p.steps - p.step
