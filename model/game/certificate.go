@@ -76,7 +76,7 @@ func (c *certifier) findEntries() rowReader {
 	}
 }
 
-// measure returns the profile, or its polished form if that is better. Products in float64 only tell
+// measure returns the profile, or its equalised form if that is better. Products in float64 only tell
 // whether it is near an equilibrium; a verdict comes from precise sums.
 func (c *certifier) measure(row, column []float64) (profile, spida.Status) {
 	c.payoff.Apply(c.rowPayoffs, column)
@@ -92,8 +92,8 @@ func (c *certifier) measure(row, column []float64) (profile, spida.Status) {
 		best.Error = max(best.Error, blur/spread)
 	} else {
 		best = c.precisely(row, column)
-		if polished, ok := c.polish(best, spread); ok && polished.Error < best.Error {
-			best = polished
+		if equalised, ok := c.equalise(best, spread); ok && equalised.Error < best.Error {
+			best = equalised
 		}
 	}
 	if best.Error > c.tol && upper-lower <= blur {

@@ -72,7 +72,7 @@ func (a *activeSet) seed() {
 			i += a.Width
 		}
 		owner := a.owns(i < len(a.x))
-		if a.Max(indicator(owner)) == 0 || a.face.basis.Len() == a.Rows {
+		if a.Max(oneIf(owner)) == 0 || a.face.basis.Len() == a.Rows {
 			return
 		}
 		var re, im, size float64
@@ -158,7 +158,7 @@ func (a *activeSet) addAtom() bool {
 // owns reports whether this is the last rank that offers something.
 func (a *activeSet) owns(offers bool) bool {
 	rank := float64(a.Group.Rank() + 1)
-	return a.Max(indicator(offers)*rank) == rank
+	return a.Max(oneIf(offers)*rank) == rank
 }
 
 // enter adds the atom of the rank that owns it: its column at place, times re + i·im.

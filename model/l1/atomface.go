@@ -31,7 +31,7 @@ func (f *atomFace) solve(sigma, lambda float64) {
 	f.basis.Split(f.goal, f.outside)
 	// Each dual constraint is aimed short of its bound by what rounding may add. That matters only for
 	// a very long column, whose weight is so small that the gap does not feel it.
-	margin := 1e-30 * f.dual.Norm().Hi * indicator(f.lambda > 0)
+	margin := 1e-30 * f.dual.Norm().Hi * oneIf(f.lambda > 0)
 	for j := range n {
 		f.w.Set(j, twofold.Of(1-min(margin*f.basis.Length(j), 0.01)))
 	}

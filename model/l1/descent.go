@@ -17,9 +17,9 @@ const (
 	overduePasses = 20
 )
 
-// descent is the state of the lasso's own iteration. A step is one sweep of coordinate descent over
+// coordinateDescent is the state of the lasso's own iteration. A step is one sweep of coordinate descent over
 // the working set, which decides the support, and then conjugate gradients on that support.
-type descent struct {
+type coordinateDescent struct {
 	*workspace
 	// level is the multiple of λ being solved for. It falls to 1, so that the early solutions are
 	// sparse and the columns that they ask for are likely to stay.
@@ -29,7 +29,7 @@ type descent struct {
 	face columns.Face
 }
 
-func (d *descent) step() (measure bool) {
+func (d *coordinateDescent) step() (measure bool) {
 	violation := d.set.Sweep(d.x, d.r, d.level*d.lambda)
 	d.support = d.Nonzeros(d.x)
 	if !(violation > d.goal) {
@@ -41,7 +41,7 @@ func (d *descent) step() (measure bool) {
 
 // plan lowers the level, grows the working set for it, and sets the accuracy to reach before
 // the next measurement. The prices are Aᵀr/λ.
-func (d *descent) plan() {
+func (d *coordinateDescent) plan() {
 	if d.level = levelFall * min(d.level, d.reach); d.level*levelFall < 1 {
 		d.level = 1 // So small a stage is not worth its pass.
 	}
@@ -58,7 +58,7 @@ func (d *descent) plan() {
 }
 
 // start begins at x = 0, given prices = Aᵀb, or else at a warm start that is yet to be measured.
-func (d *descent) start(warm bool) {
+func (d *coordinateDescent) start(warm bool) {
 	d.level, d.goal = 1, d.tol
 	if !warm {
 		simd.Scale(d.prices, 1/d.lambda, d.prices)

@@ -125,7 +125,7 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 func clamp(v, lo, hi float64) float64 { return min(max(v, lo), hi) }
 
-func indicator(b bool) float64 {
+func oneIf(b bool) float64 {
 	if b {
 		return 1
 	}

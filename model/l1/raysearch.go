@@ -41,7 +41,7 @@ func (l *leastSquares) step(search *raySearch) (orthogonal, stuck bool) {
 		scale, inverses = nil, func() []float64 { return l.InverseNorms(nil) }
 	}
 	scaleRows(l.image, l.r, scale)
-	if l.ApplyAdjoint(l.gradient, l.image); search.judge(l.image, l.gradient) {
+	if l.ApplyAdjoint(l.gradient, l.image); search.examine(l.image, l.gradient) {
 		return true, false
 	}
 	simd.Mul(l.gradient, l.gradient, inverses())
@@ -108,21 +108,21 @@ func (c *raySearch) step() (found bool) {
 func (c *raySearch) checkEmptyRows() {
 	d := c.RowSquares()
 	for i, squares := range d {
-		d[i] = -c.b[i] * indicator(squares == 0)
+		d[i] = -c.b[i] * oneIf(squares == 0)
 	}
 	c.check(d)
 }
 
-// check is judge, with a pass of its own.
+// check is examine, with a pass of its own.
 func (c *raySearch) check(d []float64) (orthogonal bool) {
 	c.prices = vector.Resized(c.prices, c.Cols)
 	c.ApplyAdjoint(c.prices, d)
-	return c.judge(d, c.prices)
+	return c.examine(d, c.prices)
 }
 
-// judge reports whether d, of the user's rows and with prices Aᵀd, is orthogonal to the columns.
+// examine reports whether d, of the user's rows and with prices Aᵀd, is orthogonal to the columns.
 // If it also proves more than is forgiven, it becomes the ray.
-func (c *raySearch) judge(d, prices []float64) (orthogonal bool) {
+func (c *raySearch) examine(d, prices []float64) (orthogonal bool) {
 	c.prices = vector.Resized(c.prices, c.Cols)
 	simd.Mul(c.prices, prices, c.evenInverses())
 	length := normOver(d, c.evenScale)

@@ -51,7 +51,7 @@ func newSolver(p *problem, x0, y0 []float64) *solver {
 	w, zeros := newWorkspace(p), func() []float64 { return make([]float64, p.Rows) }
 	s := &solver{
 		workspace: w, keptX: make([]float64, p.Cols), keptY: zeros(),
-		descent:   descent{workspace: w},
+		descent:   coordinateDescent{workspace: w},
 		explicit:  explicit{workspace: w, from: newPoint(p.Rows), anchor: newPoint(p.Rows), nextY: zeros(), message: make([]float64, p.Rows+3)},
 		implicit:  implicit{workspace: w, moved: zeros(), gradient: zeros(), direction: zeros(), radial: zeros()},
 		activeSet: activeSet{workspace: w, face: atomFace{basis: twofold.QR{Rows: p.Rows}}},
@@ -78,7 +78,7 @@ func (s *solver) start(x0, y0 []float64, reach float64) {
 		s.set.TakeWhole()
 		s.fitVectors()
 	}
-	warm := s.Max(indicator(x0 != nil)) > 0
+	warm := s.Max(oneIf(x0 != nil)) > 0
 	if warm {
 		s.startFrom(x0)
 	}

@@ -28,7 +28,7 @@ const (
 type solver struct {
 	*workspace
 	phase     phase
-	descent   descent
+	descent   coordinateDescent
 	explicit  explicit
 	implicit  implicit
 	activeSet activeSet

@@ -8,15 +8,15 @@ import (
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// maxPolished is the most moves a player may use for the polish to be cheap beside the solve.
-const maxPolished = 500
+// maxEqualised is the most moves a player may use for equalise to be cheap beside the solve.
+const maxEqualised = 500
 
-// polish returns exact strategies, if it can: those on the same moves as near's, just measured, that
+// equalise returns exact strategies, if it can: those on the same moves as near's, just measured, that
 // make the other player indifferent among theirs.
-func (c *certifier) polish(near profile, spread float64) (polished profile, ok bool) {
+func (c *certifier) equalise(near profile, spread float64) (equalised profile, ok bool) {
 	rows := inUse(near.row, c.rowPayoffs, near.Objective, spread)
 	cols := inUse(near.column, c.columnPayoffs, near.Bound, -spread)
-	if len(rows) != len(cols) || len(rows) == 0 || len(rows) > maxPolished {
+	if len(rows) != len(cols) || len(rows) == 0 || len(rows) > maxEqualised {
 		return near, false
 	}
 	// With B the payoffs of those moves, less the value: [B 1; 1ᵀ 0]·[q; v] = [0; 1], and the same
