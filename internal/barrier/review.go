@@ -53,7 +53,7 @@ const (
 
 // begin starts the attempt.
 func (s *Solver) begin() {
-	s.homogeneous = s.degree > 0 && (s.attempt != usual && s.attempt != otherwise || (s.attempt == usual) == (tHom > 0))
+	s.homogeneous = s.degree > 0 && (s.attempt != usual || tHom > 0)
 	s.conical = s.attempt == descent
 	s.aimless = s.attempt == feasibility || s.units.objective == 0
 	if s.damping = (pair{1, 1}); s.attempt == damped {

@@ -25,7 +25,8 @@ type Solver struct {
 	// together makes the primal and the dual step equally long.
 	together   bool
 	correctors int
-	hasMatrix  bool
+	// fractions are the shares of the way to the boundary after a predictor of length 0, and of 1.
+	fractions [2]float64
 
 	progress
 	// Of the iterate: its residual and the norms of that, ⟨s, z⟩, that as a share of the objective, and
@@ -100,18 +101,21 @@ func (s *Solver) allocate() {
 // choose fits the steps to the kinds of cones, and to what a factor costs beside a solve.
 func (s *Solver) choose() {
 	s.degree = float64(s.linear - s.equalities)
+	s.fractions = [2]float64{tFrac0, tFrac1}
 	s.together = tTogether > 0
 	pass := 2*s.plan.Entries + float64(10*(s.n+s.slots))
 	s.correctors = int(min(max(tCorr0+math.Log2(s.plan.Flops/pass/tCorrRatio+1), 0), tCorrMax))
 	for i := range s.members {
 		m := &s.members[i]
 		s.degree += m.degree()
-		if _, is := m.cone.(*semidefinite); is {
-			s.hasMatrix = true
+		fractions := [2]float64{tRFrac0, tRFrac1}
+		switch m.cone.(type) {
+		case *curved:
+			fractions, s.correctors = [2]float64{tCFrac0, tCFrac1}, 0
+		case *semidefinite:
+			fractions, s.correctors = [2]float64{tSFrac0, tSFrac1}, 0
 		}
-		if _, round := m.cone.(*secondOrder); !round {
-			s.correctors = int(tCorrOther)
-		}
+		s.fractions = [2]float64{min(s.fractions[0], fractions[0]), min(s.fractions[1], fractions[1])}
 	}
 }
 

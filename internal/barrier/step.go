@@ -31,9 +31,6 @@ type goal struct {
 // advance takes one step of Mehrotra's predictor and corrector, and reports whether it could.
 func (s *Solver) advance() bool {
 	v, d := &s.iterate, &s.step
-	if s.attempt == usual && s.gapError < tOff {
-		s.homogeneous, s.kappa = false, 0
-	}
 	rho, delta := s.proximalWeights()
 	s.weights = pair{rho, delta}
 	repaired := s.compute(rho, delta)
@@ -87,7 +84,22 @@ func (s *Solver) advance() bool {
 	if Trace {
 		fmt.Printf("   mu %.1e rp %.1e rd %.1e sig %.1e aff %.2f step %.3f %.3f t %.2f tau %.1e ref %d ex %.0e rep %d rho %.0e del %.0e |x| %.0e |dx| %.0e |z| %.0e\n", mu, s.sizes.primal, s.sizes.dual, sigma, predicted.least(), step.primal, step.dual, d.tau, s.tau, solves, excess, repaired, rho, delta, simd.AbsMax(v.x), simd.AbsMax(d.x), simd.AbsMax(v.z))
 	}
-	return s.move(step)
+	if !s.move(step) {
+		return false
+	}
+	if s.attempt == usual && s.degree > 0 {
+		s.embed(step.least() < tEmbed || d.tau < -tStay)
+	}
+	return true
+}
+
+// embed switches the embedding on or off. It costs a third solve, and pays only while steps are short
+// or the iterate is on its way along a ray.
+func (s *Solver) embed(on bool) {
+	if on != s.homogeneous {
+		s.homogeneous = on
+		s.kappa = s.embedded() * simd.Dot(s.iterate.s, s.iterate.z) / s.degree
+	}
 }
 
 // embedded is the degree that τ and κ add.
@@ -213,10 +225,7 @@ func (s *Solver) fraction(predicted float64) float64 {
 	if s.degree == 0 {
 		return 1
 	}
-	if s.hasMatrix {
-		return tSFrac0 + (tSFrac1-tSFrac0)*predicted
-	}
-	return tFrac0 + (tFrac1-tFrac0)*predicted
+	return s.fractions[0] + (s.fractions[1]-s.fractions[0])*predicted
 }
 
 // balanced makes the steps equal if their difference, through P, would undo the fall of the dual residual.

@@ -15,8 +15,8 @@ var (
 	tTheta      = 0.03
 	tPow        = 3.0
 	tSigMin     = 1e-6
-	tFrac0      = 0.98
-	tFrac1      = 0.995
+	tFrac0      = 0.99
+	tFrac1      = 0.9995
 	tBal        = 0.3
 	tBack       = 0.8
 	tBeta       = 1e-4
@@ -38,8 +38,7 @@ var (
 	tCorr0      = 1.0
 	tCorrRatio  = 20.0
 	tCorrMax    = 4.0
-	tCorrOther  = 0.0
-	tHom        = 1.0
+	tHom        = 0.0
 	tDeep       = 1e-3
 	tPatience   = 7.0
 	tOne        = 0.0
@@ -51,11 +50,16 @@ var (
 	tHold       = 0.01
 	tHoldSigma  = 0.5
 	tLag        = 0.0
-	tOff        = 0.0
 	tSFrac0     = 0.9
 	tSFrac1     = 0.98
 	tPenalty    = 1e4
 	tLoose      = 0.0
+	tEmbed      = 0.4
+	tStay       = 0.3
+	tRFrac0     = 0.97
+	tRFrac1     = 0.998
+	tCFrac0     = 0.9
+	tCFrac1     = 0.997
 )
 
-var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Together": &tTogether, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "CorrOther": &tCorrOther, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "Off": &tOff, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose}
+var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Together": &tTogether, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose, "Embed": &tEmbed, "Stay": &tStay, "RFrac0": &tRFrac0, "RFrac1": &tRFrac1, "CFrac0": &tCFrac0, "CFrac1": &tCFrac1}
