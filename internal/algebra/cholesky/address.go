@@ -41,6 +41,10 @@ func (p *layout) search(row, column int32) int32 {
 	s := p.nodeOf[column]
 	if s == none {
 		at := p.twigStart[column]
+		if rows := p.twigRows[at:p.twigStart[column+1]]; len(rows) > twigLength {
+			k, _ := slices.BinarySearch(rows, row)
+			at += int32(k)
+		}
 		for p.twigRows[at] != row {
 			at++
 		}

@@ -25,7 +25,7 @@ func (g *grouping) arrange() (columns []int32, cuts []int) {
 	lengths, byLength := room.take(n), room.take(n)
 	for j, below := range g.below {
 		if g.isTwig(int32(j)) {
-			lengths[j] = below
+			lengths[j] = min(below, twigLength)
 		}
 	}
 	sortBy(byLength, columns, lengths, twigLength+1)

@@ -98,11 +98,11 @@ var assemblePart = parallel.NewTask(func(factor **Factor, k int) {
 	f := *factor
 	own := &f.parts[k]
 	for i := own.lo; i < own.stem; i++ {
-		lo, hi := f.twigStart[i], f.twigStart[i+1]
-		for k, row := range f.twigRows[lo:hi] {
-			own.position[row], f.twigValues[int(lo)+k] = int32(k), 0
+		rows, column := f.twig(i)
+		for k, row := range rows {
+			own.position[row], column[k] = int32(k), 0
 		}
-		f.assemble(i, f.twigValues[lo:hi], own.position)
+		f.assemble(i, column, own.position)
 	}
 	for s := own.from; s < own.to; s++ {
 		node := &f.nodes[s]

@@ -74,7 +74,11 @@ func (b *bundler) newRows(leaf int32, height int) int {
 }
 
 func (b *bundler) close(diagonal bool) {
-	if last := len(b.members) - 1; b.width >= leastBundle && last > 0 {
+	// The product grows with the square of the slack, and a narrow one spends most of its time on
+	// adding itself to the target.
+	slack := float64(b.width*b.rows) / float64(b.needed)
+	pays := b.width >= leastBundle && slack*slack*float64(b.width+24) <= float64(bundleSlack*(bundleSlack+1)*b.width)
+	if last := len(b.members) - 1; pays && last > 0 {
 		head := b.members[last]
 		for _, j := range b.members[:last] {
 			b.join(j, head)

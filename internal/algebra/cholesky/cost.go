@@ -5,7 +5,8 @@
 // columns of L are then of three kinds:
 //
 //   - Twigs are the short columns at the bottom of the elimination tree. They are worked on a
-//     number at a time, through addresses found in advance.
+//     number at a time, through addresses found in advance. A lone column that hangs on a dense
+//     root is a twig at any length.
 //   - A supernode is a run of columns with one pattern, stored as a dense panel.
 //   - A bundle is a supernode whose columns do not depend on each other, such as the rows of a
 //     dense block of data. It has no triangle, so it is eliminated by one matrix product.

@@ -3,14 +3,14 @@ package cholesky
 import "math"
 
 const (
-	// twigLength is the most entries under the diagonal of a twig.
+	// twigLength is the most entries under the diagonal of a twig that is not a long one.
 	twigLength = 8
 	// A supernode of its own costs about as much as nodeWork zeros, and rowWork for each of its rows.
 	// Apart from that, zeros may be one in zeroShare of a joined supernode's entries.
 	nodeWork, rowWork, zeroShare = 64, 3, 5
 	// A bundle has at least leastBundle columns, and may store bundleSlack numbers for each that it
 	// needs: vector kernels are that much faster than indexed loops.
-	leastBundle, bundleSlack = 8, 5
+	leastBundle, bundleSlack = 8, 4
 	// Small supernodes are bundled too, with a triangle, if none is wider than this.
 	widestMember = 16
 )
@@ -47,6 +47,7 @@ func groupColumns(nodes graph, t *tree) grouping {
 		g.joinRuns()
 		g.bundleLeaves(nodes)
 		g.joinChildren()
+		g.findLongTwigs()
 	}
 	return g
 }
@@ -118,4 +119,20 @@ func (g *grouping) joinChildren() {
 		}
 	}
 	g.findHeads()
+}
+
+// findLongTwigs makes twigs of the lone columns whose rows are all in the triangle of a root, such as
+// the rows of sparse data. That is dense, so the addresses of their updates need no list.
+func (g *grouping) findLongTwigs() {
+	long := g.levels
+	g.levels++
+	for j, up := range g.parent {
+		if g.level[j] < long {
+			continue
+		}
+		own := &g.groups[j]
+		if lone := g.head[j] == int32(j) && own.width == 1 && !own.inner; !lone || up == none || g.parent[g.head[up]] != none {
+			g.level[j] = g.levels
+		}
+	}
 }

@@ -12,6 +12,8 @@ const (
 	tileRows, tileCols = 8, 24
 	// chunkRows is how many rows of a panel are packed at a time.
 	chunkRows = 4 * tileCols
+	// indexedWork is how many multiply-adds of a tile cost as much as one through an index.
+	indexedWork = 8
 	// A lane gets at least laneWork multiply-adds, about 15 µs, and laneRows rows.
 	maxLanes, laneWork, laneRows = 32, 1 << 18, 40
 )

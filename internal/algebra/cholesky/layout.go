@@ -23,8 +23,9 @@ type layout struct {
 	spans []span
 }
 
-// A span is the places [lo, hi) of a part: twigs up to stem, and then the supernodes [from, to).
-type span struct{ lo, stem, hi, from, to int }
+// A span is the places [lo, hi) of a part: short twigs, long ones from long on, and from stem on the
+// supernodes [from, to).
+type span struct{ lo, long, stem, hi, from, to int }
 
 // A supernode's panel holds its columns one after another. Each has lead values in the supernode's
 // own rows, which is width or, in a bundle, zero; and then one for each of rows.
@@ -138,6 +139,9 @@ func (p *layout) makeSpans(ends []int) {
 		s = span{lo: s.hi, stem: end, hi: end, from: s.to, to: s.to}
 		if end > s.lo && p.nodeOf[end-1] != none {
 			s.stem, s.to = p.nodes[s.from].first, int(p.nodeOf[end-1])+1
+		}
+		for s.long = s.stem; s.long > s.lo && p.twigStart[s.long]-p.twigStart[s.long-1] > twigLength; {
+			s.long--
 		}
 		p.spans = append(p.spans, s)
 	}

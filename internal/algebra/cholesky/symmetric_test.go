@@ -25,7 +25,7 @@ func TestSymmetricSolveInvertsEachKindOfMatrix(t *testing.T) {
 			case 2:
 				s = dataBlock(rng, n, m/4, 1+rng.IntN(5), rng.Float64()/2)
 			case 3:
-				s = dataBlock(rng, 1+n/2, m, 1, float64(rng.IntN(3))/3)
+				s = dataBlock(rng, 1+n/2, m, 1, float64(rng.IntN(3))*0.44)
 			case 4:
 				s = regression(rng, 1+n/4, m)
 			default:
@@ -55,7 +55,7 @@ func TestSymmetricKeepsItsBitsAndAllocatesNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, s := range map[string]saddle{
 		"grid": stencil(rng, 60, 60), "filled": scattered(rng, 1200, 800, 5), "data": dataBlock(rng, 2000, 140, 1, 0), "band": stencil(rng, 9000, 2),
-		"empty": scattered(rng, 0, 0, 0),
+		"sparse data": dataBlock(rng, 300, 3000, 1, 0.92), "empty": scattered(rng, 0, 0, 0),
 	} {
 		want := positive(rand.New(rand.NewPCG(5, 6)), s.lower.Rows)
 		plan, rhs := s.analyze(), s.times(want)
@@ -77,7 +77,7 @@ func TestSymmetricKeepsItsBitsAndAllocatesNothing(t *testing.T) {
 	}
 }
 
-func TestDenseDataIsBundled(t *testing.T) {
+func TestDataBlocksNeedFewSupernodes(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for name, c := range map[string]struct {
 		saddle
@@ -86,6 +86,7 @@ func TestDenseDataIsBundled(t *testing.T) {
 		"tall":       {dataBlock(rng, 50, 1500, 1, 0), 1500, 50, 20},
 		"wide":       {dataBlock(rng, 1500, 50, 1, 0), 1500, 50, 20},
 		"holes":      {dataBlock(rng, 50, 1500, 1, 0.3), 1500, 50, 20},
+		"sparse":     {dataBlock(rng, 200, 3000, 1, 0.92), 300, 200, 5},
 		"all crowd":  {dataBlock(rng, 320, 500, 1, 0), 500, 320, 10},
 		"groups":     {dataBlock(rng, 1500, 100, 3, 0), 1800, 100, 70},
 		"regression": {regression(rng, 50, 1500), 1700, 50, 20},

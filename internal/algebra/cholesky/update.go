@@ -40,7 +40,7 @@ func (f *part) updatePanel(s int32) {
 	if len(f.lanes) > 1 {
 		for earlier := f.waiting[s]; earlier != none; earlier = f.nextWaiting[earlier] {
 			rows, count := f.pending(earlier, target)
-			work += count * len(rows) * (f.nodes[earlier].width + 8)
+			work += count * len(rows) * (f.nodes[earlier].width + indexedWork)
 		}
 	}
 	if lanes := f.lanesFor(work, target.height()); lanes > 1 {
