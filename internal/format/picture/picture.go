@@ -1,4 +1,4 @@
-// Package picture reads and writes still images, as planes of numbers from 0 to 1.
+// Package picture reads and writes still images and stacks of them, as planes of numbers.
 package picture
 
 import (
@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -14,13 +15,24 @@ import (
 type Picture struct {
 	// Channels is 1 for grey, and 3 for red, green and blue. An array may have any number.
 	Rows, Cols, Channels int
-	// Pixels holds a plane for each channel: Pixels[(c*Rows+i)*Cols+j]. Black is 0 and white is 1.
-	// The colours are not multiplied by Alpha.
+	// Slices is the depth of a stack, and 0 for a single image.
+	Slices int
+	// Pixels holds a plane for each channel and slice: Pixels[((c*Depth()+z)*Rows+i)*Cols+j]. Unless
+	// Native is set, black is 0 and white is 1. The colours are not multiplied by Alpha.
 	Pixels []float64
 	// Alpha is the opacity of each pixel, out of 65535. It is nil if all are opaque.
 	Alpha []uint16
 	// Deep says that the samples have 16 bits, not 8.
 	Deep bool
+	// Native says that Pixels are the file's own numbers, which have no black and no white: those of
+	// an array, of FITS, and of TIFF with floats, signed integers or over 16 bits. They may be NaN.
+	Native bool
+	// Sample is the type of the file's numbers, where it is not what Deep says.
+	Sample nd.Sample
+	// Spacing is the size of a voxel, as far as the file states it.
+	Spacing Spacing
+	// Skipped is the number of slices that Read left out, and that ReadStack would read.
+	Skipped int
 	// Lossy says that the file's compression has changed the samples.
 	Lossy bool
 	// Notes are things about the file that the user should know.
@@ -30,6 +42,8 @@ type Picture struct {
 	profile []byte
 	// channelAxis says that the picture came from an array of three axes, and goes back to one.
 	channelAxis bool
+	// float asks for floats, in a format that has them.
+	float bool
 }
 
 // New returns a black picture.
@@ -44,10 +58,13 @@ func (p *Picture) With(pixels []float64) *Picture {
 	return &other
 }
 
-// Plane returns one channel, by rows.
-func (p *Picture) Plane(c int) []float64 { return p.Pixels[c*p.Rows*p.Cols:][:p.Rows*p.Cols] }
+// Plane returns one channel, by slices and rows.
+func (p *Picture) Plane(c int) []float64 {
+	size := p.Depth() * p.Rows * p.Cols
+	return p.Pixels[c*size:][:size]
+}
 
-func (p *Picture) row(c, i int) []float64 { return p.Pixels[(c*p.Rows+i)*p.Cols:][:p.Cols] }
+func (p *Picture) row(c, i int) []float64 { return p.Plane(c)[i*p.Cols:][:p.Cols] }
 
 // Grey returns the luma of a colour picture, by the weights of BT.601, or else its first channel.
 func (p *Picture) Grey() *Picture {

@@ -23,10 +23,16 @@ const MaxPixels = 250_000_000
 // decoderBytes bounds what a decoder holds for a sample; the most is progressive JPEG's.
 const decoderBytes = 5
 
-// Read reads an image file, whatever its extension, or an array of two or three axes.
-func Read(path string) (*Picture, error) {
+// Read reads an image file, whatever its extension, or an array of two or three axes. Of a stack
+// it reads the first slice.
+func Read(path string) (*Picture, error) { return read(path, false) }
+
+// ReadStack is Read for all the slices of a stack. An array's first axis counts them, if it has over two.
+func ReadStack(path string) (*Picture, error) { return read(path, true) }
+
+func read(path string, stack bool) (*Picture, error) {
 	if array.IsFormat(array.Path(path)) {
-		return readArray(path)
+		return readArray(path, stack)
 	}
 	file, err := input.Open(path)
 	if err != nil {

@@ -44,6 +44,6 @@ func (p *Picture) Crop(top, left, rows, cols int) *Picture {
 // blank returns an opaque black picture of another size, which is otherwise like p.
 func (p *Picture) blank(rows, cols int) *Picture {
 	other := p.With(make([]float64, rows*cols*p.Channels))
-	other.Rows, other.Cols, other.Alpha = rows, cols, nil
+	other.Rows, other.Cols, other.Slices, other.Alpha = rows, cols, 0, nil
 	return other
 }

@@ -38,6 +38,8 @@ func CheckOutput(path string, p *Picture) (losses []string, err error) {
 	switch {
 	case f == nil && p.Channels > 1 && !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)):
 		return nil, fmt.Errorf("cannot write %s: a table cannot hold %d channels; use .npy or .mat", path, p.Channels)
+	case p.Depth() > 1 && !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)):
+		return nil, fmt.Errorf("cannot write %s: it cannot hold %d slices; use .tif, .fits or .npy", path, p.Slices)
 	case f == nil:
 		f = &format{name: "an array", deep: true}
 	case p.Channels != 1 && p.Channels != 3:
