@@ -13,6 +13,7 @@ type quotient struct {
 	// The variables of the stages so far are in one ring for each degree.
 	byDegree      []int32
 	lowest, stage int32
+	lowDegree     int32
 	listed        int
 	byHash        []int32
 
@@ -46,6 +47,9 @@ func newQuotient(o *ordering, stages, order []int32) quotient {
 	q := quotient{
 		nodes: make([]vertex, n), stamp: 2, remaining: int32(o.core), order: order, stage: -1,
 		byDegree: fill(room.take(n+1), none), byHash: fill(room.take(buckets), none), clique: room.take(o.core),
+	}
+	if edges <= 4*o.core { // On denser graphs, such as grids, taking turns adds fill.
+		q.lowDegree = 3
 	}
 	lists := room[:0]
 	for v := range int32(n) {
@@ -92,44 +96,6 @@ func (q *quotient) eliminateAll(budget Cost) bool {
 		}
 	}
 	return true
-}
-
-func (q *quotient) openStage() {
-	q.stage++
-	for v := range q.nodes {
-		if x := &q.nodes[v]; x.weight > 0 && x.stage == q.stage {
-			q.insert(int32(v), x)
-		}
-	}
-}
-
-// insert puts v first among its ties, which keeps the elimination local. At a low degree it goes last
-// instead, so that a band is eaten from both ends, and the processor can overlap the two chains.
-func (q *quotient) insert(v int32, x *vertex) {
-	const lowDegree = 4
-	key := x.degree + x.hidden
-	first := q.byDegree[key]
-	if first == none {
-		x.next, x.previous = v, v
-	} else {
-		x.next, x.previous = first, q.nodes[first].previous
-		q.nodes[x.previous].next, q.nodes[first].previous = v, v
-	}
-	if first == none || key > lowDegree {
-		q.byDegree[key] = v
-	}
-	q.lowest = min(q.lowest, key)
-	q.listed++
-}
-
-func (q *quotient) remove(v int32, x *vertex) {
-	q.nodes[x.next].previous, q.nodes[x.previous].next = x.previous, x.next
-	if first := &q.byDegree[x.degree+x.hidden]; x.next == v {
-		*first = none
-	} else if *first == v {
-		*first = x.next
-	}
-	q.listed--
 }
 
 // eliminate turns the pivot into an element, and absorbs the pivot's elements in it.
