@@ -100,7 +100,8 @@ func (s *solver) reconsider() {
 const patience = 30
 
 // watch changes the balanced recipe's tactic when it stalls. If it has also lost its way, it goes
-// back to the best point.
+// back to the best point. If only the multipliers have run off, as they do where no point is feasible,
+// it keeps x, which has come closer to the conflict.
 func (s *solver) watch(err float64) {
 	if s.idle++; err < s.mark/2 {
 		s.mark, s.idle = err, 0
@@ -109,7 +110,12 @@ func (s *solver) watch(err float64) {
 		return
 	}
 	s.engine.stalls++
-	if s.mark, s.idle = math.Inf(1), 0; !(err < 1e3*s.keptError) {
+	s.mark, s.idle = math.Inf(1), 0
+	switch a := &s.measured; {
+	case err < 1e3*s.keptError:
+	case finite(err) && a.DualResidual > 1e9*max(a.PrimalResidual, 1):
+		s.startAt(s.x, make([]float64, len(s.y)), 1)
+	default:
 		s.startAt(s.keptX, s.keptY, 1)
 	}
 }

@@ -57,5 +57,6 @@ func (s *solver) waitsForRay() bool {
 
 // atPrecisionLimit reports whether more steps would be in vain.
 func (s *solver) atPrecisionLimit() bool {
-	return s.measured.clearError <= s.tol && s.errorTrend.age(s.steps) > max(lastStraw, s.steps/4)
+	blurred := s.measured.clearError <= s.tol || s.errorTrend[0] <= blur
+	return blurred && s.errorTrend.age(s.steps) > max(lastStraw, s.steps/4)
 }

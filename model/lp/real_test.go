@@ -78,7 +78,7 @@ func TestNetlibMatrixFree(t *testing.T) {
 func TestInfeasibleSet(t *testing.T) {
 	proved := 0
 	eachReal(t, "infeasible", 1e6, func(t *testing.T, p lp.Problem, _ float64) {
-		r := solve(t, p, spida.Settings{MaxIter: 600, Method: lp.Balanced})
+		r := solve(t, p, spida.Settings{MaxIter: 1000, Method: lp.Balanced})
 		if r.Status == spida.IterationLimit {
 			return
 		}
@@ -87,7 +87,7 @@ func TestInfeasibleSet(t *testing.T) {
 		}
 		proved++
 	})
-	if proved < 20 {
-		t.Errorf("%d of 23 are proved infeasible in 600 steps", proved)
+	if proved < 21 {
+		t.Errorf("%d of 23 are proved infeasible in 1000 steps", proved)
 	}
 }

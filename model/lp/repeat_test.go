@@ -45,6 +45,7 @@ func TestResume(t *testing.T) {
 		}
 	}
 	// This tolerance is out of reach, so the origin moves and the run ends at the precision limit.
+	p, _ = planted(t, rand.New(rand.NewPCG(12, 12)), 30, 50, 10)
 	for _, method := range methods {
 		r := solve(t, p, spida.Settings{Tol: 1e-30, Method: method})
 		wantSameAfterResume(t, p, spida.Settings{Tol: 1e-30, Method: method}, r.Iterations-50, r.Iterations-1)

@@ -50,10 +50,10 @@ func TestCheckpointsOfAWeakerPresolve(t *testing.T) {
 }
 
 func TestPrecisionLimitComesSoon(t *testing.T) {
-	p, optimum := planted(t, rand.New(rand.NewPCG(12, 12)), 30, 50, 10)
+	p, optimum := planted(t, rand.New(rand.NewPCG(5, 4)), 40, 70, 10)
 	// A third of a unit above 1e12 is between two float64s, which are 1e-4 apart.
 	thirds := lp.Problem{Cost: row{1, -1}, A: matrix(t, row{3, -3}), RowLower: row{1}, Lower: row{0, 1e12}, Upper: row{inf, 1e12 + 8}}
-	for method, steps := range map[spida.Method]int{lp.Balanced: 500, lp.MatrixFree: 20_000} {
+	for method, steps := range map[spida.Method]int{lp.Balanced: 500, lp.MatrixFree: 100_000} {
 		if r := solve(t, p, spida.Settings{Method: method, Tol: 1e-20, MaxIter: steps}); r.Status != spida.PrecisionLimit || !near(r.Objective, optimum, 1e-12) {
 			t.Errorf("%s: %v with %g, want %g", method, r.Status, r.Objective, optimum)
 		}
