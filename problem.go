@@ -17,6 +17,7 @@ type Problem struct {
 	// F and G are convex. Nil is the zero function.
 	F, G prox.Function
 	// A couples x and y. An operator of the caller's own gets an adjoint test before the solve.
+	// Without one, the problem is to minimise F + Smooth, and Settings.X0 gives the length of x.
 	A linop.Operator
 	// Smooth, if set, is a convex term that each step replaces by its linearisation.
 	Smooth prox.Smooth
@@ -31,12 +32,18 @@ type Problem struct {
 type Result struct {
 	Summary
 	X, Y []float64
+	// Ray is set with a proof that there is no saddle point. If the status is Infeasible, it is a y along
+	// which the value rises without end at every x. If Unbounded, it is an x along which the value falls.
+	Ray []float64
 }
 
 // checked returns the problem with its nil parts filled in, or the reason that it cannot be solved.
-func (p Problem) checked() (Problem, error) {
+func (p Problem) checked(start []float64) (Problem, error) {
 	if p.A == nil {
-		return p, errors.New("the problem has no operator A")
+		if len(start) == 0 || p.G != nil {
+			return p, errors.New("the problem has no operator A, so it needs a start X0 to give the length of x, and takes no G")
+		}
+		p.A = linop.Sparse(1, len(start), []int{0, 0}, nil, nil)
 	}
 	if err := linop.Check(p.A); err != nil {
 		return p, fmt.Errorf("operator A: %w", err)

@@ -1,27 +1,28 @@
 package spida
 
 import (
+	"cmp"
 	"context"
-	"math"
+	"fmt"
 	"slices"
 	"time"
 
-	"github.com/spida-solver/spida/internal/probe"
+	"github.com/spida-solver/spida/bregman"
+	"github.com/spida-solver/spida/internal/certify"
+	"github.com/spida-solver/spida/internal/general"
+	"github.com/spida-solver/spida/internal/general/saddle"
+	"github.com/spida-solver/spida/internal/general/terms"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/prox"
 )
 
-const (
-	defaultTol     = 1e-6
-	defaultMaxIter = 200_000
-	// blownUp is a norm that no sound run reaches, and whose square is still finite.
-	blownUp = 1e150
-)
-
-// Solve finds a saddle point. The default method is SPIDA with an adaptive step, an adaptive ratio
-// of the primal to the dual step, and restarts; the default tolerance is 1e-6, within 200,000 steps.
-// Naming a [Method], fixing [Steps] or asking for the average gives constant steps instead.
+// Solve finds a saddle point, by default to a tolerance of 1e-6 and within 200,000 steps.
 //
-// The certificate is a duality gap where F and G know their conjugates and the point is feasible.
-// Otherwise it holds the relative residuals of the optimality conditions as well.
+// If A has entries and a factor is affordable, the default method is SPIDA with a factored kernel that
+// is refitted as the run goes, which also proves infeasibility and unboundedness. Otherwise it is
+// matrix-free SPIDA with an adaptive step, an adaptive ratio of the primal to the dual step, and
+// restarts. So it is too with kernels or a certificate of the caller's own, and in a group. Naming a
+// [Method], fixing [Steps] or asking for the average gives constant steps instead.
 //
 // The error is for bad input. How the run ended is in the result's Status.
 func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
@@ -29,115 +30,122 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
-	s, err := newSaddle(problem, settings)
+	uncoupled := problem.A == nil
+	problem, err := problem.checked(settings.X0)
+	if err == nil {
+		err = problem.checkStart(settings)
+	}
+	if err = group.Agree(settings.Group, err); err != nil {
+		return nil, err
+	}
+	options := saddle.Options{Method: string(settings.Method), Steps: saddle.Steps(settings.Steps), Average: settings.Average, X0: settings.X0, Y0: settings.Y0}
+	stepper, err := general.New(problem.config(settings, options))
 	if err != nil {
 		return nil, err
 	}
-	scheme, warnings, err := newScheme(s, settings)
+	job := Job{
+		Stepper: generalStepper{stepper}, Name: "a saddle point problem", Tol: general.DefaultTol, MaxIter: general.DefaultMaxIter,
+		Started: started, Resumed: stepper.Resumed,
+		Iterate: func() (x, y []float64) { return problem.split(stepper.Iterate()) },
+	}
+	if settings.Checkpoint != "" || settings.Resume != "" {
+		method, err := stepper.MatrixFreeMethod()
+		if err != nil {
+			return nil, err
+		}
+		job.Probe = method.Probe
+	}
+	summary, err := Run(ctx, job, settings)
 	if err != nil {
 		return nil, err
 	}
-	g := newGeneral(s, scheme, settings.Average)
-	summary, err := Run(ctx, Job{
-		Stepper: g, Name: "a saddle point problem", Tol: defaultTol, MaxIter: defaultMaxIter, Started: started,
-		Probe:   s.probe,
-		Iterate: func() (x, y []float64) { return s.current.x, s.current.y },
-	}, settings)
-	if err != nil {
-		return nil, err
+	summary.Warnings = slices.Concat(options.Warnings(), stepper.Warnings(), summary.Warnings)
+	r, point := &Result{Summary: summary}, stepper.KeptAsIs()
+	r.X, r.Y = problem.split(point)
+	if summary.Status == Infeasible && point.RayY != nil {
+		r.Ray = point.RayY[:len(r.Y):len(r.Y)]
+	} else if summary.Status == Unbounded {
+		r.Ray = point.RayX
 	}
-	summary.Warnings = append(warnings, summary.Warnings...)
-	return &Result{summary, g.keptX, g.keptY}, nil
+	if uncoupled {
+		r.Y = nil
+	}
+	return r, nil
 }
 
-// A scheme is a rule for moving the current iterate of a saddle.
-type scheme interface {
-	advance()
-	stepSizes() (primalStep, dualStep float64)
-	// state adds what the scheme changes to the state of a checkpoint.
-	state(fields map[string]any)
+type generalStepper struct{ *general.Stepper }
+
+func (g generalStepper) Measure() (Certificate, Status) {
+	c, verdict := g.Stepper.Measure()
+	return Certificate(c), Status(verdict)
 }
 
-// general is the Stepper of Solve.
-type general struct {
-	*saddle
-	scheme    scheme
-	certifier *certifier
-	average   *average // nil unless the ergodic average is the answer
-
-	measuredX, measuredY []float64
-	keptX, keptY         []float64
+func (p Problem) checkStart(settings Settings) error {
+	rows, cols := p.A.Dims()
+	if settings.X0 != nil && len(settings.X0) != cols {
+		return fmt.Errorf("X0: it has length %d, and A needs %d", len(settings.X0), cols)
+	}
+	if settings.Y0 != nil && len(settings.Y0) != rows {
+		return fmt.Errorf("Y0: it has length %d, and A needs %d", len(settings.Y0), rows)
+	}
+	return nil
 }
 
-func newGeneral(s *saddle, scheme scheme, averaged bool) *general {
-	g := &general{
-		saddle: s, scheme: scheme, certifier: newCertifier(s),
-		keptX: slices.Clone(s.current.x), keptY: slices.Clone(s.current.y),
-	}
-	if averaged {
-		g.average = newAverage(s)
-	}
-	return g
+// split returns x and y from a point of the problem's terms.
+func (p Problem) split(point terms.Point) (x, y []float64) {
+	rows, _ := p.A.Dims()
+	return point.X, point.Y[:rows:rows]
 }
 
-func (g *general) Step() bool {
-	g.steps++
-	g.scheme.advance()
-	if g.average != nil {
-		g.average.add(g.current, 1)
+// terms states the problem as G*(Ax) + F(x) + Smooth(x). The first term alone stands for a problem that
+// only matrix-free steps can solve, and then it returns false.
+func (p Problem) terms(g Group) (*terms.Problem, bool) {
+	rows, cols := p.A.Dims()
+	itself := []terms.Part{{Len: cols, Factor: 1}}
+	sum := &terms.Problem{Cost: make([]float64, cols), Terms: []terms.Term{
+		{Function: prox.Conjugate(p.G), Weight: 1, Len: rows, Parts: []terms.Part{{Len: cols, Factor: 1, Operator: p.A}}},
+	}}
+	smooth, hasProx := p.Smooth.(prox.Function)
+	if p.Certify != nil || group.Of(g).Size() > 1 || p.Smooth != nil && !hasProx {
+		return sum, false
 	}
-	switch { // A measurement costs about as much as two steps.
-	case g.steps <= 200:
-		return g.steps%10 == 0
-	case g.steps <= 1000:
-		return g.steps%20 == 0
+	if sum.Terms = append(sum.Terms, terms.Term{Function: p.F, Weight: 1, Len: cols, Parts: itself}); hasProx {
+		sum.Terms = append(sum.Terms, terms.Term{Function: smooth, Weight: 1, Len: cols, Parts: itself})
 	}
-	return g.steps%50 == 0
+	return sum, true
 }
 
-func (g *general) Measure() (Certificate, Status) {
-	p := g.current
-	if g.average != nil {
-		p = g.average.mean()
-		g.products.ApplyAdjoint(p.aty, p.trialY)
+func (p Problem) config(settings Settings, options saddle.Options) general.Config {
+	sum, factorable := p.terms(settings.Group)
+	own := []bool{false, true, true}[:len(sum.Terms)]
+	euclidean := func(kernel bregman.Kernel) bool { return kernel == nil || kernel == bregman.Euclidean() }
+	config := general.Config{
+		Problem: sum, Tol: cmp.Or(settings.Tol, general.DefaultTol), Start: sum.NewPoint(), Warm: settings.X0 != nil && settings.Y0 != nil,
+		Fixed: !options.Adaptive() || settings.Stop != StopOnCertificate || !euclidean(p.PrimalKernel) || !euclidean(p.DualKernel),
 	}
-	g.measuredX, g.measuredY = p.x, p.trialY
-	if !(math.Hypot(g.primalNorm(g.current.x), norm(g.current.y)) < blownUp) {
-		return unknownCertificate(), Diverged
+	copy(config.Start.X, settings.X0)
+	if copy(config.Start.Y, settings.Y0); factorable {
+		kernel := &general.Kernel{}
+		kernel.Set(sum, false)
+		if config.Stages = []general.Stage{{Plan: kernel.Plan}}; config.Warm && !config.Fixed {
+			sum.Balance(config.Start, own)
+		}
 	}
-	if g.certify != nil {
-		return g.certify(p.x, p.trialY)
+	config.MatrixFree = func(terms.Point) (_ *general.MatrixFree, err error) {
+		form := saddle.Problem{F: p.F, G: p.G, A: p.A, Smooth: p.Smooth, PrimalKernel: p.PrimalKernel, DualKernel: p.DualKernel, Group: settings.Group}
+		method := &general.MatrixFree{Own: own, Place: func(multipliers, y []float64) { copy(multipliers, y) }}
+		if method.Iteration, err = saddle.New(form, options); err != nil {
+			return nil, err
+		}
+		if p.Certify == nil {
+			method.Certifier = saddle.NewCertifier(form)
+			return method, nil
+		}
+		method.Certify = func(x, y []float64) (certify.Certificate, certify.Verdict) {
+			c, status := p.Certify(x, y)
+			return certify.Certificate(c), certify.Verdict(status)
+		}
+		return method, nil
 	}
-	primalStep, dualStep := g.scheme.stepSizes()
-	var certificate Certificate
-	certificate, g.measuredX, g.measuredY = g.certifier.measure(p, primalStep, dualStep)
-	return certificate, 0
-}
-
-func (g *general) Keep() {
-	copy(g.keptX, g.measuredX)
-	copy(g.keptY, g.measuredY)
-}
-
-func (g *general) State() map[string]any {
-	p := g.current
-	fields := map[string]any{
-		"steps": &g.steps, "x": p.x, "y": p.y, "ax": p.ax, "gradient": p.gradient, "trialY": p.trialY, "aty": p.aty,
-		"keptX": g.keptX, "keptY": g.keptY,
-	}
-	g.scheme.state(fields)
-	g.certifier.state(fields)
-	if g.average != nil {
-		g.average.state(fields)
-	}
-	return fields
-}
-
-// probe summarises the problem, so that a checkpoint is not resumed on another one.
-func (s *saddle) probe() []float64 {
-	summary := slices.Concat(probe.Operator(s.a), s.primal.probe(), s.dual.probe())
-	if s.smooth != nil {
-		summary = append(summary, probe.Map(s.primal.n, s.primal.n, 1, s.smooth.Gradient)...)
-	}
-	return summary
+	return config
 }

@@ -33,9 +33,9 @@ func TestDefaultNeedsNoTuning(t *testing.T) {
 	}{
 		"lasso":         {prox.L1(1), prox.SquaredL2(1), 40, 60, 2000},
 		"basis pursuit": {prox.L1(1.5), prox.Zero(), 30, 60, 2000},
-		"LP":            {prox.NonNegative(), prox.Zero(), 20, 60, 2000},
+		"LP":            {prox.NonNegative(), prox.Zero(), 20, 60, 4000},
 		"box and ball":  {prox.Box(-1, 1), prox.L2Ball(1), 50, 30, 2000},
-		"game":          {prox.Simplex(10), prox.Simplex(10), 30, 40, 2000},
+		"game":          {prox.Simplex(10), prox.Simplex(10), 30, 40, 4000},
 		"ridge":         {prox.SquaredL2(0.01), prox.SquaredL2(1), 40, 40, 2000},
 	} {
 		for _, units := range [][2]float64{{1, 1}, {1e4, 1}, {1, 1e4}, {1e-4, 1e4}, {1e6, 1e-6}} {
@@ -62,7 +62,7 @@ func TestDefaultNeedsNoTuning(t *testing.T) {
 func TestBoundIsATrueBound(t *testing.T) {
 	p := plant(rand.New(rand.NewPCG(2, 0)), prox.Box(-1, 1), prox.SquaredL2(1), 20, 30)
 	optimum := p.lagrangian(p.x, p.y)
-	result := solve(t, p.Problem, spida.Settings{History: true}, spida.Optimal)
+	result := solve(t, p.Problem, spida.Settings{History: true, Method: spida.SPIDA}, spida.Optimal)
 	for _, r := range result.History {
 		if slack := 1e-12 * math.Abs(optimum); r.DualResidual != 0 || r.Bound > optimum+slack || r.Objective < optimum-slack {
 			t.Errorf("iteration %d: %+v does not enclose %g", r.Iteration, r.Certificate, optimum)

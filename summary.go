@@ -1,8 +1,9 @@
 package spida
 
 import (
-	"math"
 	"time"
+
+	"github.com/spida-solver/spida/internal/certify"
 )
 
 // A Certificate says how far a point is from optimal, on the problem as the user stated it.
@@ -23,10 +24,7 @@ type Certificate struct {
 	Error float64
 }
 
-func unknownCertificate() Certificate {
-	nan := math.NaN()
-	return Certificate{nan, nan, nan, nan, nan, math.Inf(1)}
-}
+func unknownCertificate() Certificate { return Certificate(certify.Unknown()) }
 
 // A Record is one measurement of a run.
 type Record struct {

@@ -16,7 +16,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/problem"
-	"github.com/spida-solver/spida/internal/program"
+	"github.com/spida-solver/spida/internal/job"
 )
 
 // ceilings are about twice the iterations that the slowest scale needs.
@@ -56,7 +56,7 @@ func TestExamples(t *testing.T) {
 	}
 }
 
-func solve(t *testing.T, name string, scaled []string, factor float64) *program.Result {
+func solve(t *testing.T, name string, scaled []string, factor float64) *job.FileSolution {
 	t.Helper()
 	file, err := problem.Read(filepath.Join(name, "problem.yaml"))
 	if err != nil {
@@ -79,7 +79,7 @@ func solve(t *testing.T, name string, scaled []string, factor float64) *program.
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, err := program.Solve(t.Context(), model, spida.Settings{})
+	r, err := job.SolveFile(t.Context(), model, spida.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -59,7 +59,7 @@ func TestSolveRefusesBeforeItSolves(t *testing.T) {
 
 func TestSolveNamesAConstraintThatCannotHold(t *testing.T) {
 	path, _ := problemFolder(t, strings.Replace(twoVariables, "x <= t]", "x <= t, t <= 1]", 1))
-	if r := execute(t, "solve", path, "--max-iter", "500"); r.exitCode == 0 || !strings.Contains(r.stderr, "constraint on line 5") {
+	if r := execute(t, "solve", path, "--max-iter", "500"); r.exitCode != 4 || !strings.Contains(r.stderr, "x == b (line 5); x <= t (line 5); t <= 1 (line 5)") {
 		t.Errorf("exit code %d\n%s%s", r.exitCode, r.stdout, r.stderr)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 const (
 	geometricPasses = 4
+	sumPasses       = 6
 	ruizPasses      = 10
 	// levelEnough is the factor by which the sizes may be off one when Ruiz's passes end.
 	levelEnough = 1.05
@@ -26,6 +27,9 @@ type System struct {
 	Quadratic *sparse.CSR
 	// Tied lists the runs [from, to) of rows that must share one unit, as those of a cone do.
 	Tied [][2]int
+	// BySums scales by sums of magnitudes alone (Sinkhorn and Knopp, 1967). That is quicker, and is not
+	// led astray by tiny entries, such as a table of powers has.
+	BySums bool
 	// Group, if set, shares out the columns. There is then no Quadratic.
 	Group group.Group
 }
@@ -35,8 +39,19 @@ type System struct {
 func Equilibrate(system System) Scaling {
 	system.Group = group.Of(system.Group)
 	s := Scaling{make([]float64, system.Columns.Cols), make([]float64, system.Columns.Rows)}
-	s.geometricMeans(system)
 	rowSize := make([]float64, len(s.Rows))
+	if system.BySums {
+		for _, units := range [][]float64{s.Rows, s.Columns} {
+			for k := range units {
+				units[k] = 1
+			}
+		}
+		for range sumPasses {
+			s.pass(system, rowSize, true)
+		}
+		return s
+	}
+	s.geometricMeans(system)
 	for range ruizPasses {
 		if s.pass(system, rowSize, false) < levelEnough {
 			break

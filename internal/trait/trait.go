@@ -135,9 +135,6 @@ func SkipZeros[O any](a O) O {
 	return a
 }
 
-// Sparing is the earlier name of [SkipZeros].
-func Sparing[O any](a O) O { return SkipZeros(a) }
-
 // A SlopeValuer can find a value that its Value method does not know.
 type SlopeValuer interface {
 	ValueAt(z, slope []float64) float64

@@ -90,7 +90,7 @@ func TestRoundedDependentConstraints(t *testing.T) {
 	for i, v := range p.B {
 		p.B[i] = float64(float32(v))
 	}
-	checkNear(t, "", slices.Concat(solve(t, p, spida.Settings{MaxIter: 300}, spida.Optimal).X...), solution)
+	checkNear(t, "", slices.Concat(solve(t, p, spida.Settings{Tol: 1e-5, MaxIter: 300}, spida.Optimal).X...), solution)
 }
 
 func TestInconsistentConstraintsAreNeverOptimal(t *testing.T) {

@@ -15,7 +15,7 @@ func TestIgnoredSettingsAreWarnedOf(t *testing.T) {
 	for method, want := range map[spida.Method][]string{
 		"": {"Beta"}, constrained.ALM: {"Beta", "Linearized"}, constrained.PJSM: {"Linearized"}, constrained.PLJSM: nil,
 	} {
-		got := solve(t, p, spida.Settings{Method: method, MaxIter: 1}, spida.IterationLimit).Warnings
+		got := solve(t, p, spida.Settings{Method: method}, spida.Optimal).Warnings
 		if !slices.EqualFunc(got, want, strings.Contains) {
 			t.Errorf("%q warns %q, want %q", method, got, want)
 		}

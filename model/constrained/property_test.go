@@ -28,10 +28,6 @@ func blocksOf(p property.Program) constrained.Problem {
 }
 
 func TestProperties(t *testing.T) {
-	// The general certificate does not hold under these two changes.
-	changes := slices.DeleteFunc(property.ProgramChanges(), func(c property.Change[property.Program]) bool {
-		return c.Name == "shift" || c.Name == "scale"
-	})
 	property.Suite[property.Program]{
 		Draw: func(random *rand.Rand) (property.Program, property.Answer) {
 			if random.IntN(2) == 0 {
@@ -39,7 +35,7 @@ func TestProperties(t *testing.T) {
 			}
 			return property.LinearProgram(random)
 		},
-		Changes: changes, Seeds: 12, Solved: 0.4,
+		Changes: property.ProgramChanges(), Seeds: 12, Solved: 0.4,
 		Solve: func(ctx context.Context, p property.Program) (spida.Summary, error) {
 			r, err := constrained.Solve(ctx, blocksOf(p), spida.Settings{MaxIter: 3000})
 			if err != nil {

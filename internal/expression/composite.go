@@ -1,0 +1,57 @@
+package expression
+
+import (
+	"fmt"
+
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/general/terms"
+	"github.com/spida-solver/spida/linop"
+	"github.com/spida-solver/spida/model/composite"
+)
+
+// Composite returns the model as a composite problem, and the term that each of its constraints states.
+func (m *Model) Composite() (p composite.Problem, constraints []Term) {
+	p = composite.Problem{Constant: m.Constant, Maximize: m.Maximize}
+	if m.Maximize {
+		p.Constant = -p.Constant
+	}
+	for _, v := range m.Variables {
+		cost := v.Cost
+		if m.Maximize && cost != nil {
+			cost = make([]float64, len(cost))
+			vector.Scale(cost, -1, v.Cost)
+		}
+		p.Variables = append(p.Variables, composite.Variable{Name: v.Name, Len: v.Len(), Cost: cost})
+	}
+	for _, t := range m.Terms {
+		term := composite.Term{Name: t.Label(), Function: t.Function, Weight: t.Weight, Offset: t.Offset}
+		for _, part := range t.Parts {
+			term.Parts = append(term.Parts, part.composite(t.Len))
+		}
+		if t.Kind < Set {
+			p.Terms = append(p.Terms, term)
+		} else {
+			p.Constraints, constraints = append(p.Constraints, term), append(constraints, t)
+		}
+	}
+	return p, constraints
+}
+
+func (p Part) composite(rows int) composite.Part {
+	if p.Factor == 0 { // A composite part takes that for 1.
+		p.Operator, p.Factor = p.operator(rows), 1
+	}
+	var operator linop.Operator = terms.Even{Operator: p.Operator}
+	if p.Operator == nil || p.Uneven {
+		operator = p.Operator
+	}
+	return composite.Part{Variable: p.Variable, Operator: operator, Factor: p.Factor}
+}
+
+// Label names the term for people, with its line.
+func (t Term) Label() string {
+	if t.Name != "" {
+		return fmt.Sprintf("%s (line %d)", t.Name, t.Line)
+	}
+	return fmt.Sprintf("%s (line %d)", t.Text, t.Line)
+}
