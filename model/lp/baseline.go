@@ -13,7 +13,7 @@ import (
 const (
 	// Two vectors are nearly parallel if the ratios of their entries agree to the share closely.
 	// On many entries, the share roughly is no accident either.
-	closely, roughly, many = 1e-4, 0.1, 5
+	closely, roughly, many = 1e-4, 0.6, 5
 	// The need is plain where they agree closely, on a ratio of at least baseline.
 	baseline = 1e3
 	// The search looks at no more than this many entries, for each of the matrix's and in all.
