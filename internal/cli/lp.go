@@ -1,10 +1,14 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/format/mps"
+	"github.com/spida-solver/spida/internal/format/modelfile"
+	"github.com/spida-solver/spida/internal/format/stated"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
@@ -12,47 +16,39 @@ import (
 )
 
 func newLP(a *app) *cobra.Command {
-	var output string
+	var flags modelFlags
 	cmd := a.command(solving{
 		use:   "lp MODEL",
-		short: "Solve a linear program from an MPS file",
-		long: `Solve the linear program in MODEL, an MPS file: fixed or free, plain, .gz or .bz2.
-Integer columns are relaxed. The default tolerance is 1e-6.
+		short: "Solve a linear program from an MPS or LP file",
+		long: `Solve the linear program in MODEL, an MPS file (fixed or free) or one in CPLEX's LP format, plain or
+compressed. Integer columns are relaxed. The default tolerance is 1e-6.
 
-A .json or .csv output has the names, values, duals and reduced costs, and the ray that proves
-infeasible or unbounded. An array format (.npy, .npz, .mat, .mtx, .tsv, .txt) has the values alone.`,
+` + solutionHelp,
 		example: `  spida lp model.mps.gz -o solution.json
-  spida lp model.mps --tol 1e-8 --time-limit 60s -o solution.csv`,
+  spida lp model.lp --tol 1e-8 --time-limit 60s -o solution.csv`,
 		operands:    []string{"MODEL"},
 		methods:     job.LPMethods,
 		distributed: true,
-		run:         func(s *session, args []string) (*job.Outcome, error) { return runLP(s, args[0], output) },
+		run:         func(s *session, args []string) (*job.Outcome, error) { return runLP(s, args[0], &flags) },
 	})
-	cmd.Flags().StringVarP(&output, "output", "o", "", "write the solution to this `file`")
+	flags.add(cmd)
 	return cmd
 }
 
-func runLP(s *session, path, output string) (*job.Outcome, error) {
-	if err := checkSolutionName(output); err != nil {
-		return nil, err
+func runLP(s *session, path string, flags *modelFlags) (*job.Outcome, error) {
+	model, err := flags.read(s, path, func(path string) (*stated.Model, error) { return modelfile.ReadLinear(path, s.group) })
+	if errors.Is(err, stated.ErrNotLinear) {
+		err = fmt.Errorf("%w here, so use: spida conic %s", err, path)
 	}
-	if err := s.declare([]string{path}, []string{output}); err != nil {
-		return nil, err
-	}
-	problem, warnings, err := mps.ReadShare(path, s.group)
 	if err != nil {
 		return nil, err
 	}
-	result, o, err := job.LP(s.ctx, problem, s.settings)
+	result, o, err := job.LP(s.ctx, model.Linear(), s.settings)
 	if err != nil {
 		return nil, err
 	}
-	o.Warnings = append(warnings, o.Warnings...)
-	s.figures = func() []report.Figure { return lpFigures(result, s.group) }
-	if output == "" {
-		o.Hint = s.unsavedHint("-o")
-	}
-	return o, s.writeSolution(output, &problem, result)
+	model.AddOffset(result.Activity)
+	return o, flags.deliver(s, model, result, o)
 }
 
 func lpFigures(r *lp.Result, g spida.Group) []report.Figure {

@@ -18,6 +18,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/number"
+	"github.com/spida-solver/spida/internal/format/stated"
 	"github.com/spida-solver/spida/internal/format/table"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/safefile"
@@ -44,12 +45,12 @@ func checkSolutionName(path string) error {
 }
 
 // writeSolution writes the result, or nothing if path is empty. All ranks must call it.
-func (s *session) writeSolution(path string, p *lp.Problem, r *lp.Result) error {
+func (s *session) writeSolution(path string, model *stated.Model, r *lp.Result) error {
 	format := solutionFormat(path)
 	if format == nil {
 		return s.writeArray(path, "x", &array.Array{Shape: []int{len(r.X)}, Data: r.X, Split: array.ByRows})
 	}
-	w := &solutionWriter{problem: p, result: r, group: group.Of(s.group)}
+	w := &solutionWriter{problem: model.Named(), result: r, group: group.Of(s.group)}
 	var err error
 	if w.group.Rank() == 0 {
 		err = safefile.Write(path, func(out io.Writer) error {

@@ -116,7 +116,7 @@ func (a *app) newRoot() *cobra.Command {
 	}
 	root.AddCommand(
 		newDemo(a), newBasisPursuit(a), newLasso(a), newDeblur(a), newDenoise(a), newInpaint(a), newRPCA(a),
-		newLP(a), newGame(a), newSolve(a), newPaper(a), newVersion(a),
+		newLP(a), newConic(a), newGame(a), newSolve(a), newPaper(a), newVersion(a),
 	)
 	return root
 }

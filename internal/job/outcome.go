@@ -54,6 +54,15 @@ func (o *Outcome) Meaning() string { return meanings[o.Status] }
 // Add appends a fact.
 func (o *Outcome) Add(key string, value any) { o.Facts = append(o.Facts, Fact{key, value}) }
 
+// Set replaces the value of a fact that the outcome has.
+func (o *Outcome) Set(key string, value any) {
+	for k := range o.Facts {
+		if o.Facts[k].Key == key {
+			o.Facts[k].Value = value
+		}
+	}
+}
+
 // Lines yields what is known but the status, as a label and a text for people.
 func (o *Outcome) Lines(yield func(label, text string) bool) {
 	more := true

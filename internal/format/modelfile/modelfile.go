@@ -8,6 +8,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/cbf"
+	"github.com/spida-solver/spida/internal/format/cplex"
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/qps"
 	"github.com/spida-solver/spida/internal/format/sdpa"
@@ -17,7 +18,7 @@ import (
 
 // readers has the formats other than MPS, by extension.
 var readers = map[string]func(*input.File) (*stated.Model, error){
-	".cbf": cbf.Read, ".dat-s": sdpa.Read, ".sdpa": sdpa.Read,
+	".lp": cplex.Read, ".cbf": cbf.Read, ".dat-s": sdpa.Read, ".sdpa": sdpa.Read,
 }
 
 // Read reads the file at path. Its errors name the path.
@@ -67,7 +68,7 @@ func ReadLinear(path string, g spida.Group) (*stated.Model, error) {
 
 // keepShare cuts a linear model down to this rank's columns.
 func keepShare(m *stated.Model, g spida.Group) error {
-	if _, err := m.Linear(); err != nil || g.Size() == 1 {
+	if err := m.CheckLinear(); err != nil || g.Size() == 1 {
 		return err
 	}
 	m.Problem, m.Namer = *m.Named(), nil
@@ -87,7 +88,7 @@ func keepShare(m *stated.Model, g spida.Group) error {
 func formatOf(path string, file *input.File) string {
 	word, ext := firstWord(file), input.Ext(path)
 	switch {
-	case word == "name" || word == "rows" || word == "objsense":
+	case word == "name" || word == "rows" || word == "objsense" && ext != ".cbf":
 		return ".mps"
 	case word == "ver":
 		return ".cbf"

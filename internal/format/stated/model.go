@@ -6,7 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida/model/lp"
 )
@@ -43,25 +44,27 @@ type QuadraticRow struct {
 // ErrNotLinear ends the error for a model that has quadratic terms or cones where none are wanted.
 var ErrNotLinear = errors.New("only linear programs are supported")
 
-// Linear returns the model as a linear program, or else an error that wraps ErrNotLinear.
-func (m *Model) Linear() (lp.Problem, error) {
-	switch p := m.Problem; {
+// CheckLinear returns an error that wraps ErrNotLinear, unless the model is a linear program.
+func (m *Model) CheckLinear() error {
+	switch {
 	case len(m.Objective) > 0:
-		return p, fmt.Errorf("the objective is quadratic; %w", ErrNotLinear)
+		return fmt.Errorf("the objective is quadratic; %w", ErrNotLinear)
 	case len(m.QuadraticRows) > 0:
-		return p, fmt.Errorf("%s is quadratic; %w", m.describe(m.QuadraticRows[0]), ErrNotLinear)
+		return fmt.Errorf("%s is quadratic; %w", m.describe(m.QuadraticRows[0]), ErrNotLinear)
 	case len(m.Cones) > 0:
-		return p, fmt.Errorf("the model has cones; %w", ErrNotLinear)
-	case m.Offset == nil:
-		return p, nil
-	default:
-		p.RowLower, p.RowUpper = slices.Clone(p.RowLower), slices.Clone(p.RowUpper)
-		for i, offset := range m.Offset {
-			p.RowLower[i] -= offset
-			p.RowUpper[i] -= offset
-		}
-		return p, nil
+		return fmt.Errorf("the model has cones; %w", ErrNotLinear)
 	}
+	return nil
+}
+
+// Linear returns the linear part, with the offset moved into the rows' bounds.
+func (m *Model) Linear() lp.Problem {
+	p := m.Problem
+	if m.Offset != nil {
+		p.RowLower = floats.SubTo(make([]float64, p.A.Rows), p.RowLower, m.Offset)
+		p.RowUpper = floats.SubTo(make([]float64, p.A.Rows), p.RowUpper, m.Offset)
+	}
+	return p
 }
 
 // AddOffset turns Ax into the values of the file's rows.
@@ -71,7 +74,7 @@ func (m *Model) AddOffset(activity []float64) {
 	}
 }
 
-// Named returns the linear part, with a name for every row and column.
+// Named returns the Problem, with a name for every row and column.
 func (m *Model) Named() *lp.Problem {
 	p := m.Problem
 	if m.Namer != nil {
