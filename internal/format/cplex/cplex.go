@@ -189,7 +189,7 @@ func (p *parser) finish() (*stated.Model, error) {
 			m.Integers++
 		}
 		if marks&binary != 0 {
-			m.Lower[j], m.Upper[j] = max(m.Lower[j], 0), min(m.Upper[j], 1)
+			p.boundBinary(j)
 		}
 		if marks&hasLower == 0 && m.Upper[j] < 0 {
 			p.doubts.Add("column %q has a negative upper bound and no lower bound; the lower bound stays 0, "+
@@ -205,6 +205,20 @@ func (p *parser) finish() (*stated.Model, error) {
 	m.A, err = lp.SparseMatrix(len(m.RowNames), len(p.marks), p.entries)
 	m.Warnings = p.doubts.List()
 	return &m, err
+}
+
+// boundBinary gives a binary column the bounds that Bounds has not.
+func (p *parser) boundBinary(j int) {
+	m := &p.model
+	if math.IsInf(m.Lower[j], -1) {
+		m.Lower[j] = 0
+	}
+	if math.IsInf(m.Upper[j], 1) {
+		m.Upper[j] = 1
+	}
+	if m.Lower[j] < 0 || m.Upper[j] > 1 {
+		p.doubts.Add("column %q is binary, but keeps the wider bounds that the file gives it", m.ColumnNames[j])
+	}
 }
 
 func (p *parser) freeRowName(name string) string {

@@ -63,6 +63,7 @@ func TestCases(t *testing.T) {
 		"min|x|bounds|x <= -1|end":                                  "in 0:-1 ! column \"x\" has a negative upper bound",
 		"min|x|bounds|X <= 1|end":                                   `line 4: column "X" is in no row`,
 		"min|x + y|bounds|y = 1|binary|x y|end":                     "1 x in 0:1; 1 y in 1:1",
+		"min|x|bounds|x <= 5|binary|x|end":                          `in 0:5 ! column "x" is binary`,
 		"min|x|end|min|y|end":                                       "line 4: what follows End is ignored",
 		"min|bin + 2 max|st|end: bin + gen >= 1|gen - max <= 2|end": "1 bin in 0:+Inf end=1; 2 max in 0:+Inf c2=-1; 0 gen in 0:+Inf end=1 c2=1",
 		"min|bin + x|bounds|bin <= 5|generals|bin|x|end":            "1 bin in 0:5; 1 x in 0:+Inf",

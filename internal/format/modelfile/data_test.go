@@ -8,6 +8,9 @@ import (
 )
 
 func TestPublicSetsRead(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it reads 185 models")
+	}
 	for _, set := range []string{"qp", "conic", "sdp"} {
 		paths, _ := filepath.Glob(filepath.Join(testenv.Data(t, set), "*.gz"))
 		if len(paths) == 0 {

@@ -94,7 +94,9 @@ func formatOf(path string, file *input.File) string {
 		return ".cbf"
 	case strings.HasPrefix(word, `\`) || strings.HasPrefix(word, "min") || strings.HasPrefix(word, "max"):
 		return ".lp"
-	case word == "" || ext == ".mps" || ext == ".qps" || readers[ext] != nil:
+	case word == "":
+		return ".mps" // Its reader says that the file is empty, or why it cannot be read.
+	case ext == ".mps" || ext == ".qps" || readers[ext] != nil:
 		return ext
 	case word[0] == '"' || word[0] >= '0' && word[0] <= '9':
 		return ".dat-s"

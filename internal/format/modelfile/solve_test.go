@@ -60,6 +60,7 @@ var solved = []struct {
 }{
 	{"QUADOBJ", bowl("QUADOBJ| x x 2 y 1| y y 2|"), want{"": -3, "x": 1}},
 	{"QUADOBJ, lower", bowl("QUADOBJ| x x 2| y x 1 $ cross| y y 2|"), want{"": -3}},
+	{"QUADOBJ, added up", bowl("QUADOBJ| x x 1| x x 1| x y .5| y x .5| y y 2|SOS|"), want{"": -3}},
 	{"QMATRIX", bowl("QMATRIX| x x 2| x y 1| y x 1| y y 2|"), want{"": -3}},
 	{"QSECTION", bowl("QSECTION obj| x x 2| x y 1| y y 2|"), want{"": -3}},
 	{"after ENDATA", bowl("") + "NAME t|QMATRIX| x x 2| x y 1| y x 1| y y 2|ENDATA|", want{"": -3}},
@@ -134,8 +135,8 @@ func wantSolution(t *testing.T, text string, values want) {
 
 var refused = []struct{ ext, text, message string }{
 	{".qps", bowl("QMATRIX| x x 2| x y 1| y y 2|"), `line 9: the entry of columns "x" and "y" has no mirror image`},
-	{".qps", bowl("QUADOBJ| x y 1| y x 1|"), "line 9: the entry of columns \"y\" and \"x\" is given with its mirror image"},
-	{".qps", bowl("QUADOBJ| x x 1| x x 1|"), "given twice"},
+	{".qps", bowl("SOS| S1 SOS s 1|"), "line 7: section SOS"},
+	{".cbf", "", "it is empty"},
 	{".qps", bowl("QUADOBJ| x x 1|QMATRIX| y y 1|"), "line 9: this row has had its quadratic terms"},
 	{".qps", bowl("QCMATRIX r| x x 1|"), `line 7: QCMATRIX names the row "r"`},
 	{".qps", bowl("CSECTION k 0 PEXP| x|"), "line 7: an exponential cone has 3 members"},
@@ -172,6 +173,13 @@ func TestRefusals(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.message) {
 			t.Errorf("%s: got %v, want %q", c.text, err, c.message)
 		}
+	}
+}
+
+func TestRepeatedQuadraticEntriesWarn(t *testing.T) {
+	m, err := readText(t, "", bowl("QUADOBJ| x x 1| x x 1| x y 1| y x 1|"))
+	if err != nil || len(m.Warnings) != 2 || !strings.HasPrefix(m.Warnings[0], "line 9: ") || !strings.Contains(m.Warnings[1], "use QMATRIX") {
+		t.Errorf("got %+v, %v", m, err)
 	}
 }
 

@@ -127,7 +127,11 @@ func (p *parser) readHeader() (isHeader bool, err error) {
 	}
 	keyword := strings.ToUpper(string(first))
 	if what, ok := unsupported[keyword]; ok && len(rest) <= 1 {
-		return true, fmt.Errorf("section %s holds %s, which spida does not support", keyword, what)
+		refusal := &lineError{p.line, fmt.Errorf("section %s holds %s, which spida does not support", keyword, what)}
+		if p.section = func([][]byte) error { return refusal }; p.seen["ENDATA"] {
+			return true, refusal
+		}
+		return true, nil
 	}
 	if nonlinear[keyword] != "" && (len(rest) <= 1 || keyword == "CSECTION" || keyword == "QCMATRIX" && p.fixed) {
 		return true, p.startNonlinear(keyword, rest)

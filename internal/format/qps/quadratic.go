@@ -95,31 +95,29 @@ func (e matrixEntry) comparePlace(f matrixEntry) int {
 	return cmp.Or(cmp.Compare(min(e.i, e.j), min(f.i, f.j)), cmp.Compare(max(e.i, e.j), max(f.i, f.j)))
 }
 
-// terms returns the section's terms. Where an entry lacks a mirror image that it should have, or has one
-// that it should not, solvers differ by a factor of two, so that is an error.
+// terms returns the section's terms. An entry of QMATRIX that lacks its mirror image is an error, since it
+// could be meant with either of two weights.
 func (p *parser) terms(s *matrixSection) (terms stated.Terms, err error) {
 	slices.SortStableFunc(s.entries, matrixEntry.comparePlace)
+	whole := s.keyword == "QMATRIX" || s.keyword == "QCMATRIX"
 	for entries := s.entries; len(entries) > 0; {
 		e, n, value := entries[0], 0, 0.0
 		for ; n < len(entries) && e.comparePlace(entries[n]) == 0; n++ {
-			value += entries[n].value / 2
+			value += entries[n].value
 		}
-		last, fault := entries[n-1], ""
-		switch whole := s.keyword == "QMATRIX" || s.keyword == "QCMATRIX"; {
-		case n > 2 || n == 2 && last.i == e.i:
-			fault = "is given twice"
-		case s.keyword == "QCMATRIX":
-			value *= 2
-		case e.i == e.j:
-		case whole && n == 1:
-			fault = "has no mirror image; QMATRIX holds both triangles, and QUADOBJ one"
-		case !whole && n == 2:
-			fault = "is given with its mirror image; " + s.keyword + " holds one triangle, and QMATRIX both"
-		case !whole:
-			value *= 2
+		last, names := entries[n-1], p.model.ColumnNames
+		switch mirrored := last.i != e.i; {
+		case s.keyword == "QMATRIX" && e.i != e.j && n == 1:
+			return nil, &lineError{e.line, fmt.Errorf("the entry of columns %s and %s has no mirror image; QMATRIX holds both triangles, and QUADOBJ one",
+				quote(names[e.i]), quote(names[e.j]))}
+		case n > 2 || n == 2 && !mirrored:
+			p.doubts.Add("line %d: the entry of columns %s and %s is given again; the values are added", last.line, quote(names[e.i]), quote(names[e.j]))
+		case mirrored && !whole:
+			p.doubts.Add("line %d: %s holds one triangle, so the entry of columns %s and %s is added to its mirror image; for both triangles, use QMATRIX",
+				last.line, s.keyword, quote(names[last.i]), quote(names[last.j]))
 		}
-		if names := p.model.ColumnNames; fault != "" {
-			return nil, &lineError{last.line, fmt.Errorf("the entry of columns %s and %s %s", quote(names[last.i]), quote(names[last.j]), fault)}
+		if s.keyword != "QCMATRIX" && (whole || e.i == e.j) {
+			value /= 2
 		}
 		terms, entries = append(terms, lp.Entry{Row: int(e.i), Col: int(e.j), Value: value}), entries[n:]
 	}
