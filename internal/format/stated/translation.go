@@ -49,6 +49,11 @@ func (m *Model) Conic() (*Translation, error) {
 	t := &Translation{model: m, columns: m.A.Cols, place: make([]int32, m.A.Rows), factor: make([]float64, m.A.Rows)}
 	p := &t.Problem
 	p.Name, p.Maximize, p.Constant = m.Name, m.Maximize, m.Constant
+	members := 0
+	for _, c := range m.Cones {
+		members += c.Size
+	}
+	p.H, p.Cones = make([]float64, 0, members), make([]conic.Cone, 0, len(m.Cones))
 	for k := range m.Cones {
 		t.addCone(&m.Cones[k])
 	}
