@@ -62,8 +62,8 @@ func (t *Translation) addQuadraticRow(q QuadraticRow) error {
 	} else if err != nil {
 		return fmt.Errorf("cannot be factored: %w", err)
 	}
-	if root.mended {
-		t.Warnings = append(t.Warnings, m.describe(q)+" is convex only up to the rounding of its numbers; the part that is not is left out")
+	if root.lift > 0 {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s is convex only up to the rounding of its numbers; its squares are raised by %g of themselves", m.describe(q), root.lift))
 	}
 	for _, e := range root.entries {
 		t.entries = append(t.entries, lp.Entry{Row: first + len(rows) + e.Row, Col: e.Col, Value: e.Value})

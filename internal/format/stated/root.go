@@ -19,10 +19,12 @@ const (
 	// A column is eliminated sparsely if it has at most sparseDegree entries, and a pivot of safePivot.
 	sparseDegree = 48
 	safePivot    = 1e-3
-	// What is left under exactRest is float64's rounding, and under roundedRest that of a file's digits.
-	exactRest   = 1e-11
-	roundedRest = 1e-5
+	// What a factor leaves under exactRest is float64's rounding.
+	exactRest = 1e-11
 )
+
+// lifts are tried in turn on the diagonal. A file's six digits can make a singular matrix need the last.
+var lifts = [...]float64{0, 1e-9, 1e-7, 1e-6, 1e-5}
 
 // A symmetric matrix has both triangles, by row and column.
 type symmetric map[int]map[int]float64
@@ -51,17 +53,33 @@ type indefinite int
 
 func (j indefinite) Error() string { return fmt.Sprintf("indefinite at column %d", int(j)) }
 
-// A root is an R with RᵀR = Q, or nearly so if it is mended.
+// A root is an R with RᵀR = Q, once its diagonal is raised by the share lift.
 type root struct {
 	entries []lp.Entry
 	rank    int
-	mended  bool
+	lift    float64
 	scale   map[int]float64
 }
 
-// root takes the matrix apart by Cholesky's method: the short columns first, and what is left densely,
+// root returns the root with the least lift.
+func (q symmetric) root() (r *root, err error) {
+	for _, lift := range lifts {
+		lifted := make(symmetric, len(q))
+		for j, row := range q {
+			lifted[j] = maps.Clone(row)
+			lifted[j][j] *= 1 + lift
+		}
+		if r, err = lifted.factor(); err == nil {
+			r.lift = lift
+			break
+		}
+	}
+	return r, err
+}
+
+// factor takes the matrix apart by Cholesky's method: the short columns first, and what is left densely,
 // with pivoting, since it may be singular.
-func (q symmetric) root() (*root, error) {
+func (q symmetric) factor() (*root, error) {
 	r, columns := &root{scale: map[int]float64{}}, slices.Sorted(maps.Keys(q))
 	for _, j := range columns {
 		if r.scale[j] = math.Sqrt(q[j][j]); !(r.scale[j] > 0) {
@@ -129,40 +147,34 @@ func (r *root) addDense(block symmetric) error {
 	if err := limits.Check(fmt.Sprintf("a dense factor of order %d", n), n, n, 32); err != nil {
 		return err
 	}
-	var fault indefinite
-	for _, rest := range []float64{exactRest, roundedRest} {
-		u, order := mat.NewSymDense(n, nil), make([]int, n)
-		for a, i := range columns {
-			for b, j := range columns[a:] {
-				u.SetSym(a, a+b, block[i][j])
-			}
+	u, order := mat.NewSymDense(n, nil), make([]int, n)
+	for a, i := range columns {
+		for b, j := range columns[a:] {
+			u.SetSym(a, a+b, block[i][j])
 		}
-		factor, rank, _ := lapack64.Pstrf(u.RawSymmetric(), order, rest/10, make([]float64, 2*n))
-		for k, place := range order {
-			order[k] = columns[place]
-		}
-		if k := firstMiss(block, factor, order, rank, rest); k < n {
-			fault = indefinite(order[k])
-			continue
-		}
-		for a := range rank {
-			for b := a; b < n; b++ {
-				r.add(order[b], factor.Data[a*factor.Stride+b])
-			}
-			r.rank++
-		}
-		r.mended = r.mended || rest > exactRest
-		return nil
 	}
-	return fault
+	factor, rank, _ := lapack64.Pstrf(u.RawSymmetric(), order, exactRest/10, make([]float64, 2*n))
+	for k, place := range order {
+		order[k] = columns[place]
+	}
+	if k := firstMiss(block, factor, order, rank); k < n {
+		return indefinite(order[k])
+	}
+	for a := range rank {
+		for b := a; b < n; b++ {
+			r.add(order[b], factor.Data[a*factor.Stride+b])
+		}
+		r.rank++
+	}
+	return nil
 }
 
-// firstMiss returns the first place at which the factor's rank rows miss the block by more than rest.
-func firstMiss(block symmetric, factor blas64.Triangular, order []int, rank int, rest float64) int {
+// firstMiss returns the first place at which the factor's rank rows miss the block, or else its order.
+func firstMiss(block symmetric, factor blas64.Triangular, order []int, rank int) int {
 	column := func(k int) blas64.Vector { return blas64.Vector{N: rank, Inc: factor.Stride, Data: factor.Data[k:]} }
 	for a := rank; a < len(order); a++ {
 		for b := a; b < len(order); b++ {
-			if !(math.Abs(block[order[a]][order[b]]-blas64.Dot(column(a), column(b))) <= rest) {
+			if !(math.Abs(block[order[a]][order[b]]-blas64.Dot(column(a), column(b))) <= exactRest) {
 				return a
 			}
 		}

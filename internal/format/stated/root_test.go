@@ -40,12 +40,12 @@ func TestRootSquaresToItsMatrix(t *testing.T) {
 		n, digits, tolerance := 1+rng.IntN(70), 0.0, 1e-10
 		q := gram(rng, 1+rng.IntN(n+5), n, []float64{0.04, 0.2, 1}[trial%3])
 		if trial%4 == 0 {
-			digits, tolerance = 1e-9, roundedRest
+			digits, tolerance = 1e-7, 1.01e-5
 		}
 		q.Apply(func(i, j int, v float64) float64 { return v * (1 + digits*math.Sin(float64(i*j+i+j))) }, q)
 		r, err := newSymmetric(termsOf(q), 1).root()
-		if err != nil || r.mended && digits == 0 {
-			t.Errorf("trial %d: %v, or mended", trial, err)
+		if err != nil || r.lift > 0 && digits == 0 {
+			t.Errorf("trial %d: %v, or lifted", trial, err)
 			continue
 		}
 		factor, square := mat.NewDense(r.rank+1, n, nil), new(mat.Dense)
