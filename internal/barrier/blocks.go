@@ -19,6 +19,10 @@ type framed struct {
 func (b *framed) assemble(k *system, m *member) {
 	b.cone.fill(&b.frame)
 	d, values := len(b.weights), k.lower.Values
+	if d == 3 && m.columns == nil {
+		b.assembleThree(k)
+		return
+	}
 	for i, weight := range b.weights {
 		node := b.first + int32(i)
 		if m.columns != nil {
@@ -37,10 +41,34 @@ func (b *framed) assemble(k *system, m *member) {
 	}
 }
 
+// assembleThree is for the most common size, whose rows follow each other in the matrix.
+func (b *framed) assembleThree(k *system) {
+	t, count := (*[9]float64)(b.t), len(b.nodes)
+	rows := k.lower.Values[k.lower.Start[b.first]:][:3*count+3]
+	first, second, third := rows[:count+1], rows[count+1:2*count+2], rows[2*count+2:]
+	for c := range count {
+		first[c], second[c], third[c] = times(t, vec3(b.vectors[3*c:]))
+	}
+	first[count], second[count], third[count] = -b.weights[0], -b.weights[1], -b.weights[2]
+}
+
+func times(t *[9]float64, v vec3) (x, y, z float64) {
+	return t[0]*v[0] + t[1]*v[1] + t[2]*v[2], t[3]*v[0] + t[4]*v[1] + t[5]*v[2], t[6]*v[0] + t[7]*v[1] + t[8]*v[2]
+}
+
+func transposedTimes(t *[9]float64, x, y, z float64) (a, b, c float64) {
+	return t[0]*x + t[3]*y + t[6]*z, t[1]*x + t[4]*y + t[7]*z, t[2]*x + t[5]*y + t[8]*z
+}
+
 func (b *framed) reduce(k *system, m *member, q *request) {
 	d, target := len(b.weights), m.of(q.target)
 	var v [maxFrame]float64
 	rhs := k.rhs[b.first:][:d]
+	if d == 3 && m.columns == nil {
+		r := q.primal[m.from:][:3]
+		rhs[0], rhs[1], rhs[2] = times((*[9]float64)(b.t), vec3{-target[0] - q.share*r[0], -target[1] - q.share*r[1], -target[2] - q.share*r[2]})
+		return
+	}
 	if m.columns == nil {
 		for i, r := range m.of(q.primal) {
 			v[i] = target[i] + q.share*r
@@ -60,6 +88,13 @@ func (b *framed) reduce(k *system, m *member, q *request) {
 
 func (b *framed) expand(k *system, m *member, q *request, p *point) {
 	d, target, ds, dz := len(b.weights), m.of(q.target), m.of(p.s), m.of(p.z)
+	if d == 3 && m.columns == nil {
+		solved, w := k.rhs[b.first:][:3], b.weights[:3]
+		x, y, z := transposedTimes((*[9]float64)(b.inverse), w[0]*solved[0], w[1]*solved[1], w[2]*solved[2])
+		ds[0], ds[1], ds[2] = x-target[0], y-target[1], z-target[2]
+		dz[0], dz[1], dz[2] = transposedTimes((*[9]float64)(b.t), -solved[0], -solved[1], -solved[2])
+		return
+	}
 	var xi, zeta [maxFrame]float64
 	for i, solved := range k.rhs[b.first:][:d] {
 		aimed := dot(target, b.t[i*d:])

@@ -22,171 +22,131 @@ type Solution struct {
 	DualRay, PrimalRay []float64
 }
 
-// estimate evaluates the iterate's residual, and from it a certificate that is good but for rounding.
-func (s *Solver) estimate() spida.Certificate {
-	v, r := &s.iterate, &s.residual
-	objective := s.evaluate(r, v)
-	s.dropOwn(r)
-	s.sizes, s.products = norms(r), simd.Dot(v.s, v.z)
-	var c spida.Certificate
-	worth := 0.0
-	for k, miss := range r.primal[:s.linear] {
-		worth += math.Abs(miss * v.z[k])
-		if k < s.equalities {
-			miss = -math.Abs(miss)
-		}
-		if miss = -miss - v.s[k]; miss > c.PrimalResidual*s.units.activity[s.at[k]] {
-			c.PrimalResidual = miss / s.units.activity[s.at[k]]
-		}
-	}
-	units := s.units.activity[s.linearRows:s.m]
-	for k, miss := range r.primal[s.linear:] {
-		if miss = math.Abs(miss) - rounding*math.Abs(v.s[s.linear+k]); miss > c.PrimalResidual*units[k] {
-			c.PrimalResidual = miss / units[k]
-		}
-	}
-	for i := range s.members {
-		m := &s.members[i]
-		worth += math.Abs(dot(m.of(r.primal), m.of(v.z)))
-	}
-	s.price = simd.AbsMax(s.multiplier[:s.m])
-	s.dualNoise = s.priceRounding()
-	for j, miss := range r.dual {
-		unit := iterate.Larger(s.units.slope, math.Abs(s.cost[j]+s.curvature[j]))
-		if miss = math.Abs(miss) - s.dualNoise; miss > c.DualResidual*unit {
-			c.DualResidual = miss / unit
-		}
-	}
-	c.Objective, c.Bound = objective, objective-s.products-simd.Dot(r.primal, v.z)
-	s.doubt = s.products + worth
-	if s.aimless {
-		c.Bound, c.DualResidual, s.doubt = objective, 0, 0
-	}
-	s.gapError = s.share(s.products, objective)
-	s.conclude(&c, s.doubt)
-	return c
+// An audit checks a solution on the problem as given, with compensated sums. The bound is the
+// Lagrangian's value, which no origin enters.
+type audit struct {
+	*Solver
+	*Solution
+	given *Problem
+	// gap is the sum of the multipliers times their slacks, and doubt that of the magnitudes.
+	gap, doubt float64
 }
 
-// priceRounding returns what rounding may leave of the dual residual. It goes by the largest slope that
-// the rows' multipliers balance, and not by those, which may grow without need.
-func (s *Solver) priceRounding() (largest float64) {
-	for j, held := range s.multiplier[s.m:] {
-		if slope := math.Abs(s.cost[j] + s.curvature[j]); slope > largest && math.Abs(held) < 1e-3*slope {
-			largest = slope
-		}
-	}
-	return 16 * rounding * min(largest, s.price)
-}
-
-// share returns what a doubt about the objective adds to the error.
-func (s *Solver) share(doubt, objective float64) float64 {
-	return max(certify.GapError(objective, objective-doubt, s.units.objective), certify.GapError(objective, objective+doubt, s.units.objective))
-}
-
-func (s *Solver) conclude(c *spida.Certificate, doubt float64) {
-	c.Gap = certify.Gap(c.Objective, c.Bound)
-	c.Error = max(c.PrimalResidual, c.DualResidual, s.share(doubt, c.Objective), certify.GapError(c.Objective, c.Bound, s.units.objective))
-}
-
-// gain returns how much the objective or its bound could still move because of the residuals, by the
-// Newton step that would remove them. Along a direction that the data barely see, a tiny residual can
-// stand for a long way.
-func (s *Solver) gain() float64 {
-	d, v := &s.trial.point, &s.iterate
-	s.request = request{&s.residual, 1, s.zero}
-	s.solve(d, &s.request)
-	s.refine(d, 1, pair{
-		max(tGainTheta*s.sizes.primal, rounding*math.Sqrt(simd.SumSquares(v.x))),
-		max(tGainTheta*s.sizes.dual, s.dualNoise),
-	})
-	return math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
-}
-
-// certify states v in the problem's own terms, and checks it there, with compensated sums. The bound is
-// the Lagrangian's value. gain is added to the doubt about the objective.
-func (s *Solver) certify(into *Solution, v *point, origin []float64, gain float64) {
-	p, x, y := s.problem, into.X, into.Y
-	rows, columns := s.scaling.Rows, s.scaling.Columns
-	for j := range x {
-		x[j] = min(max((origin[j]+v.x[j])*columns[j], p.Lower[j]), p.Upper[j])
+// certify states v in the problem's own terms, and checks it there. gain adds to the doubt about the objective.
+func (s *Solver) certify(v *point, origin []float64, gain float64) {
+	a := audit{Solver: s, Solution: &s.solution, given: s.restatement.given, doubt: gain}
+	x, y := s.pull[s.m:], s.pull[:s.m]
+	for j, unit := range s.scaling.Columns {
+		x[j] = min(max((origin[j]+v.x[j])*unit, s.problem.Lower[j]), s.problem.Upper[j])
 	}
 	s.gather(s.multiplier, v.z)
-	if simd.Mul(y, s.multiplier[:s.m], rows); s.aimless {
+	simd.Mul(y, s.multiplier[:s.m], s.scaling.Rows)
+	s.restatement.givenX(a.X, x, 1)
+	if s.aimless {
 		clear(y)
 	}
-	c := spida.Certificate{Objective: gradient(s.sums, p.P, p.Cost, p.Constant, x)}
-	slopes, noise := into.ReducedCosts, s.change[s.m:]
-	for j, sum := range s.sums {
-		slopes[j], noise[j] = math.Abs(sum.Value()), rounding*sum.Magnitude()+s.dualNoise/columns[j]
-	}
-
-	var gap, doubt float64
-	into.MaxViolation = 0
-	violate := func(i int, by, terms float64) {
-		into.MaxViolation = iterate.Larger(into.MaxViolation, by)
-		c.PrimalResidual = iterate.Larger(c.PrimalResidual, (by-rounding*terms)*rows[i]/s.units.activity[i])
-	}
-	for i := range p.RowLower {
-		sum := s.rowAndBack(i, x, y[i])
-		above, below := sum, sum
-		above.Add(-p.RowLower[i])
-		below.Add(-p.RowUpper[i])
-		into.Activity[i] = sum.Value()
-		violate(i, max(-above.Value(), below.Value()), sum.Magnitude())
-		if y[i] != 0 {
-			side, _ := pick(y[i] < 0, &above, &below)
-			gap, doubt = gap+y[i]*side.Value(), doubt+math.Abs(y[i]*side.Value())
+	s.restatement.givenY(a.Y, y, 1)
+	p := a.given
+	a.Certificate, a.MaxViolation = spida.Certificate{Objective: gradient(s.sums[:len(a.X)], p.P, p.Cost, p.Constant, a.X)}, 0
+	for j, sum := range s.sums[:len(a.X)] { // Until the rows have been through, these hold the columns' units.
+		if inner := s.restatement.innerColumn(j); inner != none {
+			unit := iterate.Larger(s.slope/s.scaling.Columns[inner], math.Abs(sum.Value()))
+			a.ReducedCosts[j] = unit
+			s.change[s.m+inner] = rounding*sum.Magnitude() + s.dualNoise/s.scaling.Columns[inner]
 		}
 	}
-	for k := range s.members {
-		m, terms := &s.members[k], s.target
-		first, last := s.rowOf(m.from), s.rowOf(m.to)
-		for i := first; i < last; i++ {
-			sum := s.rowAndBack(i, x, y[i])
-			sum.Add(p.Offset[i-s.linearRows])
-			into.Activity[i], terms[i-first] = sum.Value(), sum.Magnitude()
-		}
-		product := dot(into.Activity[first:last], y[first:last])
-		if gap += product; m.contains(into.Activity[first:last], false, 0) {
-			doubt += math.Abs(product)
-			continue
-		}
-		// The slacks are in the cone, so the activity is no farther from it than from them.
-		for i, slack := range m.of(v.s) {
-			violate(first+i, math.Abs(into.Activity[first+i]-slack/rows[first+i]), terms[i])
-		}
-		inside := dot(m.of(v.s), m.of(v.z))
-		if !s.aimless {
-			doubt += inside + math.Abs(product-inside)
-		}
-	}
-	for j, sum := range s.sums {
-		// A bound takes up the reduced cost as far as its multiplier says. A loose one would magnify rounding.
-		reduced, held, bound := sum.Value(), 2*s.multiplier[s.m+j]/columns[j], p.Lower[j]
-		if held < 0 {
-			bound = p.Upper[j]
-		}
-		if held = min(max(reduced, min(held, 0)), max(held, 0)); p.Lower[j] == p.Upper[j] {
-			held = reduced
-		}
-		if held != 0 {
-			gap, doubt = gap+held*(x[j]-bound), doubt+held*(x[j]-bound)
-		}
-		unit := iterate.Larger(s.units.slope/columns[j], slopes[j])
-		c.DualResidual = iterate.Larger(c.DualResidual, (math.Abs(reduced-held)-noise[j])/unit)
-		into.ReducedCosts[j] = reduced
-	}
-	c.Bound = c.Objective - gap
-	s.conclude(&c, doubt+gain)
-	into.Certificate = c
+	a.checkRows()
+	a.checkCones(v.s)
+	a.checkColumns()
+	a.Bound = a.Objective - a.gap
+	s.conclude(&a.Certificate, a.doubt)
 }
 
-// rowAndBack returns row i's product with x, and takes y times the row from the columns' sums.
-func (s *Solver) rowAndBack(i int, x []float64, y float64) (sum certify.Sum) {
-	columns, values := s.problem.A.Row(i)
+// product returns row i's activity, and takes its multiplier times the row from the columns' sums.
+func (a *audit) product(i int) (sum certify.Sum) {
+	columns, values := a.given.A.Row(i)
 	for e, j := range columns {
-		sum.AddProduct(values[e], x[j])
-		s.sums[j].AddProduct(values[e], -y)
+		sum.AddProduct(values[e], a.X[j])
+		a.sums[j].AddProduct(values[e], -a.Y[i])
 	}
 	return sum
+}
+
+// violate counts a row's miss, less what stating x in float64 may cost its terms.
+func (a *audit) violate(i int, by, terms float64) {
+	unit := terms // A definition holds to rounding.
+	if inner := a.restatement.innerRow(i); inner != none {
+		unit = a.units.activity[inner] / a.scaling.Rows[inner]
+	}
+	a.MaxViolation = iterate.Larger(a.MaxViolation, by)
+	if by -= rounding * terms; by > a.PrimalResidual*unit {
+		a.PrimalResidual = by / unit
+	}
+}
+
+func (a *audit) count(product float64) { a.gap, a.doubt = a.gap+product, a.doubt+math.Abs(product) }
+
+func (a *audit) checkRows() {
+	for i, lower := range a.given.RowLower {
+		sum := a.product(i)
+		above, below := sum, sum
+		above.Add(-lower)
+		below.Add(-a.given.RowUpper[i])
+		a.Activity[i] = sum.Value()
+		a.violate(i, max(-above.Value(), below.Value()), sum.Magnitude())
+		if y := a.Y[i]; y != 0 {
+			side, _ := pick(y < 0, above, below)
+			a.count(y * side.Value())
+		}
+	}
+}
+
+// checkCones takes the inner slacks, which are in the cones, as witnesses: the activity is no farther
+// from a cone than from them.
+func (a *audit) checkCones(slacks []float64) {
+	linear, terms := len(a.given.RowLower), a.target
+	for k := range a.members {
+		m := &a.members[k]
+		first, last := linear+m.from-a.linear, linear+m.to-a.linear
+		for i := first; i < last; i++ {
+			sum := a.product(i)
+			sum.Add(a.given.Offset[i-linear])
+			a.Activity[i], terms[i-first] = sum.Value(), sum.Magnitude()
+		}
+		activity, y := a.Activity[first:last], a.Y[first:last]
+		if m.contains(activity, false, 0) {
+			a.count(dot(activity, y))
+			continue
+		}
+		inside, outside := 0.0, 0.0
+		for i, slack := range m.of(slacks) {
+			slack /= a.scaling.Rows[a.rowOf(m.from)]
+			a.violate(first+i, math.Abs(activity[i]-slack), terms[i])
+			inside, outside = inside+slack*y[i], outside+(activity[i]-slack)*y[i]
+		}
+		a.count(inside)
+		a.count(outside)
+	}
+}
+
+// checkColumns lets a bound take up a reduced cost about as far as its multiplier says. Beyond that, a
+// loose bound would magnify rounding.
+func (a *audit) checkColumns() {
+	for j, sum := range a.sums[:len(a.X)] {
+		reduced, lower, upper := sum.Value(), a.given.Lower[j], a.given.Upper[j]
+		held, unit, noise := 0.0, sum.Magnitude(), 0.0
+		if inner := a.restatement.innerColumn(j); inner != none {
+			most := 2 * a.multiplier[a.m+inner] / a.scaling.Columns[inner]
+			held, unit, noise = min(max(reduced, min(most, 0)), max(most, 0)), a.ReducedCosts[j], a.change[a.m+inner]
+		}
+		if bound, _ := pick(held < 0, lower, upper); lower == upper {
+			held = reduced
+		} else if held != 0 {
+			a.count(held * (a.X[j] - bound))
+		}
+		if miss := math.Abs(reduced-held) - noise; !(miss <= a.DualResidual*unit) {
+			a.DualResidual = miss / unit
+		}
+		a.ReducedCosts[j] = reduced
+	}
 }

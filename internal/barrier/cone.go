@@ -50,17 +50,8 @@ const maxFrame = 5
 
 func newMembers(p *Problem, firstSlot int, room *arena[float64]) []member {
 	members := make([]member, len(p.Cones))
-	var (
-		rounds  arena[secondOrder]
-		curves  arena[curved]
-		largest int
-	)
-	for _, c := range p.Cones {
-		if c.Kind == SecondOrder || c.Kind == Rotated {
-			largest = max(largest, c.Size)
-		}
-	}
-	shared := room.take(3 * largest)
+	var rounds arena[secondOrder]
+	var curves arena[curved]
 	for k, c := range p.Cones {
 		m := &members[k]
 		m.from, m.to = firstSlot, firstSlot+c.Rows()
@@ -68,7 +59,7 @@ func newMembers(p *Problem, firstSlot int, room *arena[float64]) []member {
 		switch left := len(p.Cones) - k; c.Kind {
 		case SecondOrder, Rotated:
 			round := rounds.one(left)
-			*round = secondOrder{rotated: c.Kind == Rotated, w: room.take(c.Size), lambda: room.take(c.Size), scratch: shared}
+			*round = secondOrder{rotated: c.Kind == Rotated, w: room.take(c.Size), lambda: room.take(c.Size)}
 			m.cone = round
 		case Exponential:
 			curve := curves.one(left)

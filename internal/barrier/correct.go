@@ -40,11 +40,9 @@ func (s *Solver) correct(aimed goal, mu float64) goal {
 				next.products += excess
 			}
 		}
-		for i := range s.members {
-			m := &s.members[i]
-			if c, round := m.cone.(*secondOrder); round {
-				next.products += c.recentre(m.of(s.target), m.of(d.s), m.of(d.z), far, b)
-			}
+		s.run(sweep{body: recentreCones, point: &d.point, step: far, band: b})
+		for i := range s.shards {
+			next.products += s.shards[i].sum
 		}
 		if s.homogeneous {
 			next.kappa += b.excess(s.kappa + far.least()*d.kappa)

@@ -63,7 +63,7 @@ func equilibrate(p *Problem, columns *sparse.CSR) iterate.Scaling {
 		tied[k] = [2]int{row, row + c.Rows()}
 		row += c.Rows()
 	}
-	s := iterate.Equilibrate(iterate.System{Columns: columns, Quadratic: p.P, Tied: tied})
+	s := iterate.Equilibrate(iterate.System{Columns: columns, Quadratic: p.P, Tied: tied, BySums: tSums > 0})
 	for _, units := range [][]float64{s.Rows, s.Columns} {
 		for k, unit := range units {
 			units[k] = math.Float64frombits(math.Float64bits(unit*math.Sqrt2) &^ (1<<52 - 1))
@@ -83,7 +83,6 @@ func newForm(p *Problem, scaling iterate.Scaling) *form {
 	room := arena[float64]{make([]float64, 6*n+2*m+f.slots)}
 	f.origin, f.cost, f.zeroCost, f.curvature = room.take(n), room.take(n), room.take(n), room.take(n)
 	f.activity, f.multiplier, f.offset = room.take(m+n), room.take(m+n), room.take(f.slots)
-	f.sums = make([]certify.Sum, n)
 	simd.Mul(f.zeroCost, p.Cost, scaling.Columns)
 	return f
 }
@@ -161,8 +160,8 @@ func (f *form) centre() {
 		f.value = 0
 		return
 	}
-	f.value = gradient(f.sums, f.p, f.zeroCost, f.zeroValue, f.origin)
-	for j, sum := range f.sums {
+	f.value = gradient(f.sums[:f.n], f.p, f.zeroCost, f.zeroValue, f.origin)
+	for j, sum := range f.sums[:f.n] {
 		f.cost[j] = sum.Value()
 	}
 }

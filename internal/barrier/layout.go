@@ -192,8 +192,7 @@ func (b *builder) findOwnCones(p *Problem) {
 		_, isMatrix := m.cone.(*semidefinite)
 		own := isMatrix || d <= maxFrame
 		for row := first; own && row < first+d; row++ {
-			columns, values := b.a.Row(row)
-			own = len(columns) == 1 && values[0] != 0 && uses[columns[0]] == 1
+			own = bare(b.a.CSR, row, uses) != none
 		}
 		if !own {
 			continue
@@ -217,5 +216,3 @@ func (b *builder) findOwnCones(p *Problem) {
 		}
 	}
 }
-
-const smallSchur = 100

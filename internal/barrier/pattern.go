@@ -27,6 +27,7 @@ type builder struct {
 func newSystem(p *Problem, f *form, transposed *sparse.CSR, budget cholesky.Cost) (*system, cholesky.Cost) {
 	b := builder{system: &system{form: f, node: make([]int32, f.m+f.n)}, transposed: transposed}
 	b.members = newMembers(p, f.linear, &b.floats)
+	b.shards = cutShards(b.members, &b.floats)
 	b.findOwnCones(p)
 	b.numberNodes()
 	var cost cholesky.Cost
@@ -39,9 +40,9 @@ func newSystem(p *Problem, f *form, transposed *sparse.CSR, budget cholesky.Cost
 	}
 	b.layOut()
 	k, nodes, entries := b.system, int(b.nodes), f.m+f.n
-	room := arena[float64]{make([]float64, f.linear+3*entries+2*nodes)}
+	room := arena[float64]{make([]float64, f.linear+f.slots+3*entries+2*nodes)}
 	k.ratio, k.weight, k.pull, k.change = room.take(f.linear), room.take(entries), room.take(entries), room.take(entries)
-	k.shift, k.rhs = room.take(nodes), room.take(nodes)
+	k.shift, k.rhs, k.target = room.take(nodes), room.take(nodes), room.take(f.slots)
 	k.loadQuadratic()
 	return k, cost
 }

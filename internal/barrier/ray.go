@@ -56,7 +56,10 @@ func (s *Solver) findDualRay(z []float64) bool {
 	candidate, y := s.change[:s.m], s.pull[:s.m]
 	for _, noise := range rayNoise {
 		if denoise(y, candidate, noise*simd.AbsMax(candidate)); s.checkDualRay(y) {
-			s.dualRay = normalised(y, s.scaling.Rows)
+			s.dualRay = make([]float64, len(s.solution.Y))
+			simd.Mul(y, y, s.scaling.Rows)
+			s.restatement.givenY(s.dualRay, y, 0)
+			normalise(s.dualRay)
 			return true
 		}
 	}
@@ -136,7 +139,10 @@ func (s *Solver) findPrimalRay(x []float64) bool {
 	d := s.pull[s.m:]
 	for _, noise := range rayNoise {
 		if denoise(d, x, noise*simd.AbsMax(x)); s.checkPrimalRay(d) {
-			s.primalRay = normalised(d, s.scaling.Columns)
+			s.primalRay = make([]float64, len(s.solution.X))
+			simd.Mul(d, d, s.scaling.Columns)
+			s.restatement.givenX(s.primalRay, d, 0)
+			normalise(s.primalRay)
 			return true
 		}
 	}
@@ -179,9 +185,9 @@ func (s *Solver) isFlat(d []float64) bool {
 	if s.p == nil {
 		return true
 	}
-	curvature := gradient(s.sums, s.p, s.zero[:s.n], 0, d)
+	curvature := gradient(s.sums[:s.n], s.p, s.zero[:s.n], 0, d)
 	var terms certify.Sum
-	for j, sum := range s.sums {
+	for j, sum := range s.sums[:s.n] {
 		if math.Abs(sum.Value()) > rayFault*sum.Magnitude() {
 			return false
 		}
@@ -190,10 +196,5 @@ func (s *Solver) isFlat(d []float64) bool {
 	return curvature <= 0x1p-55*terms.Magnitude()
 }
 
-// normalised returns the ray in the problem's units, with a largest entry in [1, 2).
-func normalised(ray, units []float64) []float64 {
-	scaled := make([]float64, len(ray))
-	simd.Mul(scaled, ray, units)
-	simd.Scale(scaled, math.Ldexp(1, -math.Ilogb(simd.AbsMax(scaled))), scaled)
-	return scaled
-}
+// normalise scales a ray, without rounding, to a largest entry in [1, 2).
+func normalise(ray []float64) { simd.Scale(ray, math.Ldexp(1, -math.Ilogb(simd.AbsMax(ray))), ray) }

@@ -125,7 +125,7 @@ func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
 		estimate.Error = doubtful
 		return estimate
 	}
-	s.certify(&s.solution, &s.iterate, s.origin, gain)
+	s.certify(&s.iterate, s.origin, gain)
 	s.checked, s.stated = true, false
 	c := s.solution.Certificate
 	switch {

@@ -10,7 +10,7 @@ type secondOrder struct {
 	w, lambda []float64
 	eta2      float64
 	det       float64   // λᵀJλ
-	scratch   []float64 // three vectors, shared by all such cones
+	scratch   []float64 // two vectors, shared by the cones of a shard
 }
 
 func (*secondOrder) degree() float64 { return 1 }

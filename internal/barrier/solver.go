@@ -6,6 +6,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/algebra/cholesky"
+	"github.com/spida-solver/spida/internal/certify"
 )
 
 // MaxIter is a limit on the steps that only a run gone wrong would meet.
@@ -16,14 +17,15 @@ type Solver struct {
 	// Cost is that of one step's factor and Schur complements. A solve takes some 10 to 30 steps.
 	Cost cholesky.Cost
 
-	problem *Problem
-	tol     float64
+	restatement *restatement
+	// problem is the inner one, and startX and startY are in its terms.
+	problem        *Problem
+	startX, startY []float64
+	tol            float64
 	*system
-	plan   *cholesky.SymmetricPlan
-	units  units
-	degree float64
-	// together makes the primal and the dual step equally long.
-	together   bool
+	plan       *cholesky.SymmetricPlan
+	units      units
+	degree     float64
 	correctors int
 	// fractions are the shares of the way to the boundary after a predictor of length 0, and of 1.
 	fractions [2]float64
@@ -35,11 +37,10 @@ type Solver struct {
 	sizes                     pair
 	products, gapError, doubt float64
 	// Also its largest multiplier of a row, and what rounding may leave of its dual residual.
-	price, dualNoise float64
+	price, slope, dualNoise float64
 
 	step, trial direction
 	scaleStep   point // what a direction gains with each unit of τ's change
-	target      []float64
 	request     request
 	weights     pair // ρ and δ
 	refiner
@@ -58,12 +59,11 @@ func New(p *Problem, tol float64, budget cholesky.Cost) *Solver {
 // Updated is [New] for a problem like the old solver's, which may be nil. If the pattern, the cones and
 // the kinds of the bounds are the same, the new solver takes over its factor, and must replace it.
 func (s *Solver) Updated(p *Problem, tol float64, budget cholesky.Cost) *Solver {
-	transposed := p.A.Transpose()
-	k, cost := newSystem(p, newForm(p, equilibrate(p, transposed)), transposed, budget)
+	r, k, cost := prepare(p, budget)
 	if k == nil {
 		return nil
 	}
-	next := &Solver{problem: p, system: k}
+	next := &Solver{restatement: r, problem: r.inner, system: k}
 	budget = cholesky.Cost{Entries: budget.Entries - cost.Entries, Flops: budget.Flops - cost.Flops}
 	if s != nil && slices.Equal(s.lower.Start, k.lower.Start) && slices.Equal(s.lower.Index, k.lower.Index) && slices.Equal(s.positive, k.positive) {
 		next.plan, k.factor = s.plan, s.factor
@@ -79,10 +79,19 @@ func (s *Solver) Updated(p *Problem, tol float64, budget cholesky.Cost) *Solver 
 	return next
 }
 
+func prepare(p *Problem, budget cholesky.Cost) (*restatement, *system, cholesky.Cost) {
+	transposed := p.A.Transpose()
+	r := restate(p, transposed)
+	if p != r.inner {
+		p, transposed = r.inner, r.inner.A.Transpose()
+	}
+	k, cost := newSystem(p, newForm(p, equilibrate(p, transposed)), transposed, budget)
+	return r, k, cost
+}
+
 // Estimate returns the cost of a problem that exceeds the budget, or a part of it that does.
 func Estimate(p *Problem, budget cholesky.Cost) cholesky.Cost {
-	transposed := p.A.Transpose()
-	k, cost := newSystem(p, newForm(p, equilibrate(p, transposed)), transposed, budget)
+	_, k, cost := prepare(p, budget)
 	if k == nil {
 		return cost
 	}
@@ -92,17 +101,17 @@ func Estimate(p *Problem, budget cholesky.Cost) cholesky.Cost {
 
 func (s *Solver) allocate() {
 	s.units = newUnits(s.form)
+	s.sums = make([]certify.Sum, max(s.n, s.restatement.given.A.Cols))
 	s.iterate, s.kept, s.step.point, s.trial.point, s.scaleStep = s.newPoint(), s.newPoint(), s.newPoint(), s.newPoint(), s.newPoint()
 	s.residual, s.miss = s.newResidual(), s.newResidual()
-	room := arena[float64]{make([]float64, s.slots+max(s.slots, s.n)+s.n)}
-	s.target, s.zero, s.keptOrigin = room.take(s.slots), room.take(max(s.slots, s.n)), room.take(s.n)
+	room := arena[float64]{make([]float64, max(s.slots, s.n)+s.n)}
+	s.zero, s.keptOrigin = room.take(max(s.slots, s.n)), room.take(s.n)
 }
 
 // choose fits the steps to the kinds of cones, and to what a factor costs beside a solve.
 func (s *Solver) choose() {
 	s.degree = float64(s.linear - s.equalities)
 	s.fractions = [2]float64{tFrac0, tFrac1}
-	s.together = tTogether > 0
 	pass := 2*s.plan.Entries + float64(10*(s.n+s.slots))
 	s.correctors = int(min(max(tCorr0+math.Log2(s.plan.Flops/pass/tCorrRatio+1), 0), tCorrMax))
 	for i := range s.members {
@@ -124,8 +133,15 @@ func (s *Solver) Restart(tol float64, x, y []float64) {
 	s.tol, s.progress, s.dualRay, s.primalRay = tol, progress{}, nil, nil
 	clear(s.kept.all)
 	clear(s.keptOrigin)
-	room := arena[float64]{make([]float64, 2*s.n+2*s.m)}
-	s.solution = Solution{X: room.take(s.n), Y: room.take(s.m), Activity: room.take(s.m), ReducedCosts: room.take(s.n)}
+	if s.startX, s.startY = s.restatement.innerPoint(x, y); len(x) == 0 {
+		s.startX = nil
+	}
+	if len(y) == 0 {
+		s.startY = nil
+	}
+	m, n := s.restatement.given.A.Rows, s.restatement.given.A.Cols
+	room := arena[float64]{make([]float64, 2*n+2*m)}
+	s.solution = Solution{X: room.take(n), Y: room.take(m), Activity: room.take(m), ReducedCosts: room.take(n)}
 }
 
 // Step takes a Newton step, or finds a starting point. A measurement is always due.
@@ -158,7 +174,7 @@ func (s *Solver) Solution() Solution {
 	if !s.stated {
 		aimless := s.aimless
 		s.aimless = s.keptAimless
-		s.certify(&s.solution, &s.kept, s.keptOrigin, 0)
+		s.certify(&s.kept, s.keptOrigin, 0)
 		s.aimless, s.solution.Error = aimless, max(s.solution.Error, s.keptError)
 	}
 	s.solution.DualRay, s.solution.PrimalRay = s.dualRay, s.primalRay
@@ -189,7 +205,7 @@ func (s *Solver) Resumed() error {
 	}
 	s.loadQuadratic()
 	s.centre()
-	s.moveCones(&s.iterate, 0)
+	s.moveTo(&s.iterate, 0)
 	s.estimate()
 	return nil
 }

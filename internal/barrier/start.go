@@ -11,10 +11,14 @@ import (
 func (s *Solver) start() {
 	v, d, r := &s.iterate, &s.step.point, &s.residual
 	s.firstOrigin()
+	if s.attempt == usual && s.startX != nil && s.startY != nil && s.degree > 0 && s.startWarm() {
+		return
+	}
+	s.placeOwnCones()
 	clear(v.all)
 	s.addUnit(v.s, 1)
 	copy(v.z, v.s)
-	s.moveCones(v, 0)
+	s.moveTo(v, 0)
 	s.compute(tStartReg, tStartReg)
 
 	clear(r.dual)
@@ -69,23 +73,36 @@ func (s *Solver) takePenalties(z, gradient []float64) {
 	}
 }
 
-// firstOrigin puts the origin at the point of the bounds nearest zero, and at the apex of own cones.
+// firstOrigin puts the origin at the point of the bounds that is nearest the given start, or zero.
 func (s *Solver) firstOrigin() {
 	p := s.problem
 	for j := range s.origin {
-		s.origin[j] = min(max(0, p.Lower[j]), p.Upper[j]) / s.scaling.Columns[j]
+		near := 0.0
+		if s.startX != nil {
+			near = s.startX[j]
+		}
+		if s.origin[j] = min(max(near, p.Lower[j]), p.Upper[j]) / s.scaling.Columns[j]; s.conical {
+			s.origin[j] = 0
+		}
 	}
+	s.centre()
+}
+
+// placeOwnCones puts the origin at their apex, where the first solves take their residual to be zero.
+func (s *Solver) placeOwnCones() {
+	moved := false
 	for i := range s.members {
 		if m := &s.members[i]; m.columns != nil {
 			for c, entry := range s.ownEntries(m) {
-				s.origin[m.columns[c]] = -s.zeroOffset[m.from+c] / entry
+				if s.offset[m.from+c] != 0 {
+					s.origin[m.columns[c]], moved = -s.zeroOffset[m.from+c]/entry, true
+				}
 			}
 		}
 	}
-	if s.conical {
-		clear(s.origin)
+	if moved {
+		s.centre()
 	}
-	s.centre()
 }
 
 // settle completes a starting point whose slacks and multipliers are interior.
@@ -98,7 +115,7 @@ func (s *Solver) settle() {
 			}
 		}
 	}
-	s.moveCones(v, 0)
+	s.moveTo(v, 0)
 	s.tau, s.kappa, s.stride = 1, s.embedded()*simd.Dot(v.s, v.z)/max(s.degree, 1), s.scale.primal
 }
 

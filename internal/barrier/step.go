@@ -3,6 +3,7 @@ package barrier
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -30,14 +31,36 @@ type goal struct {
 
 // advance takes one step of Mehrotra's predictor and corrector, and reports whether it could.
 func (s *Solver) advance() bool {
+	d, allowed := &s.step, s.allowedMiss()
+	predicted, excess := s.findDirection(allowed)
+	for retry := 0; retry < int(tRetries) && !(excess < tSpoilt); retry++ {
+		s.damping = pair{min(max(s.damping.primal*tRaise, 1), tMost*tRaise), min(max(s.damping.dual*tRaise, 1), tMost*tRaise)}
+		predicted, excess = s.findDirection(allowed)
+	}
+	fraction := s.fraction(predicted)
+	step := s.reach(d, 1/fraction)
+	step = s.balanced(lengths{fraction * step.primal, fraction * step.dual}, allowed)
+	if Trace {
+		fmt.Printf("   mu %.1e rp %.1e rd %.1e aff %.2f step %.3f %.3f t %.2f tau %.1e ex %.0e rho %.0e del %.0e |x| %.0e |dx| %.0e |z| %.0e\n", s.products/s.degree, s.sizes.primal, s.sizes.dual, predicted, step.primal, step.dual, d.tau, s.tau, excess, s.weights.primal, s.weights.dual, simd.AbsMax(s.iterate.x), simd.AbsMax(d.x), simd.AbsMax(s.iterate.z))
+	}
+	if !s.move(step) {
+		return false
+	}
+	if s.attempt == usual && s.degree > 0 {
+		s.embed(step.least() < tEmbed || d.tau < -tStay)
+	}
+	return true
+}
+
+// findDirection sets s.step. It returns the predictor's length, and the direction's miss over what is allowed.
+func (s *Solver) findDirection(allowed pair) (length, excess float64) {
 	v, d := &s.iterate, &s.step
 	rho, delta := s.proximalWeights()
 	s.weights = pair{rho, delta}
-	repaired := s.compute(rho, delta)
+	s.compute(rho, delta)
 	total := s.products + s.kappa
 	mu := total / max(s.degree+s.embedded(), 1)
 	s.aim(0, nil)
-	allowed := s.allowedMiss()
 	if s.homogeneous {
 		s.request = request{&s.residual, 0.5, s.target}
 		s.solve(&s.scaleStep, &s.request)
@@ -52,10 +75,10 @@ func (s *Solver) advance() bool {
 		s.refine(&d.point, 1+d.tau, allowed)
 	}
 
-	sigma, predicted := 0.0, lengths{1, 1}
+	predicted := lengths{1, 1}
 	if s.degree > 0 {
 		predicted = s.reach(d, 1)
-		sigma = s.centring(d, predicted)
+		sigma := s.centring(d, predicted)
 		if s.gapError < tHold*s.tol {
 			sigma = max(sigma, tHoldSigma)
 		}
@@ -78,19 +101,7 @@ func (s *Solver) advance() bool {
 	}
 	solves, excess := s.refine(&d.point, aimed.share+d.tau, allowed)
 	s.careful = solves >= int(tCareful)
-	fraction := s.fraction(predicted.least())
-	step := s.reach(d, 1/fraction)
-	step = s.balanced(lengths{fraction * step.primal, fraction * step.dual}, allowed)
-	if Trace {
-		fmt.Printf("   mu %.1e rp %.1e rd %.1e sig %.1e aff %.2f step %.3f %.3f t %.2f tau %.1e ref %d ex %.0e rep %d rho %.0e del %.0e |x| %.0e |dx| %.0e |z| %.0e\n", mu, s.sizes.primal, s.sizes.dual, sigma, predicted.least(), step.primal, step.dual, d.tau, s.tau, solves, excess, repaired, rho, delta, simd.AbsMax(v.x), simd.AbsMax(d.x), simd.AbsMax(v.z))
-	}
-	if !s.move(step) {
-		return false
-	}
-	if s.attempt == usual && s.degree > 0 {
-		s.embed(step.least() < tEmbed || d.tau < -tStay)
-	}
-	return true
+	return predicted.least(), excess
 }
 
 // embed switches the embedding on or off. It costs a third solve, and pays only while steps are short
@@ -123,7 +134,7 @@ func (s *Solver) proximalWeights() (rho, delta float64) {
 // residuals, or of what they must come down to, in their units and in the objective's.
 func (s *Solver) allowedMiss() pair {
 	stage := min(max(s.tol, s.gapError), 1)
-	primal, dual := stage*s.units.least.primal, stage*s.units.least.dual
+	primal, dual := stage*s.units.least.primal, stage*s.slope
 	if s.degree > 0 {
 		primal = min(primal, s.products/math.Sqrt(simd.SumSquares(s.iterate.z)))
 		dual = min(dual, s.products/s.stride)
@@ -141,13 +152,7 @@ func (s *Solver) aim(mu float64, predictor *point) {
 			target[k] = v.s[k] + (predictor.s[k]*predictor.z[k]-mu)/v.z[k]
 		}
 	}
-	for i := range s.members {
-		if m := &s.members[i]; predictor == nil {
-			m.aim(m.of(target), m.of(v.s), m.of(v.z), 0, nil, nil)
-		} else {
-			m.aim(m.of(target), m.of(v.s), m.of(v.z), mu, m.of(predictor.s), m.of(predictor.z))
-		}
-	}
+	s.run(sweep{body: aimCones, point: predictor, mu: mu})
 }
 
 // direct sets d to the direction for the goal and the target.
@@ -186,18 +191,9 @@ func (s *Solver) reach(d *direction, limit float64) lengths {
 	if s.kappa+primal*d.kappa < 0 {
 		primal = -s.kappa / d.kappa
 	}
-	for i := range s.members {
-		m := &s.members[i]
-		primal = m.reach(m.of(v.s), m.of(d.s), false, primal)
-		if s.together {
-			dual = min(primal, dual)
-		}
-		if dual = m.reach(m.of(v.z), m.of(d.z), true, dual); s.together {
-			primal = min(primal, dual)
-		}
-	}
-	if s.together {
-		primal, dual = min(primal, dual), min(primal, dual)
+	s.run(sweep{body: reachCones, point: &d.point, step: lengths{primal, dual}})
+	for i := range s.shards {
+		primal, dual = min(primal, s.shards[i].reach.primal), min(dual, s.shards[i].reach.dual)
 	}
 	return lengths{primal / (1 - primal*d.tau), dual / (1 - dual*d.tau)}
 }
@@ -255,7 +251,7 @@ func (s *Solver) move(step lengths) bool {
 		if !(math.Abs(products+simd.Sum(next.x)) < math.Inf(1)) {
 			return false
 		}
-		if s.moveCones(next, tBeta*products/max(s.degree, 1)) {
+		if s.moveTo(next, tBeta*products/max(s.degree, 1)) {
 			copy(v.all, next.all)
 			s.kappa += min(a, b) * d.kappa
 			s.tau *= 1 + step.least()*d.tau
@@ -266,11 +262,8 @@ func (s *Solver) move(step lengths) bool {
 	return false
 }
 
-func (s *Solver) moveCones(v *point, floor float64) bool {
-	for i := range s.members {
-		if m := &s.members[i]; !m.moveTo(m.of(v.s), m.of(v.z), floor) {
-			return false
-		}
-	}
-	return true
+// moveTo moves the cones to v, and reports whether they all accept it.
+func (k *system) moveTo(v *point, floor float64) bool {
+	k.run(sweep{body: moveCones, point: v, mu: floor})
+	return !slices.ContainsFunc(k.shards, func(part shard) bool { return part.refused })
 }

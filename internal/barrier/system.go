@@ -14,7 +14,10 @@ import (
 type system struct {
 	*form
 	members []member
+	shards  []shard
+	current sweep
 	iterate point
+	target  []float64
 
 	lower    *sparse.CSR
 	positive []bool
@@ -57,9 +60,8 @@ type block interface {
 
 func (k *system) diagonal(node int32) *float64 { return &k.lower.Values[k.lower.Start[node+1]-1] }
 
-// compute factors the system at the iterate, to which the cones have moved. It returns the number of pivots
-// that rounding spoilt.
-func (k *system) compute(rho, delta float64) int {
+// compute factors the system at the iterate, to which the cones have moved.
+func (k *system) compute(rho, delta float64) {
 	v := &k.iterate
 	clear(k.weight[:k.linearRows])
 	clear(k.weight[k.m:])
@@ -92,11 +94,8 @@ func (k *system) compute(rho, delta float64) int {
 			k.shift[node] = rho
 		}
 	}
-	for i := range k.members {
-		m := &k.members[i]
-		m.block.assemble(k, m)
-	}
-	return k.factor.Compute(k.lower.Values, k.shift)
+	k.run(sweep{body: assembleBlocks})
+	k.factor.Compute(k.lower.Values, k.shift)
 }
 
 // loadQuadratic clears the shared entries, and writes those of P below the diagonal.
@@ -146,10 +145,7 @@ func (k *system) solve(d *point, q *request) {
 	for slot, i := range at[:k.equalities] {
 		rhs[k.node[i]] = -q.share * primal[slot]
 	}
-	for i := range k.members {
-		m := &k.members[i]
-		m.block.reduce(k, m, q)
-	}
+	k.run(sweep{body: reduceBlocks, request: q})
 
 	k.factor.Solve(rhs)
 
@@ -174,8 +170,5 @@ func (k *system) solve(d *point, q *request) {
 		ds[slot] = sign[slot]*change[at[slot]] + q.share*primal[slot]
 		dz[slot] = -ratio[slot] * (target[slot] + ds[slot])
 	}
-	for i := range k.members {
-		m := &k.members[i]
-		m.block.expand(k, m, q, d)
-	}
+	k.run(sweep{body: expandBlocks, request: q, point: d})
 }
