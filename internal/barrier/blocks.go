@@ -19,6 +19,9 @@ type framed struct {
 func (b *framed) assemble(k *system, m *member) {
 	b.cone.fill(&b.frame)
 	d, values := len(b.weights), k.lower.Values
+	for i := 0; i < d && m.columns == nil; i++ { // The proximal term is δ·dz, also in a skewed frame.
+		k.shift[int(b.first)+i] /= dot(b.inverse[i*d:][:d], b.inverse[i*d:])
+	}
 	if d == 3 && m.columns == nil {
 		b.assembleThree(k)
 		return

@@ -50,7 +50,7 @@ func (s *Solver) certify(v *point, origin []float64, gain float64) {
 	a.Certificate, a.MaxViolation = spida.Certificate{Objective: gradient(s.sums[:len(a.X)], p.P, p.Cost, p.Constant, a.X)}, 0
 	for j, sum := range s.sums[:len(a.X)] { // Until the rows have been through, these hold the columns' units.
 		if inner := s.restatement.innerColumn(j); inner != none {
-			unit := iterate.Larger(s.slope/s.scaling.Columns[inner], math.Abs(sum.Value()))
+			unit := iterate.Larger(s.units.slope/s.scaling.Columns[inner], math.Abs(sum.Value()))
 			a.ReducedCosts[j] = unit
 			s.change[s.m+inner] = rounding*sum.Magnitude() + s.dualNoise/s.scaling.Columns[inner]
 		}

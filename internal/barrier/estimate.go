@@ -37,10 +37,9 @@ func (s *Solver) estimate() spida.Certificate {
 		worth += math.Abs(dot(m.of(r.primal), m.of(v.z)))
 	}
 	s.price = simd.AbsMax(s.multiplier[:s.m])
-	paid := s.largestPaid()
-	s.dualNoise, s.slope = 16*rounding*min(paid, s.price), max(s.units.slope, tPaid*paid)
+	s.dualNoise = min(4*rounding*s.price, tNoise*s.tol*s.units.slope)
 	for j, miss := range r.dual {
-		unit := iterate.Larger(s.slope, math.Abs(s.cost[j]+s.curvature[j]))
+		unit := iterate.Larger(s.units.slope, math.Abs(s.cost[j]+s.curvature[j]))
 		if miss = math.Abs(miss) - s.dualNoise; miss > c.DualResidual*unit {
 			c.DualResidual = miss / unit
 		}
@@ -53,17 +52,6 @@ func (s *Solver) estimate() spida.Certificate {
 	s.gapError = s.share(s.products, objective)
 	s.conclude(&c, s.doubt)
 	return c
-}
-
-// largestPaid returns the largest slope of the objective that no bound holds, which leaves out idle
-// penalties. It is the scale of the rows' multipliers, unless they grow without need.
-func (s *Solver) largestPaid() (largest float64) {
-	for j, held := range s.multiplier[s.m:] {
-		if slope := math.Abs(s.cost[j] + s.curvature[j]); slope > largest && math.Abs(held) < 1e-3*slope {
-			largest = slope
-		}
-	}
-	return largest
 }
 
 // share returns what a doubt about the objective adds to the error.

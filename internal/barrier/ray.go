@@ -38,6 +38,9 @@ func (t *tally) proves(reach float64) bool {
 	return !t.faulty && t.value > rayMargin*t.weight+rounding*t.terms+rayReach*reach*t.misses
 }
 
+// reach returns the size of an iterate that began at the given scale, unless it has run off with the ray.
+func reach(scale float64, v []float64) float64 { return scale + min(simd.AbsMax(v), rayReach*scale) }
+
 func denoise(dst, v []float64, level float64) {
 	for k, value := range v {
 		if dst[k] = value; math.Abs(value) < level {
@@ -110,7 +113,7 @@ func (s *Solver) checkDualRay(y []float64) bool {
 	for k := s.linear; k < s.slots; k++ {
 		add(k, s.rowOf(k), y[s.rowOf(k)])
 	}
-	return s.inCones(&t, y[s.linearRows:], true, s.scale.primal+simd.AbsMax(s.iterate.x))
+	return s.inCones(&t, y[s.linearRows:], true, reach(s.scale.primal, s.iterate.x))
 }
 
 // inCones reports whether the tally is a proof, given that v must be in the cones or in their duals.
@@ -177,7 +180,7 @@ func (s *Solver) checkPrimalRay(d []float64) bool {
 			activity[i] = 0
 		}
 	}
-	return s.inCones(&t, activity[s.linearRows:], false, s.scale.dual+simd.AbsMax(s.iterate.z)) && s.isFlat(d)
+	return s.inCones(&t, activity[s.linearRows:], false, reach(s.scale.dual, s.iterate.z)) && s.isFlat(d)
 }
 
 // isFlat reports whether P has no more curvature along d than rounding its entries could give it.

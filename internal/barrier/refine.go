@@ -80,6 +80,13 @@ func (s *Solver) adaptWeights(d *point, miss, allowed pair) {
 			proximal.primal += d.z[slot] * d.z[slot]
 		}
 	}
+	for i := range s.members {
+		if m := &s.members[i]; m.columns == nil {
+			if _, eliminated := m.block.(*schur); !eliminated {
+				proximal.primal += dot(m.of(d.z), m.of(d.z))
+			}
+		}
+	}
 	proximal = pair{s.weights.dual * math.Sqrt(proximal.primal), s.weights.primal * math.Sqrt(simd.SumSquares(d.x))}
 	change := pair{1, 1}
 	if primal > tAdapt && proximal.primal > miss.primal/3 {

@@ -37,7 +37,7 @@ type Solver struct {
 	sizes                     pair
 	products, gapError, doubt float64
 	// Also its largest multiplier of a row, and what rounding may leave of its dual residual.
-	price, slope, dualNoise float64
+	price, dualNoise float64
 
 	step, trial direction
 	scaleStep   point // what a direction gains with each unit of τ's change

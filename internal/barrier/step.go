@@ -93,7 +93,7 @@ func (s *Solver) findDirection(allowed pair) (length, excess float64) {
 			simd.Scale(d.s, w, d.s)
 			d.kappa *= w
 		}
-		s.aim(sigma*mu, &d.point)
+		aimed.products += s.aim(sigma*mu, &d.point)
 		aimed.products += simd.Dot(d.s, d.z) - sigma*mu*s.degree
 		aimed.kappa += d.tau*d.kappa - sigma*mu*s.embedded()
 		s.direct(d, aimed)
@@ -134,7 +134,7 @@ func (s *Solver) proximalWeights() (rho, delta float64) {
 // residuals, or of what they must come down to, in their units and in the objective's.
 func (s *Solver) allowedMiss() pair {
 	stage := min(max(s.tol, s.gapError), 1)
-	primal, dual := stage*s.units.least.primal, stage*s.slope
+	primal, dual := stage*s.units.least.primal, stage*s.units.slope
 	if s.degree > 0 {
 		primal = min(primal, s.products/math.Sqrt(simd.SumSquares(s.iterate.z)))
 		dual = min(dual, s.products/s.stride)
@@ -143,16 +143,22 @@ func (s *Solver) allowedMiss() pair {
 }
 
 // aim sets the target: see the method of [cone].
-func (s *Solver) aim(mu float64, predictor *point) {
+func (s *Solver) aim(mu float64, predictor *point) (withheld float64) {
 	v, target := &s.iterate, s.target
 	if predictor == nil {
 		copy(target[:s.linear], v.s)
 	} else {
 		for k := s.equalities; k < s.linear; k++ {
-			target[k] = v.s[k] + (predictor.s[k]*predictor.z[k]-mu)/v.z[k]
+			// To lift a product by more than this in one step would block the others.
+			change, most := predictor.s[k]*predictor.z[k]-mu, -tLift*v.s[k]*v.z[k]
+			if change < most {
+				change, withheld = most, withheld+most-change
+			}
+			target[k] = v.s[k] + change/v.z[k]
 		}
 	}
 	s.run(sweep{body: aimCones, point: predictor, mu: mu})
+	return withheld
 }
 
 // direct sets d to the direction for the goal and the target.

@@ -63,10 +63,11 @@ var (
 	tWarmMin    = 1e-4
 	tWarmMax    = 1.0
 	tSums       = 0.0
-	tPaid       = 0.01
 	tRetries    = 2.0
 	tSpoilt     = 100.0
 	tRaise      = 30.0
+	tNoise      = 10.0
+	tLift       = 15.0
 )
 
-var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose, "Embed": &tEmbed, "Stay": &tStay, "RFrac0": &tRFrac0, "RFrac1": &tRFrac1, "CFrac0": &tCFrac0, "CFrac1": &tCFrac1, "WarmK": &tWarmK, "WarmMin": &tWarmMin, "WarmMax": &tWarmMax, "Sums": &tSums, "Paid": &tPaid, "Retries": &tRetries, "Spoilt": &tSpoilt, "Raise": &tRaise}
+var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose, "Embed": &tEmbed, "Stay": &tStay, "RFrac0": &tRFrac0, "RFrac1": &tRFrac1, "CFrac0": &tCFrac0, "CFrac1": &tCFrac1, "WarmK": &tWarmK, "WarmMin": &tWarmMin, "WarmMax": &tWarmMax, "Sums": &tSums, "Retries": &tRetries, "Spoilt": &tSpoilt, "Raise": &tRaise, "Noise": &tNoise, "Lift": &tLift}
