@@ -51,6 +51,14 @@ def transport(rows: int, cols: int) -> Files:
     return {"cost.csv": cost.round(4), "supply.csv": supply, "demand.csv": demand}
 
 
+def portfolio(assets: int) -> Files:
+    rng = np.random.default_rng(7)
+    loadings = np.c_[rng.uniform(0.08, 0.22, assets), rng.normal(0, 0.06, (assets, 2))]
+    covariance = loadings @ loadings.T + np.diag(rng.uniform(0.1, 0.25, assets) ** 2)
+    returns = 0.4 * loadings[:, 0] + rng.normal(0.01, 0.03, assets)
+    return {"returns.csv": returns.round(4), "covariance.csv": covariance.round(5)}
+
+
 def phantom(side: int) -> Array:
     """Returns a few flat shapes, with values from 0.1 to 1."""
     y, x = np.mgrid[-1 : 1 : side * 1j, -1 : 1 : side * 1j]
@@ -110,7 +118,7 @@ def optimum(name: str, files: Files, scale: float) -> float:
 
     a, b, *others = files.values()
     side = len(a)
-    x = cp.Variable(a.size if name in ("poisson", "fourier") else a.shape[1])
+    x = cp.Variable(a.size if name in ("poisson", "fourier", "portfolio") else a.shape[1])
     if name == "nnls":
         return scale**2 * minimum(cp.sum_squares(a @ x - b) / 2, x >= 0)
     if name == "fused-lasso":  # the objective is multiplied by max(scale, 1), to stay of size one
@@ -121,6 +129,9 @@ def optimum(name: str, files: Files, scale: float) -> float:
     if name == "transport":
         plan = cp.Variable(a.shape, nonneg=True)
         return scale**2 * minimum(cp.sum(cp.multiply(a, plan)), cp.sum(plan, 1) == b, cp.sum(plan, 0) == others[0])
+    if name == "portfolio":
+        limits = cp.sum(x) == 1, cp.quad_form(x, b) <= 0.15**2, cp.sum(cp.neg(x)) <= 0.3, cp.abs(x) <= 0.25
+        return -scale * minimum(-a @ x, *limits)
     if name == "poisson":
         blur = sparse.csr_array(matrix(side, lambda u: np.fft.irfft2(np.fft.rfft2(u) * transfer(b, side))).round(12))
         return scale * minimum(cp.sum(cp.kl_div(a.ravel(), blur @ x)) + POISSON_LAMBDA * tv(x, side), x >= 0)
@@ -134,6 +145,7 @@ def main() -> None:
         "fused-lasso": (fused_lasso(30, 60), ["b.csv"]),
         "svm": (svm(100, 5), ["features.csv"]),
         "transport": (transport(12, 16), ["cost.csv", "supply.csv", "demand.csv"]),
+        "portfolio": (portfolio(12), ["returns.csv"]),
         "poisson": (poisson(32), ["counts.csv"]),
         "fourier": (fourier(32), ["samples.npy"]),
     }
