@@ -20,7 +20,7 @@ import (
 )
 
 // ceilings are about twice the iterations that the slowest scale needs.
-var ceilings = map[string]int{"nnls": 600, "fused-lasso": 15000, "svm": 2000, "transport": 1200, "poisson": 20000, "fourier": 2000}
+var ceilings = map[string]int{"nnls": 600, "fused-lasso": 15000, "svm": 2000, "transport": 1200, "poisson": 20000, "fourier": 2000, "portfolio": 100}
 
 // TestExamples holds each example to the optimum that Clarabel found (bench/example_data.py), with
 // its measured data as they are, and times 1e4 and 1e-4.
