@@ -141,6 +141,9 @@ func (s *Stepper) Warnings() []string {
 // Active returns the method that took the last step.
 func (s *Stepper) Active() Method { return s.active }
 
+// Budget returns the one that the last factored method was planned within.
+func (s *Stepper) Budget() Budget { return Budget{s.budget[0], s.budget[1]} }
+
 // plan finds the first stage, from the given one on, that fits a budget.
 func (s *Stepper) plan(from int, budget Budget) bool {
 	for stage := from; stage < len(s.Stages); stage++ {
@@ -179,7 +182,7 @@ func (s *Stepper) Measure() (certify.Certificate, certify.Verdict) {
 			verdict = 0
 		}
 	case verdict == certify.PrecisionLimit || verdict == certify.Diverged || verdict == 0 && s.outOfSteps():
-		if s.due = s.plan(s.stage+1, Budget{s.budget[0], s.budget[1]}); s.due {
+		if s.due = s.plan(s.stage+1, s.Budget()); s.due {
 			verdict = 0
 		}
 	}
@@ -251,7 +254,7 @@ func (s *Stepper) State() map[string]any {
 
 // Resumed sets up the method that the checkpoint holds.
 func (s *Stepper) Resumed() (err error) {
-	if s.planned = nil; s.stage >= 0 && (s.stage >= len(s.Stages) || !s.plan(s.stage, Budget{s.budget[0], s.budget[1]})) {
+	if s.planned = nil; s.stage >= 0 && (s.stage >= len(s.Stages) || !s.plan(s.stage, s.Budget())) {
 		return errors.New("its method no longer fits in memory")
 	}
 	if s.partial || !s.factored {

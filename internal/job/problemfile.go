@@ -66,6 +66,13 @@ func SolveFile(ctx context.Context, model *expression.Model, settings spida.Sett
 	}))
 	switch {
 	case r.Status == spida.Infeasible && len(involved) > 0:
+		needed := conflict(ctx, problem, r)
+		for k, t := range constraints {
+			isNeeded := func(other int) bool { return constraints[other].Label() == t.Label() }
+			if !slices.Contains(needed, k) && !slices.ContainsFunc(needed, isNeeded) {
+				involved = slices.DeleteFunc(involved, func(name string) bool { return name == t.Label() })
+			}
+		}
 		s.Hint = "these cannot all hold: " + listed(involved, "; ")
 	case len(involved) > 0:
 		s.Hint = "the objective improves without end along a ray in " + listed(involved, ", ")

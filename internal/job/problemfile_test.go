@@ -114,7 +114,7 @@ func TestFeaturesFarFromZero(t *testing.T) {
 }
 
 func TestContradictionsAreProvedAndNamed(t *testing.T) {
-	for _, constraints := range []string{"[x >= 1, x <= 0]", "[x >= 1, sum(x) == 1]", "[l2(x) <= 1, sum(x) == 10]", "[1e-6 * sum(x) == 0, 1e6 * sum(x) == 1e3]"} {
+	for _, constraints := range []string{"[x >= 1, x <= 0]", "[x >= 1, \"x[0] - x[1] <= 9\", l2(x) <= 50, sum(x) <= 2]", "[x >= 1, sum(x) == 1]", "[l2(x) <= 1, sum(x) == 10]", "[1e-6 * sum(x) == 0, 1e6 * sum(x) == 1e3]"} {
 		r := solveText(t, "variables: {x: 3}\nminimize: l1(x)\nsubject_to: "+constraints, nil, spida.Settings{MaxIter: 5000})
 		if r.Status != spida.Infeasible || strings.Count(r.Hint, "(line 4)") != 2 {
 			t.Errorf("%s: %v, with the hint %q", constraints, r.Status, r.Hint)

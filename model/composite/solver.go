@@ -35,6 +35,7 @@ func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Resu
 	if err != nil {
 		return nil, err
 	}
+	s.once = true
 	return s.solve(ctx, settings, started)
 }
 
@@ -46,6 +47,8 @@ type Solver struct {
 	newton  newton
 	// last is the point of the last solve, if that had one worth starting from.
 	last *terms.Point
+	// once says that there will be no next solve.
+	once bool
 }
 
 // Prepare checks a problem. It keeps the functions and the operators, and copies the rest.
@@ -116,6 +119,9 @@ func (s *Solver) solve(ctx context.Context, settings spida.Settings, started tim
 		s.last = &point
 	}
 	s.kernel.Finished(summary.Status == spida.Optimal && steps.Active() == general.Method(&s.kernel))
+	if !s.once && summary.Status == spida.Optimal && settings.Method == "" && steps.Active() == general.Method(&s.newton) {
+		s.prime(steps.Budget(), summary.Tol)
+	}
 	return s.result(summary, point), nil
 }
 

@@ -3,25 +3,43 @@ package composite
 import (
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/general"
+	"github.com/spida-solver/spida/internal/general/refit"
 )
 
-// The refitted kernel gets this many steps before the barrier takes over: from a cold start, and from the last optimum.
-const coldTrial, warmTrial = 400, 40
+// trialSteps is how many the refitted kernel gets before the barrier takes over.
+const trialSteps = 400
 
 // stages returns the factored methods in their order. The barrier takes 10 to 30 steps whatever the
 // conditioning, so it comes first, unless the kernel is likely to be much less work. The kernel is
 // also the last resort, as it takes any function and needs no interior.
 func (s *Solver) stages(warm bool) []general.Stage {
-	trial := general.Stage{Steps: coldTrial, Plan: func(budget general.Budget) general.Factored {
-		if !warm && !favourKernel(s.newton.cones(budget)) || s.kernel.Plan(budget) == nil || !warm && !s.kernel.Fits() {
+	guess := general.Stage{Steps: refit.MostGuesses, Plan: func(budget general.Budget) general.Factored {
+		if !warm || !s.guessable(budget) {
 			return nil
 		}
 		return &s.kernel
 	}}
-	if warm {
-		trial.Steps = warmTrial
+	trial := general.Stage{Steps: trialSteps, Plan: func(budget general.Budget) general.Factored {
+		if !favourKernel(s.newton.cones(budget)) || s.kernel.Plan(budget) == nil || !s.kernel.Fits() {
+			return nil
+		}
+		return &s.kernel
+	}}
+	return []general.Stage{guess, trial, {Plan: s.newton.plan}, {Plan: s.kernel.Plan}}
+}
+
+// guessable reports whether the kernel can go on from an optimum by guessing the held rows.
+func (s *Solver) guessable(budget general.Budget) bool {
+	return s.kernel.Plan(budget) != nil && s.kernel.Guesses()
+}
+
+// prime readies the kernel for the next solve, at an optimum that the barrier has found.
+func (s *Solver) prime(budget general.Budget, tol float64) {
+	if s.guessable(budget) {
+		s.kernel.Start(*s.last, tol, true)
+		s.kernel.Factor()
+		s.kernel.Finished(true)
 	}
-	return []general.Stage{trial, {Plan: s.newton.plan}, {Plan: s.kernel.Plan}}
 }
 
 // favourKernel reports whether the cones stand for a smooth function or a matrix function, whose

@@ -10,8 +10,12 @@ import (
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// cancelled is the share of its terms under which a row's sum is taken again, in twice the precision.
-const cancelled = 1e-2
+const (
+	// cancelled is the share of its terms under which a row's sum is taken again, in twice the precision.
+	cancelled = 1e-3
+	// A bound's row needs that only if x is large: from plainSize times the tolerance on.
+	plainSize = 1e8
+)
 
 // centre holds what follows from the centre (x, y).
 type centre struct {
@@ -24,14 +28,21 @@ type centre struct {
 }
 
 func (m *Method) findArguments() {
-	for i := range m.argument {
+	large := simd.AbsMax(m.x) > plainSize*m.tol
+	for _, piece := range m.Pieces {
+		m.findRows(piece.Lo, piece.Hi, large || piece.Kind != expand.Bounds)
+	}
+}
+
+func (m *Method) findRows(lo, hi int, careful bool) {
+	for i := lo; i < hi; i++ {
 		index, values := m.K.Row(i)
 		sum, size := m.Offset[i], 0.0
 		for k, j := range index {
 			term := values[k] * m.x[j]
 			sum, size = sum+term, size+math.Abs(term)
 		}
-		if math.Abs(sum) < cancelled*size {
+		if careful && math.Abs(sum) < cancelled*size {
 			var exact certify.Sum
 			exact.Add(m.Offset[i])
 			for k, j := range index {
@@ -63,12 +74,32 @@ func (m *Method) adjoint(sum, size, y []float64, costs float64) {
 	}
 }
 
+// dropIdleMultipliers clears those of the bounds that are farther off than their multipliers reach.
+func (m *Method) dropIdleMultipliers() {
+	for _, piece := range m.Pieces {
+		for k, lower := range piece.Lower {
+			i, upper := piece.Lo+k, piece.Upper[k]
+			if v := m.argument[i] + m.y[i]/m.rho[i]; lower != upper && !(m.y[i] < 0 && v < lower || m.y[i] > 0 && v > upper) {
+				m.y[i] = 0
+			}
+		}
+	}
+}
+
 // findPairs makes y a subgradient of each piece, at a point z near its argument.
 func (m *Method) findPairs() {
 	clear(m.u)
-	clear(m.dx)
 	for _, piece := range m.Pieces {
-		if piece.Kind != expand.Squares && piece.Kind != expand.Quadratic {
+		for k, lower := range piece.Lower {
+			i, z := piece.Lo+k, piece.Upper[k]
+			if m.y[i] < 0 {
+				z = lower
+			} else if m.y[i] == 0 {
+				z = min(max(m.argument[i], lower), z)
+			}
+			m.z[i] = z - m.argument[i]
+		}
+		if piece.Kind == expand.Elementwise || piece.Kind == expand.Whole {
 			m.takePair(piece)
 		}
 	}
@@ -85,7 +116,9 @@ func (m *Method) takePair(piece terms.Piece) {
 // A move is how far the rows that take proximal steps went in an epoch, squared, in the kernels' norms.
 type move struct {
 	primal, dual float64
-	rows         int
+	// damped is the same for x, in the norm of σ.
+	damped float64
+	rows   int
 }
 
 // moveCentre makes the iterate the centre. It leaves each row's move in z in rows[2].
@@ -112,7 +145,9 @@ func (m *Method) moveCentre() (moved move) {
 	}
 	simd.Axpby(m.lastY, 1, m.y, -1, m.lastY)
 	simd.Axpby(point, 1, m.argument, 1, m.z)
-	copy(m.lastX, m.dx)
+	for j, dx := range m.dx {
+		m.lastX[j], moved.damped = dx, moved.damped+m.sigma[j]*dx*dx
+	}
 	simd.Axpy(m.x, 1, m.dx)
 	m.snap(point)
 	m.findArguments()

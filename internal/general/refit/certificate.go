@@ -206,7 +206,8 @@ func (m *Method) repair(r *reading) {
 	copy(size, m.columnTerms)
 	const rounds = 3
 	imbalance := m.imbalance(right, size)
-	for round := 0; round < rounds && imbalance > balanced/10; round++ {
+	round := 0
+	for ; round < rounds && imbalance > balanced/2; round++ {
 		simd.Scale(right, -1, right)
 		clear(dy)
 		m.kernel.solve(right, dy, max(1e-12, balanced/100/imbalance), nil)
@@ -222,7 +223,13 @@ func (m *Method) repair(r *reading) {
 		simd.Axpy(size, 1, m.columnTerms)
 		imbalance = m.imbalance(right, size)
 	}
-	r.unbalanced = !(imbalance <= balanced)
+	for j, x := range m.x { // A run that has drifted far along a ray may have hidden the rest in its terms.
+		r.worth += iterate.Larger(0, math.Abs(right[j])-2*rounding*size[j]) * math.Abs(x)
+	}
+	if r.unbalanced = !(imbalance <= balanced); round == 0 {
+		r.DualResidual = imbalance
+		return
+	}
 
 	outside := dy // how far each multiplier is from a subgradient
 	for _, piece := range m.Pieces {
@@ -237,7 +244,7 @@ func (m *Method) repair(r *reading) {
 			}
 		}
 		m.adjoint(right, dx, signs, 0)
-		r.exactness = max(r.exactness, m.imbalance(dx, size))
+		r.exactness = max(r.exactness, m.imbalance(dx, size)*exact/rounding) // It may be all that shows of a ray.
 	}
 	m.adjoint(right, dx, outside, 0)
 	for _, piece := range m.Pieces { // A cone's multiplier is as large as its largest entry.

@@ -121,16 +121,24 @@ func (m *Method) Start(p terms.Point, tol float64, warm bool) {
 	clear(m.x[copy(m.x, p.X):])
 	m.Distribute(m.y, p.Y)
 	m.begin(tol)
-	m.firstWeights(warm)
-	m.findPairs()
-	m.recentre()
+	m.firstWeights()
+	m.dropIdleMultipliers()
+	m.setOut(warm)
 }
 
 // Continue begins a run from where the last one ended, with its weights.
 func (m *Method) Continue(tol float64) {
-	level := m.level
+	level, damping := m.level, m.damping
 	m.begin(tol)
-	m.level, m.warm = level, true
+	m.level, m.damping = level, max(damping, leastDamping)
+	m.factored = m.factored && m.damping == damping
+	m.setOut(true)
+}
+
+func (m *Method) setOut(warm bool) {
+	if m.warm = warm; warm && m.Guesses() {
+		m.startGuessing()
+	}
 	m.findPairs()
 	m.recentre()
 }
@@ -144,28 +152,34 @@ func (m *Method) begin(tol float64) {
 	m.findArguments()
 }
 
-// Step takes a step, and reports whether the epoch has ended.
-func (m *Method) Step() bool {
+// Factor factors the kernel, unless that has been done for the present weights.
+func (m *Method) Factor() {
 	if !m.factored {
 		m.kernel.refactor(m.rho, m.sigma)
 		m.factored = true
 	}
+}
+
+// Step takes a step, and reports whether the epoch has ended.
+func (m *Method) Step() bool {
+	m.Factor()
 	last := m.age+1 >= m.epochLength()
-	m.step(last)
-	m.age++
+	m.step(last || m.guessing)
+	if m.age++; m.guessing {
+		settled := m.settled // One more step with the same rows takes the errors to rounding.
+		m.settled = !m.guess()
+		return m.age >= MostGuesses || settled && m.settled
+	}
 	return last
 }
 
 // Measure ends the epoch, certifies its last point, and refits the weights.
 func (m *Method) Measure() (certify.Certificate, certify.Verdict) {
-	if !m.factored {
-		m.kernel.refactor(m.rho, m.sigma)
-		m.factored = true
-	}
+	m.Factor()
 	moved := m.moveCentre()
 	c, verdict := m.review(m.certify())
-	if verdict == 0 && c.Error > m.tol {
-		m.refit(moved)
+	if m.guessing = m.guessing && m.epochs < 3 && m.settled; verdict == 0 && c.Error > m.tol && !m.guessing {
+		m.refit(moved, c.DualResidual)
 	}
 	return c, verdict
 }

@@ -24,8 +24,8 @@ const (
 type progress struct {
 	age, epochs int
 	// level is the weight of a row that is neither held nor free, and damping sets σ.
-	level, damping float64
-	warm, refining bool
+	level, damping                    float64
+	warm, refining, guessing, settled bool
 	// mark is the error that is to be halved, idle the epochs since it was set, and last the latest error.
 	mark, last            float64
 	idle, stalls, waits   int
@@ -40,7 +40,8 @@ func (p *progress) state(fields map[string]any) {
 	fields["age"], fields["epochs"], fields["level"], fields["damping"] = &p.age, &p.epochs, &p.level, &p.damping
 	fields["warm"], fields["refining"], fields["mark"], fields["last"] = &p.warm, &p.refining, &p.mark, &p.last
 	fields["idle"], fields["stalls"], fields["waits"] = &p.idle, &p.stalls, &p.waits
-	fields["largestX"], fields["largestSize"] = &p.largestX, &p.largestSize
+	fields["settled"] = &p.settled
+	fields["largestX"], fields["largestSize"], fields["guessing"] = &p.largestX, &p.largestSize, &p.guessing
 }
 
 // A tactic is the factor by which a weight may stray from the level, and the length of an epoch.
@@ -84,7 +85,7 @@ func (m *Method) review(r reading) (certify.Certificate, certify.Verdict) {
 	unsure := r.exactness > exact && !m.curved || !slow && math.Abs(r.excess) > max(m.tol*math.Abs(r.Objective), exact*min(1, r.size+m.largestSize))
 	if feasible && unsure && (m.rayX != nil || r.Error <= m.tol) && m.waits < mostWaits {
 		m.waits++
-		feasible, slow, r.Error = false, true, max(r.Error, 2*m.tol)
+		feasible, slow, r.Error = false, m.waits > 1, max(r.Error, 2*m.tol)
 	}
 	switch {
 	case m.rayX != nil && feasible:
@@ -128,7 +129,6 @@ func (m *Method) seekFeasiblePoint() {
 	clear(m.y)
 	m.progress = newProgress()
 	m.findArguments()
-	m.firstWeights(false)
-	m.findPairs()
-	m.recentre()
+	m.firstWeights()
+	m.setOut(false)
 }

@@ -34,7 +34,7 @@ func (m *Method) step(last bool) {
 	for j, dx := range m.dx {
 		right[j] = m.sigma[j]*dx - m.gradient[j]
 	}
-	if m.age == 0 || m.refining { // The first solve shows whether the factor is good enough by itself.
+	if m.age == 0 && !m.guessing || m.refining { // The first solve shows whether the factor is good enough by itself.
 		m.refining = m.kernel.solve(right, target, stepAccuracy, m.sigma) > 1 || m.age > 0
 	} else {
 		m.kernel.solve(right, target, 0, nil)

@@ -24,8 +24,8 @@ const (
 )
 
 // firstWeights gives all rows about the same weight, at a level that suits the sizes of the data.
-func (m *Method) firstWeights(warm bool) {
-	m.warm, m.factored = warm, false
+func (m *Method) firstWeights() {
+	m.factored = false
 	m.level = m.firstLevel()
 	for _, piece := range m.Pieces {
 		for i := piece.Lo; i < piece.Hi; i++ {
@@ -35,11 +35,8 @@ func (m *Method) firstWeights(warm bool) {
 				m.rho[i] = piece.Weights[k]
 			case piece.Kind == expand.Squares:
 				m.rho[i] *= leastDamping
-			case piece.Kind != expand.Bounds:
-			case piece.Lower[k] == piece.Upper[k] || warm && m.y[i] != 0:
+			case piece.Kind == expand.Bounds && piece.Lower[k] == piece.Upper[k]:
 				m.rho[i] *= equationWeight
-			case warm:
-				m.rho[i] /= equationWeight
 			}
 		}
 	}
@@ -77,7 +74,7 @@ func (m *Method) findDamping() {
 }
 
 // refit fits the weights to the epoch that has just ended, and begins the next with them.
-func (m *Method) refit(moved move) {
+func (m *Method) refit(moved move, imbalance float64) {
 	shift := iterate.Balance(moved.primal, moved.dual, 0.75, iterate.MaxChange)
 	if m.epochs == 1 && !m.warm || m.tactic().steady && m.curved { // The first move is from wherever the origin happens to be.
 		shift = 1
@@ -118,8 +115,10 @@ func (m *Method) refit(moved move) {
 	}
 	if !m.splits { // Only σ keeps one solve from being the answer.
 		m.damping = max(m.damping/1e4, noDamping)
+	} else if moved.damped > (moved.primal+moved.dual)/10 && imbalance > balanced {
+		m.damping = max(m.damping/100, noDamping)
 	} else if m.damping > leastDamping {
-		m.damping /= iterate.MaxChange
+		m.damping = max(m.damping/iterate.MaxChange, leastDamping)
 	}
 	m.findDamping()
 	m.factored = false

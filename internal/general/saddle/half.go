@@ -137,7 +137,7 @@ type estimate struct{ value, conjugate, residual, signed, squared float64 }
 func (h *half) approach(b *block) (e estimate) {
 	z, force, lengths, near, slope := b.cut(h.z), b.cut(h.force), b.cut(h.lengths), b.cut(h.near), b.cut(h.slope)
 	size := h.sizeOf(b)
-	step := endless
+	step := endless * max(1, vector.Norm(z))
 	if terms := size*vector.Norm(lengths) + h.leastForce*math.Sqrt(float64(len(z))); terms > 0 {
 		step = longStep * cmp.Or(vector.Norm(z), terms) / terms
 	}
