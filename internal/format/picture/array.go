@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/nd"
+	"github.com/spida-solver/spida/internal/format/npy"
 	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
@@ -21,6 +24,15 @@ func readArray(path string, stack bool) (*Picture, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return FromArray(path, a, stack)
+}
+
+// readUnnamedArray reads a .npy whose name does not say so, such as a pipe's.
+func readUnnamedArray(file *input.File, stack bool) (*Picture, error) {
+	a, err := npy.Read(file, nd.Share{})
+	if err != nil {
+		return nil, err
+	}
+	return FromArray("the array", a, stack)
 }
 
 // FromArray returns the picture that a dense array holds. In a stack, the slices are the first axis.

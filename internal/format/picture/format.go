@@ -12,8 +12,10 @@ import (
 	"strings"
 
 	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
 	"golang.org/x/image/webp"
+
+	"github.com/spida-solver/spida/internal/format/fits"
+	"github.com/spida-solver/spida/internal/format/tiff"
 )
 
 // A format is a kind of image file. Reading picks one by magic, and writing by extension.
@@ -21,23 +23,43 @@ type format struct {
 	name       string
 	extensions []string
 	magic      func(head []byte) bool
-	config     func(io.Reader) (image.Config, error)
-	decode     func(io.Reader) (image.Image, error)
-	metadata   func(file []byte) metadata
+	decode     func(file []byte, r request) (*Picture, error)
 	// encode is nil for a format that is only read.
 	encode func(io.Writer, *Picture) error
-	// deep and alpha say what encode can store.
-	deep, alpha bool
+	// These say what encode can store. A scientific format holds floats, stacks and any number of channels.
+	deep, alpha, scientific bool
+}
+
+// A request says what to read of a file: all slices or the first, and which of its images.
+type request struct {
+	stack bool
+	name  string
 }
 
 var formats = []format{
-	{"PNG", []string{".png"}, startsWith(pngMagic), png.DecodeConfig, png.Decode, pngMetadata, EncodePNG, true, true},
-	{"JPEG", []string{".jpg", ".jpeg"}, startsWith("\xff\xd8\xff"), jpeg.DecodeConfig, jpeg.Decode, jpegMetadata, encodeJPEG, false, false},
-	{"TIFF", []string{".tif", ".tiff"}, startsWith("II*\x00", "MM\x00*"), tiff.DecodeConfig, tiff.Decode, tiffMetadata, encodeTIFF, true, true},
-	{"BMP", []string{".bmp"}, startsWith("BM"), bmp.DecodeConfig, bmp.Decode, noMetadata, encodeBMP, false, false},
-	{"GIF", []string{".gif"}, startsWith("GIF87a", "GIF89a"), gif.DecodeConfig, gif.Decode, gifMetadata, encodeGIF, false, true},
-	{"WebP", []string{".webp"}, isWebP, webp.DecodeConfig, webp.Decode, webpMetadata, nil, false, false},
+	{"PNG", []string{".png"}, startsWith(pngMagic), pngCodec.read, EncodePNG, true, true, false},
+	{"JPEG", []string{".jpg", ".jpeg"}, startsWith("\xff\xd8\xff"), jpegCodec.read, encodeJPEG, false, false, false},
+	{"TIFF", []string{".tif", ".tiff", ".btf", ".tf8"}, tiff.Matches, decodeTIFF, encodeTIFF, true, true, true},
+	{"FITS", []string{".fits", ".fit", ".fts"}, startsWith(fits.Magic), decodeFITS, encodeFITS, true, false, true},
+	{"BMP", []string{".bmp"}, startsWith("BM"), bmpCodec.read, encodeBMP, false, false, false},
+	{"GIF", []string{".gif"}, startsWith("GIF87a", "GIF89a"), gifCodec.read, encodeGIF, false, true, false},
+	{"WebP", []string{".webp"}, isWebP, webpCodec.read, nil, false, false, false},
 }
+
+// A codec reads a format through a decoder of the image package's kind.
+type codec struct {
+	config   func(io.Reader) (image.Config, error)
+	decode   func(io.Reader) (image.Image, error)
+	metadata func(file []byte) metadata
+}
+
+var (
+	pngCodec  = codec{png.DecodeConfig, png.Decode, pngMetadata}
+	jpegCodec = codec{jpeg.DecodeConfig, jpeg.Decode, jpegMetadata}
+	bmpCodec  = codec{bmp.DecodeConfig, bmp.Decode, noMetadata}
+	gifCodec  = codec{gif.DecodeConfig, gif.Decode, gifMetadata}
+	webpCodec = codec{webp.DecodeConfig, webp.Decode, webpMetadata}
+)
 
 func startsWith(magics ...string) func([]byte) bool {
 	return func(head []byte) bool {
@@ -56,9 +78,15 @@ func byMagic(head []byte) *format {
 	return find(func(f format) bool { return f.magic(head) })
 }
 
+func isGzip(path string) bool { return strings.EqualFold(filepath.Ext(path), ".gz") }
+
 func byExtension(path string) *format {
+	zipped := isGzip(path)
+	if zipped {
+		path = path[:len(path)-len(".gz")]
+	}
 	extension := strings.ToLower(filepath.Ext(path))
-	return find(func(f format) bool { return slices.Contains(f.extensions, extension) })
+	return find(func(f format) bool { return slices.Contains(f.extensions, extension) && (f.scientific || !zipped) })
 }
 
 func find(matches func(format) bool) *format {
@@ -70,3 +98,15 @@ func find(matches func(format) bool) *format {
 
 // IsFormat reports whether path has the extension of an image file, as opposed to an array's.
 func IsFormat(path string) bool { return byExtension(path) != nil }
+
+// HoldsFloats reports whether the format that path names can hold any values, and stacks: TIFF, FITS or an array.
+func HoldsFloats(path string) bool {
+	f := byExtension(path)
+	return f == nil || f.scientific
+}
+
+// IsFITS reports whether path has the extension of a FITS file.
+func IsFITS(path string) bool {
+	f := byExtension(path)
+	return f != nil && f.name == "FITS"
+}

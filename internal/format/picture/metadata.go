@@ -6,6 +6,8 @@ import (
 	"io"
 
 	"github.com/klauspost/compress/zlib"
+
+	"github.com/spida-solver/spida/internal/format/tiff"
 )
 
 // maxProfile is the most bytes of a colour profile that is carried over. A larger one is dropped.
@@ -18,10 +20,8 @@ type metadata struct {
 	orientation int
 	profile     []byte
 	// grey is set for grey with alpha, which decodes as colour.
-	grey               bool
-	lossy, studioRange bool
-	// inverted is set where the decoder swaps black and white.
-	inverted bool
+	grey                     bool
+	jpeg, lossy, studioRange bool
 	// several is set if more pages or frames follow the first.
 	several bool
 	// unsupported names a feature that the decoder would misread, or not explain.
@@ -45,8 +45,13 @@ const (
 	markerExif, markerProfile, markerScan = 0xe1, 0xe2, 0xda
 )
 
+// exifOrientation returns the orientation, from 1 to 8, or 0 if the data gives none.
+func exifOrientation(exif []byte) int {
+	return tiff.Orientation(bytes.TrimPrefix(exif, []byte(exifPrefix)))
+}
+
 func jpegMetadata(file []byte) metadata {
-	meta := metadata{lossy: true}
+	meta := metadata{lossy: true, jpeg: true}
 	for rest := file[min(2, len(file)):]; len(rest) >= 4 && rest[0] == 0xff && rest[1] != markerScan; {
 		if rest[1] == 0xff { // Fill before a marker.
 			rest = rest[1:]

@@ -10,6 +10,7 @@ import (
 )
 
 func exifWith(order binary.AppendByteOrder, orientation int) []byte {
+	const tagOrientation, typeShort = 274, 3
 	magic := map[string]string{"LittleEndian": "II*\x00", "BigEndian": "MM\x00*"}[order.String()]
 	data := order.AppendUint16(order.AppendUint32([]byte(magic), 8), 1)
 	data = order.AppendUint32(order.AppendUint16(order.AppendUint16(data, tagOrientation), typeShort), 1)
@@ -57,13 +58,12 @@ func TestOrientation(t *testing.T) {
 func TestOrientationInTIFFAndWebP(t *testing.T) {
 	exif := exifWith(binary.LittleEndian, 6)
 	webp := slices.Concat([]byte("RIFF....WEBPODD \x01\x00\x00\x00x\x00EXIF"), binary.LittleEndian.AppendUint32(nil, uint32(len(exif))), exif)
-	if inTIFF, inWebP := tiffMetadata(exif).orientation, webpMetadata(webp).orientation; inTIFF != 6 || inWebP != 6 {
+	if inTIFF, inWebP := exifOrientation(exif), webpMetadata(webp).orientation; inTIFF != 6 || inWebP != 6 {
 		t.Errorf("orientations %d and %d, want 6", inTIFF, inWebP)
 	}
 }
 
-// FuzzMetadata covers every parser of this package's own: EXIF, the containers round it, and the
-// blocks of a GIF.
+// FuzzMetadata covers EXIF, the containers round it, and the blocks of a GIF.
 func FuzzMetadata(f *testing.F) {
 	exif, p := exifWith(binary.BigEndian, 6), smooth(2, 2)
 	p.profile = []byte("profile")
@@ -74,9 +74,9 @@ func FuzzMetadata(f *testing.F) {
 		f.Add(must(os.ReadFile(path))(f))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for _, format := range formats {
-			if meta := format.metadata(data); meta.orientation < 0 || meta.orientation > 8 || len(meta.profile) > max(maxProfile, len(data)) {
-				t.Errorf("%s: orientation %d and a profile of %d bytes", format.name, meta.orientation, len(meta.profile))
+		for i, c := range []codec{pngCodec, jpegCodec, gifCodec, webpCodec} {
+			if meta := c.metadata(data); meta.orientation < 0 || meta.orientation > 8 || len(meta.profile) > max(maxProfile, len(data)) {
+				t.Errorf("codec %d: orientation %d and a profile of %d bytes", i, meta.orientation, len(meta.profile))
 			}
 		}
 		if a, err := ParseGIF(data); err == nil && a.header[gifSizeAt+1] == 0 && a.header[gifSizeAt+3] == 0 {

@@ -6,7 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/format/fits"
 	"github.com/spida-solver/spida/internal/format/nd"
+	"github.com/spida-solver/spida/internal/format/tiff"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -22,7 +24,7 @@ type Picture struct {
 	Pixels []float64
 	// Alpha is the opacity of each pixel, out of 65535. It is nil if all are opaque.
 	Alpha []uint16
-	// Deep says that the samples have 16 bits, not 8.
+	// Deep says that the samples have over 8 bits.
 	Deep bool
 	// Native says that Pixels are the file's own numbers, which have no black and no white: those of
 	// an array, of FITS, and of TIFF with floats, signed integers or over 16 bits. They may be NaN.
@@ -44,6 +46,9 @@ type Picture struct {
 	channelAxis bool
 	// float asks for floats, in a format that has them.
 	float bool
+	// axes and header are what a TIFF or a FITS output repeats of the input.
+	axes   tiff.Axes
+	header *fits.Header
 }
 
 // New returns a black picture.

@@ -218,10 +218,8 @@ func TestBadFilesAreExplained(t *testing.T) {
 	huge := bytes.NewBufferString(pngMagic)
 	(&chunkWriter{w: huge}).write("IHDR", pngHeader(&Picture{Rows: 100_000, Cols: 200_000, Channels: 3}))
 	(&chunkWriter{w: huge}).write("IDAT", nil)
-	planar := tiffHeader(New(1, 1, 3), Layout{Channels: 3})
-	copy(planar[bytes.Index(planar, []byte{1, 3, 0, 3}):], []byte{1, 28, 0, 3, 0, 0, 0, 1, 0, 2})
 	for content, want := range map[string]string{
-		"": "empty", "hello": "not a PNG, JPEG", "\x00\x00\x00\x18ftypheic": "HEIC", string(planar): "separate plane",
+		"": "empty", "hello": "not a PNG, JPEG", "\x00\x00\x00\x18ftypheic": "HEIC",
 		huge.String(): "200000×100000 pixels is over the limit of 250 megapixels",
 	} {
 		if _, err := readBytes(t, []byte(content)); err == nil || !strings.Contains(err.Error(), want) {

@@ -136,17 +136,7 @@ func (r *raster) picture(orientation int) *Picture {
 	if p.Deep = r.deep; r.alpha {
 		p.Alpha = make([]uint16, r.rows*r.cols)
 	}
-	// Pixel (i, j) of the raster goes to origin + i*down + j*across of a plane.
-	origin, down, across := 0, r.cols, 1
-	if orientation >= 5 {
-		p.Rows, p.Cols, down, across = r.cols, r.rows, 1, r.rows
-	}
-	if slices.Contains([]int{3, 4, 6, 7}, orientation) {
-		origin, down = origin+(r.rows-1)*down, -down
-	}
-	if slices.Contains([]int{2, 3, 7, 8}, orientation) {
-		origin, across = origin+(r.cols-1)*across, -across
-	}
+	origin, down, across := p.turn(orientation)
 	inBands(r.rows, r.cols, func(lo, hi int) {
 		var values line
 		for c := range values {
@@ -158,6 +148,22 @@ func (r *raster) picture(orientation int) *Picture {
 		}
 	})
 	return p
+}
+
+// turn gives p its upright size. Pixel (i, j), as stored, goes to origin + i*down + j*across of a plane.
+func (p *Picture) turn(orientation int) (origin, down, across int) {
+	rows, cols := p.Rows, p.Cols
+	if down, across = cols, 1; orientation >= 5 {
+		p.Rows, p.Cols, down, across = cols, rows, 1, rows
+		p.Spacing.X, p.Spacing.Y = p.Spacing.Y, p.Spacing.X
+	}
+	if slices.Contains([]int{3, 4, 6, 7}, orientation) {
+		origin, down = origin+(rows-1)*down, -down
+	}
+	if slices.Contains([]int{2, 3, 7, 8}, orientation) {
+		origin, across = origin+(cols-1)*across, -across
+	}
+	return origin, down, across
 }
 
 func (p *Picture) place(values *line, start, step int) {

@@ -8,12 +8,14 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"strings"
 
 	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
 
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/npy"
+	"github.com/spida-solver/spida/internal/format/tiff"
 	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
@@ -30,18 +32,22 @@ func Read(path string) (*Picture, error) { return read(path, false) }
 // ReadStack is Read for all the slices of a stack. An array's first axis counts them, if it has over two.
 func ReadStack(path string) (*Picture, error) { return read(path, true) }
 
-func read(path string, stack bool) (*Picture, error) {
-	if array.IsFormat(array.Path(path)) {
-		return readArray(path, stack)
+func read(arg string, stack bool) (*Picture, error) {
+	path := array.Path(arg)
+	if array.IsFormat(path) {
+		return readArray(arg, stack)
 	}
 	file, err := input.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	p, err := readImage(file)
+	p, err := readImage(file, request{stack, strings.TrimPrefix(arg[len(path):], ":")})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if p.dropInfinities(); p.Skipped > 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("only the first of its %d slices is used", p.Skipped+1))
 	}
 	for i, note := range p.Notes {
 		p.Notes[i] = path + ": " + note
@@ -49,22 +55,27 @@ func read(path string, stack bool) (*Picture, error) {
 	return p, nil
 }
 
-func readImage(file *input.File) (*Picture, error) {
+func readImage(file *input.File, r request) (*Picture, error) {
 	head, _ := file.Peek(16) // A shorter file matches no format, or fails in its decoder.
 	f := byMagic(head)
 	switch {
 	case len(head) == 0:
 		return nil, errors.New("the file is empty")
+	case bytes.HasPrefix(head, []byte(npy.Magic)):
+		return readUnnamedArray(file, r.stack)
 	case f == nil && phoneFormat.Match(head):
 		return nil, errors.New("HEIC and AVIF are not supported; export the photo as PNG, TIFF or JPEG")
 	case f == nil:
-		return nil, errors.New("not a PNG, JPEG, TIFF, BMP, GIF or WebP image")
+		return nil, errors.New("not a PNG, JPEG, TIFF, FITS, BMP, GIF or WebP image")
+	case r.name != "" && f.name != "FITS":
+		return nil, fmt.Errorf("a %s has no named images; leave out \":%s\"", f.name, r.name)
 	}
 	data, err := content(file)
 	if err != nil {
 		return nil, err
 	}
-	return f.read(data)
+	p, err := f.decode(data, r)
+	return p, f.explain(err)
 }
 
 // content allocates once where the size is known: an uncompressed photo is tens of megabytes.
@@ -81,14 +92,14 @@ func content(file *input.File) ([]byte, error) {
 	return data, err
 }
 
-func (f *format) read(data []byte) (*Picture, error) {
-	meta := f.metadata(data)
+func (c codec) read(data []byte, _ request) (*Picture, error) {
+	meta := c.metadata(data)
 	if meta.unsupported != "" {
-		return nil, f.unsupported(meta.unsupported)
+		return nil, unsupportedError(meta.unsupported)
 	}
-	config, err := f.config(bytes.NewReader(data))
+	config, err := c.config(bytes.NewReader(data))
 	if err != nil {
-		return nil, f.explain(err)
+		return nil, decoderError{err}
 	}
 	channels := 3
 	if config.ColorModel == color.GrayModel || config.ColorModel == color.Gray16Model {
@@ -97,9 +108,12 @@ func (f *format) read(data []byte) (*Picture, error) {
 	if err := CheckSize(config.Height, config.Width, channels*(8+decoderBytes)); err != nil {
 		return nil, err
 	}
-	decoded, err := f.decode(bytes.NewReader(data))
+	if meta.jpeg {
+		data = withoutMiscountedRestarts(data)
+	}
+	decoded, err := c.decode(bytes.NewReader(data))
 	if err != nil {
-		return nil, f.explain(err)
+		return nil, decoderError{err}
 	}
 	if decoded.Bounds().Empty() {
 		return nil, errors.New("the image has no pixels")
@@ -107,9 +121,6 @@ func (f *format) read(data []byte) (*Picture, error) {
 	p := newRaster(decoded, meta).picture(meta.orientation)
 	if p.Lossy = meta.lossy; describes(meta.profile, p.Channels) {
 		p.profile = bytes.Clone(meta.profile)
-	}
-	for k := 0; meta.inverted && k < len(p.Pixels); k++ {
-		p.Pixels[k] = 1 - p.Pixels[k]
 	}
 	if meta.several {
 		p.Notes = append(p.Notes, "only the first page or frame is used")
@@ -129,14 +140,31 @@ func CheckSize(rows, cols, pixelBytes int) error {
 	return limits.Check(what, rows, cols, pixelBytes)
 }
 
-func (f *format) explain(err error) error {
-	if errors.As(err, new(png.UnsupportedError)) || errors.As(err, new(jpeg.UnsupportedError)) ||
-		errors.As(err, new(tiff.UnsupportedError)) || errors.Is(err, bmp.ErrUnsupported) {
-		return f.unsupported(err.Error())
+// checkPlanes is CheckSize for so many planes of floats, and one more to turn them in.
+func checkPlanes(rows, cols, planes int) error {
+	if err := CheckSize(rows, cols, 8); err != nil {
+		return err
 	}
-	return fmt.Errorf("the %s data is damaged or cut short (%w)", f.name, err)
+	return limits.Check(fmt.Sprintf("%d planes of %d×%d pixels", planes, cols, rows), rows, cols, planes+1, 8)
 }
 
-func (f *format) unsupported(what string) error {
-	return fmt.Errorf("this kind of %s is not supported (%s); save it as PNG or .npy", f.name, what)
+// A decoderError comes from a codec, which does not say whether the file is at fault.
+type decoderError struct{ error }
+
+func (e decoderError) Unwrap() error { return e.error }
+
+// An unsupportedError names a feature of a sound file.
+type unsupportedError string
+
+func (e unsupportedError) Error() string { return string(e) }
+
+func (f *format) explain(err error) error {
+	switch {
+	case errors.As(err, new(unsupportedError)), errors.As(err, new(png.UnsupportedError)), errors.As(err, new(jpeg.UnsupportedError)),
+		errors.As(err, new(tiff.UnsupportedError)), errors.Is(err, bmp.ErrUnsupported):
+		return fmt.Errorf("this kind of %s is not supported (%w); save it as PNG or .npy", f.name, err)
+	case errors.As(err, new(decoderError)), errors.As(err, new(tiff.DamageError)):
+		return fmt.Errorf("the %s data is damaged or cut short (%w)", f.name, err)
+	}
+	return err
 }

@@ -4,6 +4,8 @@ package picture
 // the area that it covers.
 func (p *Picture) Shrink(rows, cols int) *Picture {
 	small := p.blank(rows, cols)
+	small.Spacing.Y *= float64(p.Rows) / float64(rows)
+	small.Spacing.X *= float64(p.Cols) / float64(cols)
 	line := make([]float64, p.Cols)
 	for c := range p.Channels {
 		for i := range rows {
@@ -44,6 +46,6 @@ func (p *Picture) Crop(top, left, rows, cols int) *Picture {
 // blank returns an opaque black picture of another size, which is otherwise like p.
 func (p *Picture) blank(rows, cols int) *Picture {
 	other := p.With(make([]float64, rows*cols*p.Channels))
-	other.Rows, other.Cols, other.Slices, other.Alpha = rows, cols, 0, nil
+	other.Rows, other.Cols, other.Slices, other.Alpha, other.header = rows, cols, 0, nil, nil
 	return other
 }

@@ -1,10 +1,15 @@
 package picture
 
-// Spacing is the size of a voxel, in one unit. A size that the file does not state is 0.
-type Spacing struct {
-	Z, Y, X float64
-	Unit    string
-}
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/format/nd"
+)
+
+// Spacing is the size of a voxel.
+type Spacing = nd.Spacing
 
 // Depth returns the number of slices, which is 1 for a single image.
 func (p *Picture) Depth() int { return max(p.Slices, 1) }
@@ -40,4 +45,38 @@ func (p *Picture) AsFloat() *Picture {
 	other := *p
 	other.float = true
 	return &other
+}
+
+// needsFloats reports whether samples from black to white would spoil p. An array of one image
+// that keeps to that range is taken for a photo.
+func (p *Picture) needsFloats() bool {
+	return p.float || (p.Native && (p.Sample.Bits > 0 || p.Slices > 0 || p.leavesUnitRange()))
+}
+
+func (p *Picture) leavesUnitRange() bool {
+	const halfLevel = 0.5 / math.MaxUint8
+	return slices.ContainsFunc(p.Pixels, func(v float64) bool { return !(v >= -halfLevel && v <= 1+halfLevel) })
+}
+
+// floats returns the narrowest type of float that is as precise as the file's numbers, and holds the pixels.
+func (p *Picture) floats() nd.Sample {
+	const exactBits = 24
+	tooLarge := func(v float64) bool { return math.Abs(v)*p.White() > math.MaxFloat32 }
+	if p.Sample.Bits == 64 || (!p.Sample.Float && p.Sample.Bits > exactBits) || slices.ContainsFunc(p.Pixels, tooLarge) {
+		return nd.Sample{Bits: 64, Float: true}
+	}
+	return nd.Sample{Bits: 32, Float: true}
+}
+
+// dropInfinities makes them missing, which is what a division by a dead pixel means.
+func (p *Picture) dropInfinities() {
+	count := 0
+	for k := 0; p.Native && k < len(p.Pixels); k++ {
+		if math.IsInf(p.Pixels[k], 0) {
+			p.Pixels[k], count = math.NaN(), count+1
+		}
+	}
+	if count > 0 {
+		p.Notes = append(p.Notes, fmt.Sprintf("%d infinite values are taken as missing", count))
+	}
 }

@@ -1,74 +1,68 @@
 package picture
 
 import (
-	"encoding/binary"
-	"errors"
+	"bytes"
 	"io"
-	"math"
+	"slices"
+
+	"github.com/spida-solver/spida/internal/format/nd"
+	"github.com/spida-solver/spida/internal/format/tiff"
 )
 
-// encodeTIFF writes baseline TIFF: big-endian, uncompressed, in one strip. The encoder of x/image
-// would give every colour picture an alpha channel, and cannot store a colour profile.
-func encodeTIFF(w io.Writer, p *Picture) error {
-	l := p.layout()
-	if l.Alpha {
-		l.Channels = 3 // Few programs read grey with alpha.
+func decodeTIFF(file []byte, r request) (*Picture, error) {
+	m, err := tiff.Decode(file, tiff.Options{Stack: r.stack, Check: checkPlanes, JPEG: jpegSamples})
+	if err != nil {
+		return nil, err
 	}
-	row := make([]byte, p.Cols*l.PixelBytes())
-	header := tiffHeader(p, l)
-	if int64(len(header))+int64(p.Rows)*int64(len(row)) > math.MaxUint32 {
-		return errors.New("TIFF cannot hold over 4 GB")
+	p := &Picture{
+		Rows: m.Rows, Cols: m.Cols, Channels: m.Channels, Slices: m.Slices, Skipped: m.Skipped, Pixels: m.Pixels, Alpha: m.Alpha,
+		Deep: m.Sample.Bits > 8, Native: !m.Sample.HasWhite(), Sample: m.Sample, Spacing: m.Spacing, Lossy: m.Lossy, Notes: m.Notes, axes: m.Axes,
 	}
-	_, err := w.Write(header)
-	for i := 0; i < p.Rows && err == nil; i++ {
-		p.PackRow(row, i, l)
-		_, err = w.Write(row)
+	if describes(m.Profile, p.Channels) {
+		p.profile = bytes.Clone(m.Profile)
 	}
-	return err
+	if m.Orientation > 1 {
+		origin, down, across := p.turn(m.Orientation)
+		move(p.Pixels, m.Rows, m.Cols, origin, down, across)
+		move(p.Alpha, m.Rows, m.Cols, origin, down, across)
+	}
+	return p, nil
 }
 
-// tiffHeader returns all that precedes the pixels: the bits of each sample, the profile, and then
-// the directory that points to them.
-func tiffHeader(p *Picture, l Layout) []byte {
-	const (
-		bitsAt, profileAt           = 8, 16
-		uncompressed, straightAlpha = 1, 2
-	)
-	type entry struct{ tag, kind, count, value int }
-	bits, photometric := entry{tagBits, typeShort, 1, 8 * l.sampleBytes()}, photometricGrey
-	if l.Channels == 3 {
-		bits, photometric = entry{tagBits, typeShort, l.samples(), bitsAt}, photometricRGB
-	}
-	const pixelsEntry = 5
-	entries := []entry{
-		{tagWidth, typeLong, 1, p.Cols}, {tagHeight, typeLong, 1, p.Rows}, bits,
-		{tagCompression, typeShort, 1, uncompressed}, {tagPhotometric, typeShort, 1, photometric},
-		pixelsEntry: {tagStripOffsets, typeLong, 1, 0}, {tagSamples, typeShort, 1, l.samples()},
-		{tagRowsPerStrip, typeLong, 1, p.Rows}, {tagStripBytes, typeLong, 1, p.Rows * p.Cols * l.PixelBytes()},
-	}
-	if l.Alpha {
-		entries = append(entries, entry{tagExtraSamples, typeShort, 1, straightAlpha})
-	}
-	var profile []byte
-	if describes(p.profile, l.Channels) {
-		profile, entries = p.profile, append(entries, entry{tagProfile, typeBytes, len(p.profile), profileAt})
-	}
-	directoryAt := profileAt + len(profile) + len(profile)%2
-	entries[pixelsEntry].value = directoryAt + 2 + len(entries)*entrySize + 4
-
-	order := binary.BigEndian
-	header := order.AppendUint32([]byte("MM\x00*"), uint32(directoryAt))
-	for len(header) < profileAt {
-		header = order.AppendUint16(header, uint16(8*l.sampleBytes()))
-	}
-	header = append(append(header, profile...), make([]byte, len(profile)%2)...)
-	header = order.AppendUint16(header, uint16(len(entries)))
-	for _, e := range entries {
-		if e.kind == typeShort && e.count == 1 {
-			e.value <<= 16 // A short value sits in the first half of its field.
+// move rearranges each plane as [Picture.turn] says.
+func move[T any](planes []T, rows, cols, origin, down, across int) {
+	var stored []T
+	for plane := range slices.Chunk(planes, rows*cols) {
+		stored = append(stored[:0], plane...)
+		for k, v := range stored {
+			plane[origin+k/cols*down+k%cols*across] = v
 		}
-		header = order.AppendUint16(order.AppendUint16(header, uint16(e.tag)), uint16(e.kind))
-		header = order.AppendUint32(order.AppendUint32(header, uint32(e.count)), uint32(e.value))
 	}
-	return order.AppendUint32(header, 0)
+}
+
+func jpegSamples(data []byte) (samples []byte, cols, channels int, err error) {
+	p, err := jpegCodec.read(data, request{})
+	if err != nil {
+		return nil, 0, 0, err
+	}
+	return p.Pack(Layout{Channels: p.Channels}), p.Cols, p.Channels, nil
+}
+
+func encodeTIFF(w io.Writer, p *Picture) error {
+	m := &tiff.Image{
+		Rows: p.Rows, Cols: p.Cols, Channels: p.Channels, Slices: p.Slices, Pixels: p.Pixels, White: p.White(), Alpha: p.Alpha,
+		Sample: nd.Sample{Bits: 8}, Spacing: p.Spacing, Axes: p.axes,
+	}
+	switch {
+	case p.needsFloats():
+		m.Sample = p.floats()
+	case p.Deep && p.Sample.Bits > 8:
+		m.Sample = p.Sample
+	case p.Deep:
+		m.Sample.Bits = 16
+	}
+	if describes(p.profile, p.Channels) && (p.Channels == 3 || p.Alpha == nil) {
+		m.Profile = p.profile
+	}
+	return tiff.Encode(w, m)
 }

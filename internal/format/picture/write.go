@@ -2,12 +2,13 @@ package picture
 
 import (
 	"bytes"
-	"encoding/binary"
+	"cmp"
 	"fmt"
 	"image/jpeg"
 	"io"
 	"slices"
 
+	"github.com/klauspost/compress/gzip"
 	"golang.org/x/image/bmp"
 
 	"github.com/spida-solver/spida/internal/format/array"
@@ -24,7 +25,7 @@ const (
 // CheckName refuses a path whose extension names nothing that [Write] writes.
 func CheckName(path string) error {
 	if f := byExtension(path); (f == nil || f.encode == nil) && array.CheckOutput(path) != nil {
-		return fmt.Errorf("cannot write %s: the name must end in .png, .jpg, .tif, .bmp, .gif or .npy", path)
+		return fmt.Errorf("cannot write %s: the name must end in .png, .jpg, .tif, .fits, .bmp, .gif or .npy", path)
 	}
 	return nil
 }
@@ -35,15 +36,18 @@ func CheckOutput(path string, p *Picture) (losses []string, err error) {
 		return nil, err
 	}
 	f := byExtension(path)
+	if f == nil {
+		f = &format{name: "an array", deep: true, scientific: true}
+		if isTable := !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)); isTable && p.Channels*p.Depth() > 1 {
+			return nil, fmt.Errorf("cannot write %s: a table cannot hold the shape %v; use .npy or .mat", path, p.shape())
+		}
+	}
 	switch {
-	case f == nil && p.Channels > 1 && !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)):
-		return nil, fmt.Errorf("cannot write %s: a table cannot hold %d channels; use .npy or .mat", path, p.Channels)
-	case p.Depth() > 1 && !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)):
-		return nil, fmt.Errorf("cannot write %s: it cannot hold %d slices; use .tif, .fits or .npy", path, p.Slices)
-	case f == nil:
-		f = &format{name: "an array", deep: true}
+	case f.scientific:
+	case p.Depth() > 1:
+		return nil, fmt.Errorf("cannot write %s: %s cannot hold %d slices; use .tif, .fits or .npy", path, f.name, p.Slices)
 	case p.Channels != 1 && p.Channels != 3:
-		return nil, fmt.Errorf("cannot write %s: %s cannot hold %d channels; use .npy", path, f.name, p.Channels)
+		return nil, fmt.Errorf("cannot write %s: %s cannot hold %d channels; use .tif or .npy", path, f.name, p.Channels)
 	case (f.name == "JPEG" || f.name == "GIF") && max(p.Rows, p.Cols) > maxShortSide:
 		return nil, fmt.Errorf("cannot write %s: %s cannot hold a side of over %d pixels; use .png", path, f.name, maxShortSide)
 	}
@@ -53,11 +57,15 @@ func CheckOutput(path string, p *Picture) (losses []string, err error) {
 	if p.Deep && !f.deep {
 		losses = append(losses, fmt.Sprintf("%s: %s has 8 bits a sample; .png and .tif keep all 16", path, f.name))
 	}
+	if p.header != nil && f.name != "FITS" {
+		losses = append(losses, fmt.Sprintf("%s: %s has no place for the FITS header; .fits keeps it", path, f.name))
+	}
 	return losses, nil
 }
 
-// Write writes p in the format that the extension of path names. An image file clips the values
-// to the range from 0 to 1, and an array takes them as they are.
+// Write writes p in the format that the extension of path names. An array takes the values as they
+// are. FITS has the input's own numbers, and so has TIFF if they are not from black to white.
+// Otherwise the values are clipped to the range from 0 to 1.
 func Write(path string, p *Picture) error {
 	if _, err := CheckOutput(path, p); err != nil {
 		return err
@@ -65,7 +73,13 @@ func Write(path string, p *Picture) error {
 	if !IsFormat(path) {
 		return writeArray(path, p)
 	}
-	return safefile.Write(path, func(w io.Writer) error { return byExtension(path).encode(w, p) })
+	return safefile.Write(path, func(w io.Writer) error {
+		if !isGzip(path) {
+			return byExtension(path).encode(w, p)
+		}
+		packed := gzip.NewWriter(w)
+		return cmp.Or(byExtension(path).encode(packed, p), packed.Close())
+	})
 }
 
 func (p *Picture) opaque() *Picture {
@@ -87,8 +101,7 @@ func encodeJPEG(w io.Writer, p *Picture) error {
 	parts := slices.Collect(slices.Chunk(p.profile, partSize))
 	for i, part := range parts {
 		body := slices.Concat([]byte(profilePrefix), []byte{byte(i + 1), byte(len(parts))}, part)
-		head = binary.BigEndian.AppendUint16(append(head, 0xff, markerProfile), uint16(2+len(body)))
-		head = append(head, body...)
+		head = append(head, jpegSegment(markerProfile, body)...)
 	}
 	_, err := io.Copy(w, io.MultiReader(bytes.NewReader(head), &encoded))
 	return err
