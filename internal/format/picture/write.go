@@ -39,7 +39,7 @@ func CheckOutput(path string, p *Picture) (losses []string, err error) {
 	if f == nil {
 		f = &format{name: "an array", deep: true, scientific: true}
 		if isTable := !slices.Contains([]string{".npy", ".npz", ".mat"}, input.Ext(path)); isTable && p.Channels*p.Depth() > 1 {
-			return nil, fmt.Errorf("cannot write %s: a table cannot hold the shape %v; use .npy or .mat", path, p.shape())
+			return nil, fmt.Errorf("cannot write %s: a table holds one plane, not %d channels or slices; use .npy or .mat", path, p.Channels*p.Depth())
 		}
 	}
 	switch {
