@@ -55,6 +55,12 @@ func (p *pair) Expand(to *expand.Builder, x expand.Vector) {
 		to.Cost(expand.Given(p.Value(nil)))
 		return
 	}
+	for _, side := range [...]Function{p.primal, p.dual} {
+		if _, foreign := side.(*moreau); foreign {
+			to.Foreign(p, x)
+			return
+		}
+	}
 	to.Either(func() {
 		if direct := expansionOf(p.primal, to); direct != nil {
 			direct(to, x)

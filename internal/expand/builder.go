@@ -70,6 +70,13 @@ func (b *Builder) Either(expansion func(), f trait.Function, x Vector, groups fu
 	b.parts = append(b.parts, part{Piece: Piece{Kind: kindOf(f), Function: f, Groups: groups()}, x: x})
 }
 
+// Foreign adds a function of the user's own as it is, where that is allowed.
+func (b *Builder) Foreign(f trait.Function, x Vector) {
+	if b.Either(b.Fail, f, x, func() []int32 { return nil }); !b.failed {
+		b.parts[len(b.parts)-1].Foreign = true
+	}
+}
+
 // Weighted multiplies the terms that body adds by a positive weight.
 func (b *Builder) Weighted(weight float64, body func()) {
 	before := b.weight

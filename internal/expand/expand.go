@@ -58,6 +58,8 @@ type Piece struct {
 	// over the groups. It and its conjugate have the ProxEach of [trait.Elementwise], for steps that are
 	// equal within each group, though they do not call themselves elementwise.
 	Groups []int32
+	// Foreign marks a Function that is not of the catalogue, and so may hide a baseline or mixed units.
+	Foreign bool
 	// Sizes belongs to SecondOrder, Alphas to Power, and Order to Semidefinite.
 	Sizes  []int
 	Alphas []float64
@@ -89,7 +91,7 @@ type Catalogue interface {
 func ForKernel(f trait.Function, n, budget int) Form {
 	e, ok := f.(Expander)
 	if !ok {
-		return Form{Pieces: []Piece{{Kind: kindOf(f), Len: n, Function: f}}}
+		return Form{Pieces: []Piece{{Kind: kindOf(f), Len: n, Function: f, Foreign: true}}}
 	}
 	b := newBuilder(e.Catalogue(), n, budget)
 	b.kernel, b.conic = true, false

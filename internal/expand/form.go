@@ -59,6 +59,7 @@ func (b *Builder) join(parts []part, n int) Piece {
 			piece.Weights = append(piece.Weights, filled(p.x.n, p.weight)...)
 		}
 		if k > 0 {
+			piece.Foreign = piece.Foreign || p.Foreign
 			piece.Lower, piece.Upper = append(piece.Lower, p.Lower...), append(piece.Upper, p.Upper...)
 			piece.Sizes, piece.Alphas = append(piece.Sizes, p.Sizes...), append(piece.Alphas, p.Alphas...)
 		}

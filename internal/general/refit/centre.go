@@ -121,9 +121,9 @@ type move struct {
 	rows   int
 }
 
-// moveCentre makes the iterate the centre. It leaves each row's move in z in rows[2].
+// moveCentre makes the iterate the centre.
 func (m *Method) moveCentre() (moved move) {
-	movedZ, point := m.rows[2], m.rows[0]
+	movedZ, point := m.lastZ, m.rows[0]
 	copy(m.lastY, m.y)
 	copy(movedZ, m.z)
 	for _, piece := range m.Pieces {
@@ -217,6 +217,6 @@ func (m *Method) recentre() {
 	}
 	copy(m.anchor, m.u)
 	clear(m.dx)
-	m.age = 0
+	m.age, m.mixer.Count = 0, 0
 	m.findGradient()
 }

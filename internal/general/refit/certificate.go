@@ -107,7 +107,7 @@ func (m *Method) findLengths() {
 		m.lengths[j] = iterate.Smaller(1, iterate.Larger(math.Abs(m.x[j]), nearZero*largest*unit))
 	}
 	for _, piece := range m.Pieces { // An unknown that lies in a cone has the cone's origin, so its size is real.
-		if piece.Kind == expand.Whole && piece.Groups == nil && inCatalogue(piece) && m.isOwn(piece) {
+		if piece.Kind == expand.Whole && piece.Groups == nil && !piece.Foreign && m.isOwn(piece) {
 			size := simd.AbsMax(piece.Cut(m.argument))
 			for i := piece.Lo; i < piece.Hi; i++ {
 				j, entry := m.kernel.entry(int32(i))
@@ -147,7 +147,7 @@ func (m *Method) assess(piece terms.Piece, r *reading) (value float64) {
 	}
 	if !finite(value) { // The argument is just outside the domain, or the value there is not known.
 		size, worth := 0.0, 0.0
-		if piece.Kind == expand.Whole && piece.Groups == nil && inCatalogue(piece) {
+		if piece.Kind == expand.Whole && piece.Groups == nil && !piece.Foreign {
 			size = simd.AbsMax(near)
 		}
 		for k, miss := range z {
@@ -157,7 +157,7 @@ func (m *Method) assess(piece terms.Piece, r *reading) (value float64) {
 		value, r.worth = atNear, r.worth+max(math.Sqrt(worth), math.Abs(simd.Dot(y, z)))
 	}
 	r.excess += value - atNear + simd.Dot(y, z)
-	if piece.Kind == expand.Elementwise { // A slope too faint to move z past its rounding has been taken for none.
+	if piece.Kind == expand.Elementwise || piece.Foreign && atNear != 0 { // A slope too faint to move z past its rounding has been taken for none.
 		for k, rho := range piece.Cut(m.rho) {
 			r.worth += rho * near[k] * near[k] * rounding / 4
 		}

@@ -3,8 +3,8 @@
 //
 // With a weight ρ for each row, the dual kernel is diag(1/ρ) and the primal one KᵀρK + σ. The step is
 // then stable whatever ρ is, and is that of Douglas and Rachford: a proximal map of each piece, and one
-// solve with a quasi-definite matrix, which takes the quadratic pieces in exactly. Steps are reflected
-// and anchored as Halpern's are. After each short epoch, ρ moves towards the curvature of each row's
+// solve with a quasi-definite matrix, which takes the quadratic pieces in exactly. Steps are mixed as
+// Anderson's are or, if that stalls, reflected and anchored as Halpern's are. After each short epoch, ρ moves towards the curvature of each row's
 // function: up where the row is held at a kink or a bound, and down where it is free.
 package refit
 
@@ -16,6 +16,7 @@ import (
 	"github.com/spida-solver/spida/internal/certify"
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/general/terms"
+	"github.com/spida-solver/spida/internal/iterate"
 )
 
 // A Method is a run on one problem.
@@ -48,9 +49,10 @@ type state struct {
 	z []float64
 	// u is z + y/ρ less the same at the centre, and anchor its value when the epoch began.
 	dx, u, anchor []float64
-	// lastX and lastY are the moves of the last epoch.
-	lastX, lastY []float64
-	rho, sigma   []float64
+	// lastX, lastY and lastZ are the moves of the last epoch.
+	lastX, lastY, lastZ []float64
+	rho, sigma          []float64
+	mixer               *iterate.Anderson
 	progress
 }
 
@@ -103,6 +105,7 @@ func (m *Method) allocate() {
 	if m.x != nil {
 		return
 	}
+	m.mixer = iterate.NewAnderson(mixedSteps, m.K.Rows)
 	carve := func(n int, vectors ...*[]float64) {
 		all := make([]float64, n*len(vectors))
 		for i, v := range vectors {
@@ -110,7 +113,7 @@ func (m *Method) allocate() {
 		}
 	}
 	carve(m.K.Cols, &m.x, &m.dx, &m.lastX, &m.sigma, &m.gradient, &m.columnTerms, &m.lengths, &m.columns[0], &m.columns[1], &m.columns[2])
-	carve(m.K.Rows, &m.y, &m.z, &m.u, &m.anchor, &m.lastY, &m.rho, &m.argument, &m.rowTerms, &m.answer,
+	carve(m.K.Rows, &m.y, &m.z, &m.u, &m.anchor, &m.lastY, &m.lastZ, &m.rho, &m.argument, &m.rowTerms, &m.answer,
 		&m.rows[0], &m.rows[1], &m.rows[2], &m.rows[3])
 }
 
@@ -179,7 +182,7 @@ func (m *Method) Measure() (certify.Certificate, certify.Verdict) {
 	moved := m.moveCentre()
 	c, verdict := m.review(m.certify())
 	if m.guessing = m.guessing && m.epochs < 3 && m.settled; verdict == 0 && c.Error > m.tol && !m.guessing {
-		m.refit(moved, c.DualResidual)
+		m.refit(moved, c)
 	}
 	return c, verdict
 }
@@ -208,8 +211,9 @@ func (m *Method) Iterate(p *terms.Point) {
 // State names all that steps and measurements change.
 func (m *Method) State() map[string]any {
 	fields := map[string]any{
-		"x": m.x, "y": m.y, "z": m.z, "dx": m.dx, "u": m.u, "anchor": m.anchor, "lastX": m.lastX, "lastY": m.lastY,
+		"x": m.x, "y": m.y, "z": m.z, "dx": m.dx, "u": m.u, "anchor": m.anchor,
 		"rho": m.rho, "sigma": m.sigma, "rayX": &m.rayX,
+		"images": m.mixer.Images, "residuals": m.mixer.Residuals, "gram": m.mixer.Gram, "mixed": &m.mixer.Count,
 	}
 	m.progress.state(fields)
 	return fields

@@ -33,7 +33,8 @@ func (m *Method) rayTolerance() float64 {
 }
 
 // findInfeasibility looks for a w with Kᵀw = 0 along which the arguments all lie outside their domains.
-func (m *Method) findInfeasibility(guess []float64) bool {
+// refit projects with a kernel of its own, in which only the rows that the guess uses can move.
+func (m *Method) findInfeasibility(guess []float64, refit bool) bool {
 	w, dy, sum, size := m.rayRoom(), m.rows[1], m.columns[0], m.columns[1]
 	copy(w, guess)
 	last := promising
@@ -62,11 +63,26 @@ func (m *Method) findInfeasibility(guess []float64) bool {
 		}
 		last = overall
 		simd.Scale(sum, -1, sum)
-		clear(dy)
+		if clear(dy); refit {
+			m.fitToRay(w)
+		}
 		m.kernel.solve(sum, dy, stepAccuracy, m.sigma)
 		simd.Axpy(w, 1, dy)
 	}
 	return false
+}
+
+func (m *Method) fitToRay(w []float64) {
+	rho := m.rows[2]
+	for _, piece := range m.Pieces {
+		for i := piece.Lo; i < piece.Hi; i++ {
+			if rho[i] = m.level * m.units.rows[i]; w[i] == 0 {
+				rho[i] *= leastDamping
+			}
+		}
+	}
+	m.kernel.refactor(rho, m.sigma)
+	m.factored = false
 }
 
 // rayRoom returns room for the rows that no part of a step or a refit uses.

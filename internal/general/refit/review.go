@@ -16,6 +16,8 @@ const (
 	patience = 30
 	// noisy is how many times the rounding an error may be when it stalls for lack of precision.
 	noisy = 100
+	// refitRayEvery is after how many epochs without gain a ray gets factors of its own.
+	refitRayEvery = 8
 	// longestEpoch bounds the steps to which a dear factor stretches an epoch.
 	longestEpoch = 40
 )
@@ -50,10 +52,12 @@ type tactic struct {
 	length int
 	// steady keeps the level and the weights of cones, whose drift shows a ray only at fixed weights.
 	steady bool
+	// mixes takes Anderson's steps, which are quicker than Halpern's but less sure.
+	mixes bool
 }
 
 // tactics are tried in turn when the method stalls. Each round doubles the epochs.
-var tactics = [...]tactic{{1e6, 8, false}, {1e6, 40, true}, {1e9, 10, false}, {1e3, 80, false}}
+var tactics = [...]tactic{{span: 1e6, length: 8, mixes: true}, {span: 1e6, length: 40, steady: true}, {span: 1e9, length: 10}, {span: 1e3, length: 80}}
 
 func (m *Method) tactic() tactic {
 	t := tactics[m.stalls%len(tactics)]
@@ -98,7 +102,7 @@ func (m *Method) review(r reading) (certify.Certificate, certify.Verdict) {
 	if math.IsNaN(r.Error) {
 		r.Error = math.Inf(1)
 	}
-	if slow && r.PrimalResidual > 0 && (m.findInfeasibility(m.lastY) || m.findInfeasibility(m.y)) {
+	if slow && r.PrimalResidual > 0 && (m.findInfeasibility(m.lastY, false) || m.idle%refitRayEvery == refitRayEvery-1 && m.findInfeasibility(m.y, true)) {
 		return r.Certificate, certify.Infeasible
 	}
 	if slow && m.rayX == nil && r.DualResidual > 0 && m.findDescent() {

@@ -6,16 +6,20 @@ import (
 	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/internal/trait"
+	"math"
 )
 
 const (
 	// stepAccuracy is what a step's solve must reach, relative to the moves of its epoch.
 	stepAccuracy = 1e-4
+	// relaxation lengthens the steps that are mixed, and mixedSteps is how many of them are.
+	relaxation, mixedSteps = 1.8, 5
 	// weightless multiplies the objective while only a feasible point is sought.
 	weightless = 1e-30
 )
 
-// step takes u to its image T(u). Before the epoch's last step, that is reflected and anchored.
+// step takes u to its image T(u). Before the epoch's last step, that is mixed with earlier
+// images, or else reflected and anchored.
 func (m *Method) step(last bool) {
 	near, target, right := m.rows[0], m.rows[1], m.columns[0]
 	for _, piece := range m.Pieces {
@@ -41,20 +45,31 @@ func (m *Method) step(last bool) {
 	}
 	copy(m.dx, right)
 
-	blend := iterate.Halpern(m.age, 1)
+	blend, mixes := iterate.Halpern(m.age, 1), m.tactic().mixes && m.splits && !last
 	if last {
 		blend = simd.Halpern{Next: 1}
+	} else if mixes {
+		blend = simd.Halpern{Next: relaxation, Current: 1 - relaxation}
 	}
+	residual := m.rows[2]
+	clear(residual)
 	for _, piece := range m.Pieces {
-		for i := piece.Lo; i < piece.Hi; i++ {
-			switch piece.Kind {
-			case expand.Quadratic:
-			case expand.Squares:
+		switch piece.Kind {
+		case expand.Quadratic:
+		case expand.Squares:
+			for i := piece.Lo; i < piece.Hi; i++ {
 				m.u[i] = target[i] / m.rho[i]
-			default:
-				m.u[i] = blend.Next*(near[i]+target[i]/m.rho[i]) + blend.Current*m.u[i] + blend.Anchor*m.anchor[i]
+			}
+		default:
+			for i := piece.Lo; i < piece.Hi; i++ {
+				image := near[i] + target[i]/m.rho[i]
+				residual[i] = (image - m.u[i]) * math.Sqrt(m.rho[i])
+				m.u[i] = blend.Next*image + blend.Current*m.u[i] + blend.Anchor*m.anchor[i]
 			}
 		}
+	}
+	if mixes {
+		m.mixer.Mix(m.u, residual)
 	}
 }
 

@@ -4,9 +4,11 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/certify"
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/general/terms"
 	"github.com/spida-solver/spida/internal/iterate"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (
@@ -19,6 +21,8 @@ const (
 	noDamping = 1e-40
 	// groupSpan bounds the weights of groups, each of which is stiff in some directions and free in others.
 	groupSpan = 30
+	// lopsided is the share of the primal residual under which the dual one shows that the weights are low enough.
+	lopsided = 1e-3
 	// probeWidth is how many typical moves apart the points are that give a proximal map's slope.
 	probeWidth = 4
 )
@@ -74,10 +78,15 @@ func (m *Method) findDamping() {
 }
 
 // refit fits the weights to the epoch that has just ended, and begins the next with them.
-func (m *Method) refit(moved move, imbalance float64) {
+func (m *Method) refit(moved move, c certify.Certificate) {
 	shift := iterate.Balance(moved.primal, moved.dual, 0.75, iterate.MaxChange)
 	if m.epochs == 1 && !m.warm || m.tactic().steady && m.curved { // The first move is from wherever the origin happens to be.
 		shift = 1
+	}
+	// A point that slides along a face moves the farther the lower the weights are, so they would fall for ever.
+	sliding := m.curved && c.DualResidual < lopsided*c.PrimalResidual
+	if sliding {
+		shift = max(shift, 1)
 	}
 	span := m.tactic().span
 	m.level = min(max(m.level*shift, 1e-100), 1e100)
@@ -102,7 +111,9 @@ func (m *Method) refit(moved move, imbalance float64) {
 			if m.tactic().steady {
 				continue
 			}
-			m.fitGroups(piece, piece.Cut(change), typical)
+			if m.fitGroups(piece, piece.Cut(change), typical); sliding {
+				simd.Clip(piece.Cut(change), piece.Cut(change), 1, iterate.MaxChange)
+			}
 		}
 		for i := piece.Lo; i < piece.Hi; i++ {
 			even := level * m.units.rows[i]
@@ -115,7 +126,7 @@ func (m *Method) refit(moved move, imbalance float64) {
 	}
 	if !m.splits { // Only σ keeps one solve from being the answer.
 		m.damping = max(m.damping/1e4, noDamping)
-	} else if moved.damped > (moved.primal+moved.dual)/10 && imbalance > balanced {
+	} else if moved.damped > (moved.primal+moved.dual)/10 && c.DualResidual > balanced {
 		m.damping = max(m.damping/100, noDamping)
 	} else if m.damping > leastDamping {
 		m.damping = max(m.damping/iterate.MaxChange, leastDamping)
@@ -130,7 +141,7 @@ func (m *Method) levelOf(piece terms.Piece) float64 {
 	for i := piece.Lo; i < piece.Hi; i++ {
 		y, z = y+m.y[i]*m.y[i]/m.units.rows[i], z+m.argument[i]*m.argument[i]*m.units.rows[i]
 	}
-	if level := math.Sqrt(y / z); level > 0 && finite(level) && inCatalogue(piece) {
+	if level := math.Sqrt(y / z); level > 0 && finite(level) && !piece.Foreign {
 		return level
 	}
 	return m.level
@@ -172,8 +183,8 @@ func (m *Method) fitSlopes(piece terms.Piece, change []float64, typical float64)
 func (m *Method) fitGroups(piece terms.Piece, change []float64, typical float64) {
 	z, y := piece.Cut(m.rows[0]), piece.Cut(m.y)
 	vector.Axpby(z, 1, piece.Cut(m.argument), 1, piece.Cut(m.z))
-	if piece.Groups == nil {
-		z, y = piece.Cut(m.rows[2]), piece.Cut(m.lastY)
+	if piece.Groups == nil || piece.Foreign {
+		z, y = piece.Cut(m.lastZ), piece.Cut(m.lastY)
 	}
 	sizes := vector.Resize(&m.room, 2*piece.Len)
 	clear(sizes)
@@ -191,10 +202,4 @@ func (m *Method) fitGroups(piece terms.Piece, change []float64, typical float64)
 		rho, size := m.rho[piece.Lo+k], sizes[2*groupOf(k):]
 		change[k] = 1 / math.Sqrt(iterate.StepChange(math.Sqrt(size[0]), math.Sqrt(size[1])/rho, typical/math.Sqrt(rho)))
 	}
-}
-
-// inCatalogue reports whether a piece's function is one of package prox, whose origin is its own.
-func inCatalogue(piece terms.Piece) bool {
-	_, ok := piece.Function.(expand.Expander)
-	return ok
 }
