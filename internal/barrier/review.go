@@ -117,11 +117,11 @@ func (s *Solver) keepRecords(c spida.Certificate) {
 
 // check returns the certificate of an iterate that its estimate says is optimal.
 func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
-	gain := 0.0
+	var gain, left float64
 	if !s.aimless {
-		gain = s.gain()
+		gain, left = s.gain()
 	}
-	if doubtful := s.share(s.doubt+gain, estimate.Objective); !(doubtful <= s.tol) {
+	if doubtful := max(s.share(s.doubt+gain, estimate.Objective), s.tol*left/tLeft); !(doubtful <= s.tol) {
 		estimate.Error = doubtful
 		return estimate
 	}

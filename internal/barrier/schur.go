@@ -11,7 +11,7 @@ import (
 
 // A schur block eliminates a semidefinite cone. Each node that it is coupled to has a matrix Aₖ, and
 // the complement is tr(Aₖ·V·Aₗ·U⁻¹): added over the columns, or for an own cone taken from the rows.
-// Each Aₖ goes the cheapest of three ways, after Fujisawa, Kojima and Nakata (1997).
+// Each Aₖ goes the cheapest of these ways, after Fujisawa, Kojima and Nakata (1997).
 type schur struct {
 	cone    *semidefinite
 	nodes   []int32
@@ -21,7 +21,8 @@ type schur struct {
 	// order lists the matrices from the densest down. Each gives its products with those after it.
 	order []int32
 	ways  []way
-	sign  float64
+	rankOnes
+	sign float64
 	// work counts the multiply-adds of an iteration.
 	work float64
 
@@ -42,6 +43,7 @@ const (
 	byCells   way = iota // sum over the pairs of cells
 	bySupport            // form V·Aₖ·U⁻¹ only at the others' cells, from the rows that Aₖ has
 	byProduct            // form all of it
+	byFactor             // for a matrix of rank one
 )
 
 func newSchur(m *member, nodes []int32, vectors *sparse.CSR, room *arena[float64]) *schur {
@@ -73,8 +75,13 @@ func newSchur(m *member, nodes []int32, vectors *sparse.CSR, room *arena[float64
 	n, left := float64(c.n), float64(len(s.cells))
 	const productsPerStep, vectorSpeed, call = 8, 16, 6
 	s.work = productsPerStep * n * n * n
-	for _, k := range s.order {
+	s.findRankOnes()
+	for place, k := range s.order {
 		own, rows := float64(len(s.cellsOf(k))), float64(len(s.findSupport(k)))
+		if place < len(s.signs) {
+			s.ways[k], s.work, left = byFactor, s.work+2*n*(n+float64(len(s.signs))), left-own
+			continue
+		}
 		half := own*(call+n/4) + rows*n
 		costs := []float64{byCells: 3 * own * left, bySupport: half + left*(call+rows/2), byProduct: half + 100 + n*n*(1+rows/vectorSpeed) + left}
 		s.ways[k] = way(slices.Index(costs, slices.Min(costs)))
@@ -104,6 +111,7 @@ func (s *schur) findSupport(k int32) []int32 {
 
 func (s *schur) assemble(k *system, m *member) {
 	s.cone.linearise(m.of(k.iterate.s), m.of(k.iterate.z))
+	s.multiplyFactors()
 	for done, a := range s.order {
 		others := s.order[done:]
 		line := s.line[:len(others)]
@@ -112,6 +120,8 @@ func (s *schur) assemble(k *system, m *member) {
 			s.byCells(line, a, others)
 		case bySupport:
 			s.bySupport(line, a, others)
+		case byFactor:
+			s.byFactor(line, done)
 		case byProduct:
 			s.byProduct(line, a, others)
 		}
@@ -219,7 +229,19 @@ func (s *schur) residual(dst []float64, k *system, m *member, q *request) {
 
 func (s *schur) reduce(k *system, m *member, q *request) {
 	s.residual(s.packed, k, m, q)
-	s.cone.carry(s.packed, s.packed)
+	const fewCells = 16
+	if c := s.cone; len(s.cells)*fewCells > c.n*c.n {
+		c.carry(s.packed, s.packed)
+	} else if c.divide(s.packed) { // Only the entries that the matrices meet are needed.
+		dense.Transpose(c.a, c.b)
+		for e, f := range s.cells {
+			sum := simd.Dot(c.v.Row(int(f.i)), c.a.Row(int(f.j)))
+			if f.i != f.j {
+				sum = halfRoot2 * (sum + simd.Dot(c.v.Row(int(f.j)), c.a.Row(int(f.i))))
+			}
+			s.packed[s.vectors.Index[e]] = sum
+		}
+	}
 	simd.Axpy(s.packed, 1, m.of(q.target))
 	for c, node := range s.nodes {
 		k.rhs[node] -= s.sign * s.vectors.dot(c, s.packed)

@@ -249,6 +249,7 @@ func (s *Solver) balanced(step lengths, allowed pair) lengths {
 func (s *Solver) move(step lengths) bool {
 	v, d, next := &s.iterate, &s.step, &s.trial.point
 	const shortestStep = 1e-7
+	floor := tBeta // It yields, as the iterate itself may be under it.
 	for ; max(step.primal, step.dual) > shortestStep; step = (lengths{tBack * step.primal, tBack * step.dual}) {
 		a, b := d.stretch(step.primal), d.stretch(step.dual)
 		simd.Axpby(next.all[:s.n+s.slots], 1, v.all[:s.n+s.slots], a, d.all[:s.n+s.slots])
@@ -257,7 +258,7 @@ func (s *Solver) move(step lengths) bool {
 		if !(math.Abs(products+simd.Sum(next.x)) < math.Inf(1)) {
 			return false
 		}
-		if s.moveTo(next, tBeta*products/max(s.degree, 1)) {
+		if floor *= tRelax; s.moveTo(next, floor*products/max(s.degree, 1)) {
 			copy(v.all, next.all)
 			s.kappa += min(a, b) * d.kappa
 			s.tau *= 1 + step.least()*d.tau

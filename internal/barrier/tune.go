@@ -32,7 +32,7 @@ var (
 	tOut        = 1.5
 	tTyp        = 0.5
 	tEq         = 0.01
-	tFall       = 1e-6
+	tFall       = 1e-4
 	tGainTheta  = 0.1
 	tCorr0      = 1.0
 	tCorrRatio  = 20.0
@@ -68,6 +68,10 @@ var (
 	tRaise      = 30.0
 	tNoise      = 10.0
 	tLift       = 15.0
+	tGainP      = 1e-3
+	tFloor      = 3e-14
+	tLeft       = 3.0
+	tRelax      = 0.7
 )
 
-var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose, "Embed": &tEmbed, "Stay": &tStay, "RFrac0": &tRFrac0, "RFrac1": &tRFrac1, "CFrac0": &tCFrac0, "CFrac1": &tCFrac1, "WarmK": &tWarmK, "WarmMin": &tWarmMin, "WarmMax": &tWarmMax, "Sums": &tSums, "Retries": &tRetries, "Spoilt": &tSpoilt, "Raise": &tRaise, "Noise": &tNoise, "Lift": &tLift}
+var Tunables = map[string]*float64{"MaxRefine": &tMaxRefine, "IdleRefine": &tIdleRefine, "Null": &tNull, "Gain": &tGain, "Damp": &tDamp, "Careful": &tCareful, "Dyn": &tDyn, "Rho": &tRho, "Delta": &tDelta, "Theta": &tTheta, "Pow": &tPow, "SigMin": &tSigMin, "Frac0": &tFrac0, "Frac1": &tFrac1, "Bal": &tBal, "Back": &tBack, "Beta": &tBeta, "Enough": &tEnough, "Amb": &tAmb, "Add": &tAdd, "Low": &tLow, "High": &tHigh, "StartReg": &tStartReg, "Quad": &tQuad, "Cap": &tCap, "Cone": &tCone, "Out": &tOut, "Typ": &tTyp, "Eq": &tEq, "Fall": &tFall, "GainTheta": &tGainTheta, "Corr0": &tCorr0, "CorrRatio": &tCorrRatio, "CorrMax": &tCorrMax, "Hom": &tHom, "Deep": &tDeep, "Patience": &tPatience, "One": &tOne, "Adapt": &tAdapt, "Down": &tDown, "Up": &tUp, "Least": &tLeast, "Most": &tMost, "Hold": &tHold, "HoldSigma": &tHoldSigma, "Lag": &tLag, "SFrac0": &tSFrac0, "SFrac1": &tSFrac1, "Penalty": &tPenalty, "Loose": &tLoose, "Embed": &tEmbed, "Stay": &tStay, "RFrac0": &tRFrac0, "RFrac1": &tRFrac1, "CFrac0": &tCFrac0, "CFrac1": &tCFrac1, "WarmK": &tWarmK, "WarmMin": &tWarmMin, "WarmMax": &tWarmMax, "Sums": &tSums, "Retries": &tRetries, "Spoilt": &tSpoilt, "Raise": &tRaise, "Noise": &tNoise, "Lift": &tLift, "GainP": &tGainP, "Floor": &tFloor, "Left": &tLeft, "Relax": &tRelax}

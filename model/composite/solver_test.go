@@ -127,7 +127,7 @@ func TestHugeSolutionsAreNotInfeasible(t *testing.T) {
 
 // A polynomial in raw years, plus residuals that are orthogonal to all such, is fitted with those residuals.
 func TestFitsOnRawYears(t *testing.T) {
-	for degree := 1; degree <= 3; degree++ {
+	for degree := 1; degree <= 4; degree++ {
 		n, binomial := degree+2, 1.0
 		rows, offset, residuals := make([][]float64, n), make([]float64, n), make([]float64, n)
 		for i := range rows {

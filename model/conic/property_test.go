@@ -26,12 +26,25 @@ func solveProgram(ctx context.Context, p property.Program) (spida.Summary, error
 
 func TestLinearProperties(t *testing.T) {
 	property.Suite[property.Program]{
-		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solveProgram, Seeds: 60, Solved: 0.9, Refuted: 0.8,
+		Draw: property.LinearProgram, Changes: property.ProgramChanges(), Solve: solveProgram, Seeds: 60, Solved: 0.97, Refuted: 0.95,
 	}.Run(t)
 }
 
 func TestQuadraticProperties(t *testing.T) {
 	property.Suite[property.Program]{
-		Draw: property.QuadraticProgram, Changes: property.ProgramChanges(), Solve: solveProgram, Seeds: 60, Solved: 0.9, Refuted: 0.8,
+		Draw: property.QuadraticProgram, Changes: property.ProgramChanges(), Solve: solveProgram, Seeds: 60, Solved: 0.97, Refuted: 0.95,
+	}.Run(t)
+}
+
+func TestConeProperties(t *testing.T) {
+	property.Suite[program]{
+		Draw: drawProgram, Changes: programChanges, Seeds: 60, Solved: 0.97, Refuted: 0.95,
+		Solve: func(ctx context.Context, p program) (spida.Summary, error) {
+			r, err := conic.Solve(ctx, p.problem(), spida.Settings{})
+			if err != nil {
+				return spida.Summary{}, err
+			}
+			return r.Summary, p.verify(r)
+		},
 	}.Run(t)
 }

@@ -5,13 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/spida-solver/spida"
-	"github.com/spida-solver/spida/internal/algebra/cholesky"
-	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/barrier"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/limits"
@@ -39,6 +36,7 @@ type Solver struct {
 	sense   float64
 	// crossed names a pair of bounds that leave no room, if there is one.
 	crossed string
+	convex  convexity
 	stepper *barrier.Solver
 }
 
@@ -70,47 +68,22 @@ func (s *Solver) Update(problem Problem) error {
 		return err
 	}
 	next := Solver{problem: p, sense: problem.sense(), crossed: problem.crossedBounds(p), stepper: s.stepper}
-	if p.P != nil && (s.problem == nil || !sameMatrix(p.P, s.problem.P)) {
-		if err := withinMemory(func(budget cholesky.Cost) (bool, error) { return problem.checkConvex(p.P, budget) }, p); err != nil {
+	if p.P != nil {
+		if next.convex, err = problem.convexify(p.P, s.convex); err != nil {
 			return err
 		}
+		p.P = next.convex.mended
 	}
 	if next.crossed == "" {
-		err = withinMemory(func(budget cholesky.Cost) (bool, error) {
-			next.stepper = s.stepper.Updated(p, defaultTol, budget)
-			return next.stepper != nil, nil
-		}, p)
+		budget := memoryBudget(p.A.Rows + p.A.Cols)
+		if next.stepper = s.stepper.Updated(p, defaultTol, budget); next.stepper == nil {
+			err = tooLarge(barrier.Estimate(p, budget), budget)
+		}
 	}
 	if err == nil {
 		*s = next
 	}
 	return err
-}
-
-func sameMatrix(a, b *sparse.CSR) bool {
-	return b != nil && slices.Equal(a.Start, b.Start) && slices.Equal(a.Index, b.Index) && slices.Equal(a.Values, b.Values)
-}
-
-const (
-	// smallMemory is taken for granted, since to ask the system would cost more than a small solve.
-	smallMemory = 16 << 20
-	// bytesPerFactorEntry includes the scratch that comes with it.
-	bytesPerFactorEntry = 12
-)
-
-// withinMemory calls plan with the budget of the memory that there is, and refuses p if that is too little.
-func withinMemory(plan func(budget cholesky.Cost) (fits bool, err error), p *barrier.Problem) error {
-	budget := cholesky.Cost{Entries: smallMemory / bytesPerFactorEntry, Flops: math.Inf(1)}
-	if size := float64(p.A.Rows + p.A.Cols); size*size > budget.Entries {
-		budget.Entries = float64(limits.Available()) / bytesPerFactorEntry
-	} else {
-		budget.Entries = math.Inf(1)
-	}
-	if fits, err := plan(budget); fits || err != nil {
-		return err
-	}
-	return fmt.Errorf("the factor of this problem needs about %s of memory, and %s is available",
-		limits.Bytes(bytesPerFactorEntry*max(barrier.Estimate(p, budget).Entries, budget.Entries)), limits.Bytes(bytesPerFactorEntry*budget.Entries))
 }
 
 func (p *Problem) crossedBounds(b *barrier.Problem) string {
@@ -174,6 +147,10 @@ func (s *Solver) solve(ctx context.Context, settings spida.Settings, started tim
 	summary, err := spida.Run(ctx, job, settings)
 	if err != nil {
 		return nil, err
+	}
+	if s.convex.lift > 0 {
+		summary.Warnings = append(summary.Warnings, fmt.Sprintf(
+			"the quadratic term is indefinite, as if by rounded data, so its diagonal was raised by %g of itself", s.convex.lift))
 	}
 	return s.result(summary, s.stepper.Solution()), nil
 }

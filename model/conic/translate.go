@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/algebra/cholesky"
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/barrier"
 )
@@ -132,45 +131,4 @@ func lowerPart(a *sparse.CSR, sign float64) *sparse.CSR {
 		lower.Start = append(lower.Start, len(lower.Index))
 	}
 	return lower
-}
-
-// indefinite is the share of its diagonal that P may lack to be semidefinite, as printed digits leave it.
-const indefinite = 1e-7
-
-// checkConvex refuses a triangle that is not positive semidefinite. It reports false if the factor that
-// would tell exceeds the budget.
-func (p *Problem) checkConvex(lower *sparse.CSR, budget cholesky.Cost) (fits bool, err error) {
-	kind := "convex"
-	if p.Maximize {
-		kind = "concave, as a maximisation's must be"
-	}
-	n := lower.Rows
-	diagonal, others := make([]float64, n), make([]float64, n)
-	for i := range n {
-		columns, values := lower.Row(i)
-		if diagonal[i] = values[len(values)-1]; diagonal[i] < 0 {
-			return true, fmt.Errorf("the objective is not %s: the square of %s has the coefficient %g", kind, p.columnName(i), p.sense()*diagonal[i]/2)
-		}
-		for e, j := range columns[:len(columns)-1] {
-			if values[e]*values[e] > (1+4*indefinite)*diagonal[i]*diagonal[j] {
-				return true, fmt.Errorf("the objective is not %s: the product of %s and %s outweighs their squares", kind, p.columnName(int(j)), p.columnName(i))
-			}
-			others[i], others[j] = others[i]+math.Abs(values[e]), others[j]+math.Abs(values[e])
-		}
-	}
-	dominant, positive, shift := true, make([]bool, n), others
-	for i, d := range diagonal {
-		dominant = dominant && others[i] <= (1+indefinite)*d
-		if positive[i], shift[i] = true, 2*indefinite*d; d == 0 {
-			shift[i] = 1
-		}
-	}
-	if dominant {
-		return true, nil
-	}
-	plan := cholesky.AnalyzeSymmetric(lower, positive, budget)
-	if plan != nil && plan.NewFactor().Compute(lower.Values, shift) > 0 {
-		return true, fmt.Errorf("the objective is not %s: P has an eigenvalue of the wrong sign", kind)
-	}
-	return plan != nil, nil
 }

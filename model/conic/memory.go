@@ -1,0 +1,30 @@
+package conic
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spida-solver/spida/internal/algebra/cholesky"
+	"github.com/spida-solver/spida/internal/machine/limits"
+)
+
+const (
+	// smallMemory is taken for granted, since to ask the system would cost more than a small solve.
+	smallMemory = 16 << 20
+	// bytesPerFactorEntry includes the scratch that comes with it.
+	bytesPerFactorEntry = 12
+)
+
+// memoryBudget returns the largest factor that fits, for a matrix of about the given order.
+func memoryBudget(order int) cholesky.Cost {
+	budget := cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)}
+	if bytesPerFactorEntry*float64(order)*float64(order) > smallMemory {
+		budget.Entries = float64(limits.Available()) / bytesPerFactorEntry
+	}
+	return budget
+}
+
+func tooLarge(need, budget cholesky.Cost) error {
+	return fmt.Errorf("the factor of this problem needs about %s of memory, and %s is available",
+		limits.Bytes(bytesPerFactorEntry*max(need.Entries, budget.Entries)), limits.Bytes(bytesPerFactorEntry*budget.Entries))
+}
