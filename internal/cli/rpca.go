@@ -30,9 +30,10 @@ func newRPCA(a *app) *cobra.Command {
 		short: "Split a video into background and foreground, or a matrix into low-rank and sparse parts",
 		long: `Split H into a low-rank X and a sparse Z: minimise ||X||_* + lambda ||Z||_1 with X + Z = H.
 
-INPUT is a matrix file, whose missing entries are filled in, or a clip: a folder of frames, an
-animated GIF, or any video that ffmpeg reads. A clip's outputs may be videos, GIFs, folders of
-frames (a name without an extension), or matrices with a frame in each column.`,
+INPUT is a matrix file, whose missing entries are filled in, or a clip: a folder of frames, a
+stack (TIFF, FITS, or an array with the frames first), an animated GIF, or any video that ffmpeg
+reads. A clip's outputs may be videos, GIFs, stacks, folders of frames (a name without an
+extension), or matrices with a frame in each column.`,
 		example: `  spida rpca clip.mp4 --low-rank background.mp4 --sparse foreground.mp4
   spida rpca lobby.mov --start 12s --frames 200 --scale 0.25 --foreground-mask masks
   spida rpca readings.csv --low-rank clean.csv --sparse outliers.csv`,
@@ -43,7 +44,7 @@ frames (a name without an extension), or matrices with a frame in each column.`,
 	set.StringVar(&p.lowRank, "low-rank", "", "write X, the background, to this `output`")
 	set.StringVar(&p.sparse, "sparse", "", "write Z, the foreground, to this `output`; frames show |Z|")
 	set.StringVar(&p.mask, "foreground-mask", "", "write 1, or white, where |Z| is over --threshold to this `output`")
-	set.Var(positiveFloat(&p.threshold), "threshold", fmt.Sprintf("of the mask (default: %g in a clip, the tolerance times max |H| in a matrix)", job.ClipThreshold))
+	set.Var(positiveFloat(&p.threshold), "threshold", fmt.Sprintf("of the mask (default: %g of a clip's range, the tolerance times max |H| in a matrix)", job.ClipThreshold))
 	set.Var(positiveFloat(&p.lambda), "lambda", "a larger one leaves less in Z (default: 1/sqrt(longer side))")
 	set.Var(floatFlag(&p.noise, "a number from 0 up", func(v float64) bool { return v >= 0 }), "noise",
 		"allow ||X + Z - H||_F up to this: about sqrt(entries) times the noise in each")
@@ -62,7 +63,7 @@ func (p *separation) run(s *session, args []string) (*job.Outcome, error) {
 	}
 	switch input := args[0]; {
 	case !array.IsFormat(input) && video.IsSource(input):
-		return p.runClip(s, input)
+		return p.runClip(s, input, nil)
 	case picture.IsFormat(input):
 		return nil, fmt.Errorf("%s is a single picture; for a clip, name the folder that holds the frames", input)
 	default:

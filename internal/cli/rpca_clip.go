@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
@@ -19,7 +18,6 @@ import (
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/model/rpca"
 )
 
 // clipFlags are the flags that mean nothing for a matrix.
@@ -54,11 +52,26 @@ func (p *separation) parseRate(text string) error {
 	return nil
 }
 
-func (p *separation) runClip(s *session, path string) (*job.Outcome, error) {
+// runArrayClip takes an array of frames. Ranks hold the wrong shares of it, so rank 0 reads it again.
+func (p *separation) runArrayClip(s *session, arg string, a *array.Array) (*job.Outcome, error) {
+	if s.group != nil {
+		return p.runClip(s, arg, nil)
+	}
+	a.Notes = nil // They are the session's already.
+	stack, err := picture.FromArray(arg, a, true)
+	if err != nil {
+		return nil, err
+	}
+	return p.runClip(s, arg, stack)
+}
+
+// runClip reads the clip, unless it is given as a stack.
+func (p *separation) runClip(s *session, path string, stack *picture.Picture) (*job.Outcome, error) {
 	if err := p.declareClips(s, path); err != nil {
 		return nil, err
 	}
 	options := p.clip
+	options.Stack = stack
 	options.Group, options.Fits = s.group, func(shape video.Shape, rows int) error { return clipFits(s, path, shape, rows) }
 	clip, err := video.Read(s.ctx, path, options)
 	if err != nil {
@@ -74,22 +87,26 @@ func (p *separation) runClip(s *session, path string) (*job.Outcome, error) {
 	o.Add("width", clip.Cols)
 	o.Add("height", clip.Rows)
 	o.Add("channels", clip.Channels)
+	spread := job.Survey(clip.Matrix, clip.FirstRow(), whole, s.group)
+	view := viewOf(clip, spread)
 	if s.flags.report != "" { // Now, since the mask takes the place of H.
-		figures := append(showFrames(clip, result), spectrum(result))
+		figures := append(showFrames(clip, result, view), spectrum(result))
 		s.figures = func() []report.Figure { return figures }
 	}
 	if p.mask != "" {
-		job.MarkForeground(clip.Matrix, result.Sparse, cmp.Or(p.threshold, job.ClipThreshold))
+		job.MarkForeground(clip.Matrix, result.Sparse, spread.Threshold(o, p.threshold, result.Negligible))
 	}
 	return o, p.writeParts(result, clip.Matrix, func(part part) error {
-		if !isMatrixOutput(part.path) {
-			o.Warnings = append(o.Warnings, video.Losses(part.path, clip.Shape)...)
-			return writeFrames(s, clip, part)
+		switch {
+		case video.NamesStack(part.path, clip.Stacked):
+			return writeStack(clip, part)
+		case !isMatrixOutput(part.path):
+			o.Warnings = slices.Concat(o.Warnings, video.Losses(part.path, clip.Shape), view.losses(clip, part))
+			return writeFrames(s, clip, part, view)
 		}
 		matrix := &array.Array{Shape: []int{clip.MatrixRows(), clip.Frames}, Data: part.values}
 		if s.group != nil {
-			lo, _ := group.Share(s.group, clip.Rows*clip.Cols)
-			matrix.Split, matrix.Offset, matrix.WholeShape = array.ByRows, lo*clip.Channels, whole
+			matrix.Split, matrix.Offset, matrix.WholeShape = array.ByRows, clip.FirstRow(), whole
 		}
 		return s.writeArray(part.path, part.name, matrix)
 	})
@@ -101,7 +118,7 @@ func isMatrixOutput(path string) bool { return array.CheckOutput(path) == nil }
 func (p *separation) declareClips(s *session, input string) (err error) {
 	var inputs []string
 	if group.Of(s.group).Rank() == 0 {
-		inputs, err = video.Files(input), checkClipOutputs(input, p.outputs())
+		inputs, err = video.Files(input), checkClipOutputs(array.Path(input), p.outputs())
 	}
 	if err := group.Agree(s.group, err); err != nil {
 		return err
@@ -118,7 +135,7 @@ func checkClipOutputs(input string, outputs []string) error {
 			return fmt.Errorf("%s is named for two outputs", output)
 		case picture.IsFormat(output) && slices.ContainsFunc(outputs, func(other string) bool { return safefile.Same(other, filepath.Dir(output)) }):
 			return fmt.Errorf("%s lies in a folder that frames are written to; put it elsewhere", output)
-		case isMatrixOutput(output):
+		case isMatrixOutput(output) || video.NamesStack(output, false):
 		default:
 			if err := video.CheckOutput(output); err != nil {
 				return err
@@ -135,51 +152,4 @@ func clipFits(s *session, path string, shape video.Shape, rows int) error {
 	}
 	what := fmt.Sprintf("%s: splitting %d frames of %d×%d pixels", path, shape.Frames, shape.Cols, shape.Rows)
 	return checkMemory(s, what, rows, shape.Frames, 0, advice)
-}
-
-func writeFrames(s *session, clip *video.Clip, part part) error {
-	shape := clip.Shape
-	if part.name == maskName {
-		shape.Channels = 1
-	}
-	return video.Write(part.path, shape, s.group, func(index int) *picture.Picture {
-		frame := clip.Frame(part.values, index)
-		switch part.name {
-		case sparseName:
-			return frame.Abs()
-		case maskName:
-			return anyChannel(frame)
-		}
-		return frame
-	})
-}
-
-// anyChannel returns the 8-bit grey picture of each pixel's largest channel.
-func anyChannel(frame *picture.Picture) *picture.Picture {
-	largest := frame.Plane(0)
-	for c := 1; c < frame.Channels; c++ {
-		for k, v := range frame.Plane(c) {
-			largest[k] = max(largest[k], v)
-		}
-	}
-	return &picture.Picture{Rows: frame.Rows, Cols: frame.Cols, Channels: 1, Pixels: largest}
-}
-
-// showFrames shows the frame with the most foreground in each third of the clip, unless that third
-// is much quieter than another. All ranks must call it.
-func showFrames(clip *video.Clip, result *rpca.Result) (figures []report.Figure) {
-	energy := clip.Energies(result.Sparse)
-	const shown = 3
-	for third := range shown {
-		lo, hi := clip.Frames*third/shown, clip.Frames*(third+1)/shown
-		if lo == hi || !(slices.Max(energy[lo:hi]) >= slices.Max(energy)/10) {
-			continue
-		}
-		index := lo + slices.Index(energy[lo:hi], slices.Max(energy[lo:hi]))
-		figures = append(figures, report.Pictures(fmt.Sprintf("Frame %d of %d", index+1, clip.Frames),
-			report.Picture{Label: "input", Image: clip.Frame(clip.Matrix, index).Image()},
-			report.Picture{Label: "background", Image: clip.Frame(result.LowRank, index).Image()},
-			report.Picture{Label: "foreground", Image: clip.Frame(result.Sparse, index).Abs().Image()}))
-	}
-	return figures
 }

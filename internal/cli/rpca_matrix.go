@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/format/array"
+	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/job"
@@ -19,16 +21,29 @@ import (
 const maxShownSide = 300
 
 func (p *separation) runMatrix(s *session, arg string) (*job.Outcome, error) {
-	for _, name := range clipFlags {
-		if s.cmd.Flags().Changed(name) {
-			return nil, usagef("--%s is for clips, and %s is a matrix", name, arg)
-		}
+	// An array of three axes is a clip, and only reading it tells.
+	misuse := p.checkMatrixUse(s, arg)
+	if misuse != nil && !slices.Contains([]string{".npy", ".npz", ".mat", ""}, input.Ext(array.Path(arg))) {
+		return nil, misuse
 	}
-	if err := s.declareArrays([]string{arg}, p.outputs()); err != nil {
+	options := array.Options{AllowMissing: true}
+	if s.group != nil {
+		options.Split = array.ByLongerSide
+	}
+	h, err := s.readArray(arg, options)
+	if err != nil {
 		return nil, err
 	}
-	h, err := s.readDense(arg)
-	if err != nil {
+	if len(h.WholeShape) > 2 {
+		return p.runArrayClip(s, arg, h)
+	}
+	if misuse != nil {
+		return nil, misuse
+	}
+	if err := s.declare([]string{array.Path(arg)}, p.outputs()); err != nil {
+		return nil, err
+	}
+	if err := s.makeDense(arg, h); err != nil {
 		return nil, err
 	}
 	result, o, err := p.solveMatrix(s, h)
@@ -48,6 +63,20 @@ func (p *separation) runMatrix(s *session, arg string) (*job.Outcome, error) {
 		like.Data = part.values
 		return s.writeArray(part.path, part.name, &like)
 	})
+}
+
+func (p *separation) checkMatrixUse(s *session, arg string) error {
+	for _, name := range clipFlags {
+		if s.cmd.Flags().Changed(name) {
+			return usagef("--%s is for clips, and %s is a matrix", name, arg)
+		}
+	}
+	for _, output := range p.outputs() {
+		if err := array.CheckOutput(output); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A part is one of the outputs.
@@ -71,23 +100,18 @@ func (p *separation) writeParts(result *rpca.Result, mask []float64, write func(
 	return nil
 }
 
-// readDense reads this rank's share of a real matrix, if there is room to split it.
-func (s *session) readDense(arg string) (*array.Array, error) {
-	options := array.Options{AllowMissing: true}
-	if s.group != nil {
-		options.Split = array.ByLongerSide
-	}
-	h, err := s.readMatrix(arg, options)
-	if err != nil {
-		return nil, err
-	}
+// makeDense makes this rank's share a real matrix, if there is room to split it. A vector is a column.
+func (s *session) makeDense(arg string, h *array.Array) (err error) {
+	rows, cols := nd.Flat(h.Shape)
+	wholeRows, wholeCols := nd.Flat(h.WholeShape)
+	h.Shape, h.WholeShape = []int{rows, cols}, []int{wholeRows, wholeCols}
 	what := fmt.Sprintf("%s: splitting a %s matrix", arg, nd.Describe(h.WholeShape))
 	if h.Complex {
 		err = fmt.Errorf("%s is complex; rpca takes real matrices", arg)
 	} else if err = checkMemory(s, what, h.Shape[0], h.Shape[1], 8*len(h.Data), "use a part of it, or several machines through mpirun"); err == nil {
 		err = h.Densify()
 	}
-	return h, group.Agree(s.group, err)
+	return group.Agree(s.group, err)
 }
 
 // solveMatrix transposes a share of columns for the model, which takes shares of rows.

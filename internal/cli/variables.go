@@ -84,11 +84,13 @@ func (o arrayOutput) write(s *job.FileSolution) error {
 	var arrays []*array.Array
 	for _, a := range o.pick(s.Variables, s.Multipliers) {
 		if picture.IsFormat(o.path) {
-			if low, high := slices.Min(a.Data), slices.Max(a.Data); low < -0.05 || high > 1.05 {
+			p := asPicture(a)
+			p.Native = picture.IsFITS(o.path)
+			if low, high := slices.Min(a.Data), slices.Max(a.Data); !p.Native && (low < -0.05 || high > 1.05) {
 				s.Warnings = append(s.Warnings, fmt.Sprintf("%s runs from %.3g to %.3g, and %s clips it to the range from 0 to 1; an array file keeps the values",
 					a.Name, low, high, o.path))
 			}
-			return picture.Write(o.path, asPicture(a))
+			return picture.Write(o.path, p)
 		}
 		names, arrays = append(names, a.Name), append(arrays, &array.Array{Shape: a.Shape, Complex: a.Complex, Data: a.Data})
 	}

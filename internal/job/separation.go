@@ -11,10 +11,6 @@ import (
 // SeparationMethods are those of rpca, besides the default.
 var SeparationMethods = []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA}
 
-// ClipThreshold is the default threshold of a clip's mask: 20 grey levels of 255, which is above
-// the noise of cameras and codecs.
-const ClipThreshold = 0.08
-
 // Separate splits this rank's rows of a matrix. whole is the shape that the user knows it by.
 func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings spida.Settings) (*rpca.Result, *Outcome, error) {
 	result, err := rpca.Solve(ctx, problem, settings)

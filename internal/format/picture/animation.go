@@ -11,6 +11,7 @@ import (
 	"image/gif"
 	"io"
 	"slices"
+	"sort"
 )
 
 // The structure of a GIF.
@@ -30,6 +31,8 @@ type Animation struct {
 	// header holds the size and the global palette, and each of frames one frame's blocks.
 	header []byte
 	frames [][]byte
+	// starts holds the tick at which each frame appears, and ticks is the length of all.
+	starts []int
 	ticks  int
 
 	played int
@@ -60,7 +63,7 @@ func ParseGIF(file []byte) (*Animation, error) {
 			if delay < gifLeastDelay { // As browsers play it.
 				delay = gifDefaultDelay
 			}
-			a.frames, a.ticks = append(a.frames, file[start:at]), a.ticks+delay
+			a.frames, a.starts, a.ticks = append(a.frames, file[start:at]), append(a.starts, a.ticks), a.ticks+delay
 			start, delay = at, 0
 		default:
 			return nil, errDamaged
@@ -90,6 +93,11 @@ func (a *Animation) Frames() int { return len(a.frames) }
 // Rate returns the mean number of frames a second, as a fraction.
 func (a *Animation) Rate() (frames, seconds int64) {
 	return gifTicksPerSecond * int64(len(a.frames)), int64(a.ticks)
+}
+
+// Before returns the number of frames that appear before the given time.
+func (a *Animation) Before(seconds float64) int {
+	return sort.Search(len(a.starts), func(i int) bool { return float64(a.starts[i])/gifTicksPerSecond >= seconds })
 }
 
 // Next returns the whole picture as it stands after the next frame, or io.EOF. What no frame has

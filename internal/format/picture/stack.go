@@ -27,6 +27,23 @@ func (p *Picture) Slice(z int) *Picture {
 	return slice
 }
 
+// Stack returns a black stack that is otherwise like p, without its alpha.
+func (p *Picture) Stack(depth, channels int) *Picture {
+	stack := p.With(make([]float64, depth*p.Rows*p.Cols*channels))
+	stack.Slices, stack.Channels, stack.Alpha, stack.channelAxis = depth, channels, nil, p.channelAxis && channels == p.Channels
+	return stack
+}
+
+// AsMask returns p as marks of 0 and 1, which TIFF stores as black and white.
+func (p *Picture) AsMask(path string) *Picture {
+	other := *p
+	other.Native, other.Deep, other.Sample, other.float = IsFITS(path), false, nd.Sample{}, false
+	return &other
+}
+
+// Interval returns the seconds between slices, or 0 if the file does not say.
+func (p *Picture) Interval() float64 { return p.axes.Interval }
+
 // White returns the factor that takes Pixels back to the file's own numbers, such as a camera's counts.
 func (p *Picture) White() float64 {
 	switch {

@@ -1,5 +1,5 @@
-// Package video reads and writes clips: folders of frames, animated GIFs, and whatever else the
-// ffmpeg program can. With a group, rank 0 alone touches files, and each rank keeps a share of
+// Package video reads and writes clips: folders of frames, stacks, animated GIFs, and whatever else
+// the ffmpeg program can. With a group, rank 0 alone touches files, and each rank keeps a share of
 // the pixels of every frame.
 package video
 
@@ -20,6 +20,8 @@ type Shape struct {
 	Rows, Cols, Channels, Frames int
 	// Deep says that the samples have more than 8 bits.
 	Deep bool
+	// Native says that they are the source's own numbers, as in [picture.Picture].
+	Native bool
 	// Rate is the frames a second. Aspect is a pixel's width over its height, or nil for 1.
 	Rate, Aspect *big.Rat
 }
@@ -28,12 +30,17 @@ type Shape struct {
 type Clip struct {
 	Shape
 	// Matrix has a frame in each column, and a row for each channel of each of this rank's pixels.
-	// Pixels go row by row, with their channels together. Black is 0 and white is 1.
+	// Pixels go row by row, with their channels together. Black is 0 and white is 1, unless Native is set.
 	Matrix []float64
 	// Notes are things about the source that the user should know.
 	Notes []string
 
+	// Stacked says that the source was a stack.
+	Stacked bool
+
 	group group.Group
+	// first is the first frame without its pixels, on rank 0.
+	first *picture.Picture
 }
 
 // share returns the range of pixels that this rank holds.
@@ -43,6 +50,12 @@ func (c *Clip) share() (lo, hi int) { return group.Share(c.group, c.Rows*c.Cols)
 func (c *Clip) MatrixRows() int {
 	lo, hi := c.share()
 	return (hi - lo) * c.Channels
+}
+
+// FirstRow returns the row of the whole matrix at which this rank's share starts.
+func (c *Clip) FirstRow() int {
+	lo, _ := c.share()
+	return lo * c.Channels
 }
 
 // Frame gathers a column of a matrix that is shaped and shared as c.Matrix is. All ranks must call it.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spida-solver/spida/internal/format/picture"
 )
@@ -25,26 +26,74 @@ func openVideo(ctx context.Context, path string, o Options) (*source, error) {
 	if err := picture.CheckSize(about.Streams[0].Height, about.Streams[0].Width, 3); err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithCancel(ctx)
-	d, err := startDecoder(ctx, decodeArgs(path, about, o))
-	if err != nil {
-		cancel()
+	p := &player{path: path, about: about, options: o}
+	_, indexed := about.indexedStart()
+	if err := p.start(ctx, indexed && o.SkipTime > 2*seekMargin); err != nil {
 		return nil, err
 	}
+	skipped, stream := o.skipped(about.rate()), about.Streams[0]
 	return &source{
-		expected: o.kept(about.frames(), about.rate()), rate: about.rate(), aspect: about.aspect(), next: d.next,
-		close: func() {
-			cancel()
-			_ = d.Wait() // It has been waited for already, or is no longer wanted.
-		},
+		expected: o.kept(about.frames() - skipped), skipped: skipped, rough: o.SkipTime > 0 && stream.MeanRate != stream.BaseRate,
+		rate: about.rate(), aspect: about.aspect(),
+		next: func() (*picture.Picture, error) { return p.next(ctx) }, close: func() { p.stop() },
 	}, nil
 }
 
-// decodeArgs make ffmpeg write each frame as a PAM image, whose header says what it chose.
-func decodeArgs(path string, about *description, o Options) []string {
-	args := []string{"-nostdin", "-xerror"}
-	if o.SkipTime > 0 {
-		args = append(args, "-ss", strconv.FormatFloat(o.SkipTime.Seconds(), 'f', 6, 64))
+// seekMargin is how long before the start a seek aims. The frames just after a seek may lean on
+// earlier ones, and are then left out.
+const seekMargin = 5 * time.Second
+
+// A player finds the start by the frames' own times. It decodes from the beginning, or from a seek.
+// A decoder that misses earlier frames may complain of an intact file, so a complaint after a seek
+// only makes it play again from the beginning.
+type player struct {
+	path    string
+	about   *description
+	options Options
+	seeks   bool
+	decoder *decoder
+	stop    func()
+	given   int
+}
+
+func (p *player) start(ctx context.Context, seeks bool) error {
+	ctx, cancel := context.WithCancel(ctx)
+	p.seeks = seeks
+	d, err := startDecoder(ctx, p.args())
+	if err != nil {
+		cancel()
+		return err
+	}
+	p.decoder, p.stop = d, func() {
+		cancel()
+		_ = d.Wait() // It has been waited for already, or is no longer wanted.
+	}
+	return nil
+}
+
+func (p *player) next(ctx context.Context) (*picture.Picture, error) {
+	frame, err := p.decoder.next()
+	if err != nil && !errors.Is(err, io.EOF) && p.seeks {
+		if p.stop(); p.given > 0 && p.given == p.options.Frames {
+			return nil, io.EOF
+		}
+		if err := p.start(ctx, false); err != nil {
+			return nil, err
+		}
+		return p.next(ctx)
+	}
+	p.given++
+	return frame, err
+}
+
+// args make ffmpeg write each frame as a PAM image, whose header says what it chose.
+func (p *player) args() []string {
+	o, args, cut := p.options, []string{"-nostdin", "-xerror"}, ""
+	if first, _ := p.about.indexedStart(); p.seeks {
+		args = append(args, "-copyts", "-noaccurate_seek", "-seek_timestamp", "1", "-ss", fmt.Sprintf("%f", first+(o.SkipTime-seekMargin).Seconds()))
+		cut = fmt.Sprintf("settb=AVTB,trim=start=%f,", first+o.startSeconds())
+	} else if o.SkipTime > 0 {
+		cut = fmt.Sprintf("settb=AVTB,setpts=PTS-STARTPTS,trim=start=%f,", o.startSeconds())
 	}
 	scale, formats := "scale=flags="+scalerFlags, "gray|gray16be|rgb24|rgb48be"
 	if o.shrinks() {
@@ -54,10 +103,10 @@ func decodeArgs(path string, about *description, o Options) []string {
 		formats = "gray|gray16be"
 	}
 	// Frames are renumbered, so that faults in the source's time stamps do not count as damage.
-	filters := fmt.Sprintf("trim=start_frame=%d,settb=1,setpts=N,%s,format=%s", o.Skip, scale, formats)
-	args = slices.Concat(args, inputArgs(path), []string{"-map", "0:" + firstVideo, "-vf", filters, about.syncOption(), "passthrough"})
+	filters := fmt.Sprintf("%strim=start_frame=%d,settb=1,setpts=N,%s,format=%s", cut, o.Skip+p.given, scale, formats)
+	args = slices.Concat(args, inputArgs(p.path), []string{"-map", "0:" + firstVideo, "-vf", filters, p.about.syncOption(), "passthrough"})
 	if o.Frames > 0 {
-		args = append(args, "-frames:v", strconv.Itoa(o.Frames))
+		args = append(args, "-frames:v", strconv.Itoa(o.Frames-p.given))
 	}
 	return append(args, "-enc_time_base", "1", "-f", "image2pipe", "-c:v", "pam", "pipe:1")
 }

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
@@ -22,7 +23,7 @@ const maxAhead = 8
 
 // Files returns the files that reading path may open, so that no output replaces one.
 func Files(path string) []string {
-	files := []string{path}
+	files := []string{array.Path(path)}
 	names, _ := pictureNames(path) // Reading reports the error.
 	for _, name := range names {
 		files = append(files, filepath.Join(path, name))
@@ -69,7 +70,7 @@ func frameNames(folder string) (frames, notes []string, err error) {
 		return nil, nil, err
 	}
 	if len(names) == 0 {
-		return nil, nil, fmt.Errorf("%s holds no PNG, JPEG, TIFF, BMP, GIF or WebP frames", folder)
+		return nil, nil, fmt.Errorf("%s holds no PNG, JPEG, TIFF, FITS, BMP, GIF or WebP frames", folder)
 	}
 	var strays []string
 	for _, name := range names {
@@ -91,13 +92,16 @@ func openFolder(folder string, o Options) (*source, error) {
 		return nil, err
 	}
 	rate := big.NewRat(defaultRate, 1)
-	names = names[min(len(names), o.skipped(rate)):][:o.kept(len(names), rate)]
+	names = names[min(len(names), o.skipped(cmp.Or(o.Rate, rate))):]
+	names = names[:o.kept(len(names))]
 	f := &folderReader{folder: folder, names: names, options: o}
-	return &source{expected: len(names), rate: rate, notes: notes, next: f.next, close: func() {}}, nil
+	f.source = &source{expected: len(names), rate: rate, notes: notes, next: f.next, close: func() {}}
+	return f.source, nil
 }
 
 // A folderReader decodes a few frames ahead, one on each thread.
 type folderReader struct {
+	source  *source
 	folder  string
 	names   []string
 	options Options
@@ -131,6 +135,9 @@ func (f *folderReader) next() (*picture.Picture, error) {
 	d := f.ready[0]
 	if f.ready = f.ready[1:]; f.first.path == "" {
 		f.first = decoded{path: d.path, size: d.size}
+		if d.err == nil {
+			f.source.notes = append(f.source.notes, d.frame.Notes...)
+		}
 	}
 	if d.err == nil && d.size != f.first.size {
 		return nil, fmt.Errorf("%s is %d×%d pixels, but %s is %d×%d; all frames must have one size",

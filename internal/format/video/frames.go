@@ -125,9 +125,9 @@ func writeFolder(folder string, count int, frame func(index int) *picture.Pictur
 		}
 	}
 	if t.shared {
-		return t.moveIn(staging, names)
+		return cmp.Or(t.moveIn(staging, names), safefile.Flush(t.path))
 	}
-	return t.swap(staging)
+	return cmp.Or(safefile.Flush(staging), t.swap(staging), safefile.Flush(filepath.Dir(t.path)))
 }
 
 func writeFrame(path string, frame *picture.Picture) error {
@@ -136,7 +136,7 @@ func writeFrame(path string, frame *picture.Picture) error {
 		return err
 	}
 	w := bufio.NewWriter(file)
-	return cmp.Or(picture.EncodePNG(w, frame), w.Flush(), file.Close())
+	return cmp.Or(picture.EncodePNG(w, frame), w.Flush(), file.Sync(), file.Close())
 }
 
 // swap puts the staging folder in the target's place, so that nobody sees a part of the frames.

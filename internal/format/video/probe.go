@@ -24,11 +24,15 @@ type description struct {
 		BaseRate      string `json:"r_frame_rate"`
 		Aspect        string `json:"sample_aspect_ratio"`
 		Frames        string `json:"nb_frames"`
+		Start         string `json:"start_time"`
 		SideData      []struct {
 			Rotation float64
 		} `json:"side_data_list"`
 	}
-	Format    struct{ Duration string }
+	Format struct {
+		Duration string
+		Name     string `json:"format_name"`
+	}
 	Libraries []library `json:"library_versions"`
 }
 
@@ -42,7 +46,7 @@ func probe(ctx context.Context, path string) (*description, error) {
 		return nil, errors.New("a video must be a plain file, not a pipe")
 	}
 	p, err := newProgram(ctx, "ffprobe", append([]string{"-of", "json", "-select_streams", firstVideo,
-		"-show_streams", "-show_entries", "format=duration", "-show_library_versions"}, inputArgs(path)...)...)
+		"-show_streams", "-show_entries", "format=duration,format_name", "-show_library_versions"}, inputArgs(path)...)...)
 	if err != nil {
 		return nil, err
 	}
@@ -98,11 +102,22 @@ func (d *description) aspect() *big.Rat {
 func (d *description) frames() int {
 	stated, _ := strconv.Atoi(d.Streams[0].Frames)
 	seconds, _ := strconv.ParseFloat(d.Format.Duration, 64)
+	if first, _ := d.indexedStart(); strings.HasPrefix(d.Format.Name, "matroska") { // It may state the time of the end.
+		seconds -= first
+	}
 	perSecond, _ := d.rate().Float64()
 	if implied := math.Round(seconds * perSecond); implied > 0 && implied < math.MaxInt32 && (stated <= 0 || int(implied) < stated) {
 		return int(implied)
 	}
 	return max(0, stated)
+}
+
+// indexedStart returns the time of the first frame, if the container has an index and true time
+// stamps, so that a seek lands before its target. Others land where they may.
+func (d *description) indexedStart() (seconds float64, ok bool) {
+	seconds, err := strconv.ParseFloat(d.Streams[0].Start, 64)
+	kind, _, _ := strings.Cut(d.Format.Name, ",")
+	return seconds, err == nil && (kind == "mov" || kind == "matroska")
 }
 
 // syncOption names the option that stops ffmpeg from repeating or dropping frames. Release 5.1 renamed it.

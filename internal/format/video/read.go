@@ -2,14 +2,13 @@ package video
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"math/big"
 	"slices"
-	"time"
 
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/machine/group"
@@ -17,56 +16,7 @@ import (
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
-// Options say what part of a clip to read. The zero value is all of it, as it is.
-type Options struct {
-	// Skip is the number of frames to pass over, or SkipTime their duration.
-	Skip     int
-	SkipTime time.Duration
-	// Frames is the most frames to read.
-	Frames int
-	// Scale, if under 1, shrinks both sides.
-	Scale float64
-	Grey  bool
-	// Rate replaces the source's frames a second.
-	Rate *big.Rat
-
-	// Group, if set, shares out the pixels. All its ranks must then call Read.
-	Group group.Group
-	// Fits, if set, may refuse a clip before it has been read. It is asked after the first frame,
-	// and again whenever the clip proves larger. matrixRows counts this rank's rows.
-	Fits func(expected Shape, matrixRows int) error
-}
-
-// skipped returns the number of frames before the first, in a source of the given rate.
-func (o Options) skipped(rate *big.Rat) int {
-	if o.Rate != nil {
-		rate = o.Rate
-	}
-	perSecond, _ := rate.Float64()
-	return o.Skip + int(min(math.Round(o.SkipTime.Seconds()*perSecond), math.MaxInt32))
-}
-
-// kept returns the number of frames to read from a source that has total.
-func (o Options) kept(total int, rate *big.Rat) int {
-	count := max(0, total-o.skipped(rate))
-	if o.Frames > 0 {
-		return min(count, o.Frames)
-	}
-	return count
-}
-
-func (o Options) shrinks() bool { return o.Scale > 0 && o.Scale < 1 }
-
-// shrink applies Scale.
-func (o Options) shrink(frame *picture.Picture) *picture.Picture {
-	if !o.shrinks() {
-		return frame
-	}
-	side := func(n int) int { return max(1, int(math.Round(float64(n)*o.Scale))) }
-	return frame.Shrink(side(frame.Rows), side(frame.Cols))
-}
-
-// Read reads a folder of frames, a GIF or a video.
+// Read reads a folder of frames, a stack, a GIF or a video.
 func Read(ctx context.Context, path string, o Options) (*Clip, error) {
 	r := reader{path: path, options: o, clip: Clip{group: o.Group}}
 	var err error
@@ -92,7 +42,7 @@ func Read(ctx context.Context, path string, o Options) (*Clip, error) {
 	}
 }
 
-// A reader collects a rank's pieces of the frames. They stay in 16 bits until their number is known.
+// A reader collects a rank's pieces of the frames. They stay packed until their number is known.
 type reader struct {
 	path    string
 	options Options
@@ -108,10 +58,39 @@ type reader struct {
 // A packet is a frame on its way to the ranks. Its Frames is the number that the source expects.
 type packet struct {
 	Shape
+	Stacked bool
 	samples []byte
 }
 
-const sampleBytes = 2
+// sampleBytes is the size of a packed sample: 16 bits from black to white, or else a float64.
+func (s Shape) sampleBytes() int {
+	if s.Native {
+		return 8
+	}
+	return 2
+}
+
+func (s Shape) pack(dst []byte, p *picture.Picture) {
+	if !s.Native {
+		layout := picture.Layout{Channels: p.Channels, Deep: true}
+		for i := range p.Rows {
+			p.PackRow(dst[i*p.Cols*layout.PixelBytes():], i, layout)
+		}
+		return
+	}
+	for c := range p.Channels {
+		for k, v := range p.Plane(c) {
+			binary.BigEndian.PutUint64(dst[8*(k*p.Channels+c):], math.Float64bits(v))
+		}
+	}
+}
+
+func (s Shape) unpack(piece []byte, index int) float64 {
+	if s.Native {
+		return math.Float64frombits(binary.BigEndian.Uint64(piece[8*index:]))
+	}
+	return float64(binary.BigEndian.Uint16(piece[2*index:])) / math.MaxUint16
+}
 
 // receive returns the next frame on all ranks, or nil after the last.
 func (r *reader) receive(ctx context.Context) (frame *packet, err error) {
@@ -137,7 +116,7 @@ func (r *reader) receive(ctx context.Context) (frame *packet, err error) {
 }
 
 func (r *reader) buffer(s Shape) []byte {
-	size := s.Rows * s.Cols * s.Channels * sampleBytes
+	size := s.Rows * s.Cols * s.Channels * s.sampleBytes()
 	r.packed = slices.Grow(r.packed[:0], size)[:size]
 	return r.packed
 }
@@ -153,22 +132,27 @@ func (r *reader) decode(ctx context.Context) (*packet, error) {
 		return nil, err
 	case len(r.pieces) > 0 && (p.Rows != r.clip.Rows || p.Cols != r.clip.Cols):
 		return nil, fmt.Errorf("%s: frame %d has another size than those before it", r.path, len(r.pieces)+1)
+	case len(r.pieces) > 0 && p.Native != r.clip.Native:
+		return nil, fmt.Errorf("%s: frame %d has another type of number than those before it", r.path, len(r.pieces)+1)
+	case p.Channels != 1 && p.Channels != 3:
+		return nil, fmt.Errorf("%s has %d channels, and a clip has 1 or 3; save one channel", r.path, p.Channels)
 	}
 	if p.Channels == 3 && (r.options.Grey || (slices.Equal(p.Plane(0), p.Plane(1)) && slices.Equal(p.Plane(0), p.Plane(2)))) {
 		p = p.Grey()
 	}
-	frame := &packet{Shape: Shape{p.Rows, p.Cols, p.Channels, r.source.expected, p.Deep, r.source.rate, r.source.aspect}}
-	frame.samples = r.buffer(frame.Shape)
-	layout := picture.Layout{Channels: p.Channels, Deep: true}
-	for i := range p.Rows {
-		p.PackRow(frame.samples[i*p.Cols*layout.PixelBytes():], i, layout)
+	if r.clip.first == nil {
+		r.clip.first = p.With(nil)
 	}
+	frame := &packet{Shape: Shape{p.Rows, p.Cols, p.Channels, r.source.expected, p.Deep, p.Native, r.source.rate, r.source.aspect}, Stacked: r.source.stacked}
+	frame.samples = r.buffer(frame.Shape)
+	frame.pack(frame.samples, p)
 	return frame, nil
 }
 
 func (r *reader) keep(frame *packet) error {
 	c := &r.clip
 	c.Rows, c.Cols, c.Rate, c.Aspect = frame.Rows, frame.Cols, frame.Rate, frame.Aspect
+	c.Native, c.Stacked = frame.Native, frame.Stacked
 	c.Channels, c.Deep, c.Frames = max(c.Channels, frame.Channels), c.Deep || frame.Deep, c.Frames+1
 	expected := c.Shape
 	expected.Frames = max(c.Frames, frame.Frames)
@@ -179,7 +163,7 @@ func (r *reader) keep(frame *packet) error {
 		}
 	}
 	lo, hi := c.share()
-	pixelBytes := frame.Channels * sampleBytes
+	pixelBytes := frame.Channels * c.sampleBytes()
 	r.pieces = append(r.pieces, slices.Clone(frame.samples[lo*pixelBytes:hi*pixelBytes]))
 	return nil
 }
@@ -188,7 +172,7 @@ func (r *reader) checkFit() error {
 	if r.options.Fits != nil {
 		return r.options.Fits(r.fitted, r.clip.MatrixRows())
 	}
-	return limits.Check(r.path, 8+sampleBytes, r.clip.MatrixRows(), r.fitted.Frames)
+	return limits.Check(r.path, 8+r.clip.sampleBytes(), r.clip.MatrixRows(), r.fitted.Frames)
 }
 
 // finish turns the pieces into the matrix. A grey frame of a colour clip fills all three channels.
@@ -202,7 +186,7 @@ func (r *reader) finish() (*Clip, error) {
 	}
 	if r.source != nil {
 		// A file that was cut between two frames decodes without a complaint.
-		if c.Notes = r.source.notes; c.Frames+1 < r.source.expected*9/10 {
+		if c.Notes = r.source.notes; !r.source.rough && r.source.skipped+c.Frames+1 < (r.source.skipped+r.source.expected)*9/10 {
 			c.Notes = append(c.Notes, fmt.Sprintf("%s gave %d frames where about %d were expected; it may be cut short", r.path, c.Frames, r.source.expected))
 		}
 	}
@@ -214,11 +198,10 @@ func (r *reader) finish() (*Clip, error) {
 	pixels := c.MatrixRows() / c.Channels
 	parallel.For((pixels+block-1)/block, func(b int) {
 		for index, piece := range r.pieces {
-			channels := len(piece) / sampleBytes / pixels
+			channels := len(piece) / c.sampleBytes() / pixels
 			for k := b * block; k < min(pixels, (b+1)*block); k++ {
 				for channel := range c.Channels {
-					sample := piece[(k*channels+min(channel, channels-1))*sampleBytes:]
-					c.Matrix[(k*c.Channels+channel)*c.Frames+index] = float64(int(sample[0])<<8|int(sample[1])) / math.MaxUint16
+					c.Matrix[(k*c.Channels+channel)*c.Frames+index] = c.unpack(piece, k*channels+min(channel, channels-1))
 				}
 			}
 		}

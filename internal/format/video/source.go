@@ -19,9 +19,12 @@ import (
 // A source gives the frames that the options ask for, already shrunk.
 type source struct {
 	// expected is the likely number of frames, or 0 if there is no telling.
-	expected     int
-	rate, aspect *big.Rat
-	notes        []string
+	expected int
+	// skipped is the likely number before them. rough says that both are guesses from a rate that varies.
+	skipped        int
+	rough, stacked bool
+	rate, aspect   *big.Rat
+	notes          []string
 	// next returns io.EOF after the last frame. A frame is valid until the next call.
 	next  func() (*picture.Picture, error)
 	close func()
@@ -35,6 +38,9 @@ func isFolder(path string) bool {
 func open(ctx context.Context, path string, o Options) (*source, error) {
 	if isFolder(path) {
 		return openFolder(path, o)
+	}
+	if o.Stack != nil || isStack(path) {
+		return openStack(path, o)
 	}
 	file, err := input.Open(path)
 	if err != nil {
@@ -71,8 +77,12 @@ func openGIF(file io.Reader, o Options) (*source, error) {
 		return nil, err
 	}
 	s := &source{rate: big.NewRat(animation.Rate()), close: func() {}}
-	s.expected = o.kept(animation.Frames(), s.rate)
-	skip, left := o.skipped(s.rate), s.expected
+	skip := o.Skip + animation.Before(o.startSeconds())
+	if o.Rate != nil {
+		skip = o.skipped(o.Rate)
+	}
+	s.expected = o.kept(animation.Frames() - skip)
+	left := s.expected
 	s.next = func() (*picture.Picture, error) {
 		if left == 0 {
 			return nil, io.EOF
@@ -99,9 +109,9 @@ var videoExtensions = strings.Fields(`.gif .mp4 .m4v .mov .qt .3gp .3g2 .mkv .we
 // videoMagic matches the start of the commonest containers, in hexadecimal: MP4, Matroska, AVI, GIF and MPEG.
 var videoMagic = regexp.MustCompile(`^(.{8}66747970|1a45dfa3|52494646|47494638|000001ba)`)
 
-// IsSource reports whether path is a folder, or a file that is named or starts as a video does.
+// IsSource reports whether path is a folder, or a file that is named or starts as a video or a stack does.
 func IsSource(path string) bool {
-	return isFolder(path) || slices.Contains(videoExtensions, extension(path)) || videoMagic.MatchString(hex.EncodeToString(head(path)))
+	return isFolder(path) || isStackImage(path) || slices.Contains(videoExtensions, extension(path)) || videoMagic.MatchString(hex.EncodeToString(head(path)))
 }
 
 // head returns the first bytes of a plain file, or nil.

@@ -30,7 +30,7 @@ func IsFormat(path string) bool {
 func CheckOutput(path string) (err error) {
 	switch {
 	case !IsFormat(path):
-		err = fmt.Errorf("a clip goes to a folder (a name without an extension), or to .gif, %s", containerList())
+		err = fmt.Errorf("a clip goes to a folder (a name without an extension), or to .tif, .fits, .gif, %s", containerList())
 	case NamesFolder(path):
 		err = checkFolder(path)
 	case extension(path) != ".gif":
