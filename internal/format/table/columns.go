@@ -1,10 +1,8 @@
 package table
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -17,7 +15,7 @@ type role byte
 const (
 	values  role = iota
 	labels       // row names
-	skipped      // by the user
+	skipped      // by the user, or as a second index
 	remarks      // words, left out; a number among them is an error
 	margin       // empty
 	words        // categories
@@ -82,14 +80,19 @@ func (l *layout) findRoles(data []row) error {
 	if j > 0 && l.AllowMissing {
 		l.note("column 1 is empty, and is left out")
 	}
-	if l.roles[j] == values && l.holdsLabels(data, j) {
-		if l.roles[j] = labels; l.RowNames == Auto && !l.AllowWords && repeats(column(data, j)) {
-			l.note("%s is taken for the names of the rows, though they repeat, and is left out of the numbers", l.describe(j))
+	if l.roles[j] == values {
+		isNames, err := l.settleFirstColumn(data, j)
+		if err != nil {
+			return err
+		}
+		if isNames {
+			l.roles[j] = labels
 		}
 	}
 	if l.AllowWords {
 		l.markWords(data)
 	}
+	l.markIndexes(data)
 	for j := width - 1; j > 0 && l.heading(j) != ""; j-- {
 		if l.roles[j] == skipped {
 			continue
@@ -104,11 +107,6 @@ func (l *layout) findRoles(data []row) error {
 		return errors.New("the file has no column of numbers")
 	}
 	return nil
-}
-
-func repeats(cells [][]byte) bool {
-	slices.SortFunc(cells, bytes.Compare)
-	return len(slices.CompactFunc(cells, bytes.Equal)) < len(cells)
 }
 
 func (l *layout) markSkipped() error {
@@ -126,35 +124,29 @@ func (l *layout) markSkipped() error {
 	return nil
 }
 
-// holdsLabels reports whether column j, the first, plainly holds the names of the rows.
-func (l *layout) holdsLabels(data []row, j int) bool {
-	if l.RowNames != Auto || j+1 == len(l.roles) {
-		return l.RowNames == Yes
-	}
-	if l.header != nil && (l.heading(j) == "" || l.heading(j) == "Unnamed: 0") {
-		return true
-	}
-	// Two columns cannot be a vector, unless the first one numbers the rows.
-	numbered := l.Vector && len(l.roles) == 2 && len(data) > 2 && l.doubt == "" && counts(column(data, 0))
-	return numbered || tallyOf(data, j).isText()
-}
+// skips reports whether the user leaves column j out by its number.
+func (l *layout) skips(j int) bool { return slices.Contains(l.SkipColumns, strconv.Itoa(j+1)) }
 
-var indexName = regexp.MustCompile(`(?i)^(id|index|idx|row|rowid|row_id|#|no\.|nr\.?)$`)
-
-// questionFirstColumn refuses a first column of data that likely numbers the rows.
-func (l *layout) questionFirstColumn(data []row) error {
-	j := slices.IndexFunc(l.roles, role.kept)
-	if l.RowNames != Auto || slices.Contains(l.roles, labels) || !slices.ContainsFunc(l.roles[j+1:], role.kept) {
-		return nil
+// markIndexes leaves out the further indexes that a table gets from several levels, or from being
+// saved again and again, and warns of the columns that only look like one.
+func (l *layout) markIndexes(data []row) {
+	if l.header == nil {
+		return
 	}
-	const plenty, few = 8, 3
-	counting := counts(column(data, j))
-	switch {
-	case indexName.MatchString(l.heading(j)):
-		return fmt.Errorf("%s may be an index and not data; %s", l.describe(j), l.either("row-names"))
-	case counting && (len(data) >= plenty || (len(data) >= few && mostlyFractions(data, j+1))):
-		return fmt.Errorf("%s counts %s, %s, %s, …, so it may be an index and not data; %s",
-			l.describe(j), data[0].cell(j), data[1].cell(j), data[2].cell(j), l.either("row-names"))
+	leading := slices.Contains(l.roles, labels)
+	for j, role := range l.roles {
+		if !role.kept() {
+			continue
+		}
+		advice := l.Flag("skip-columns", j+1)
+		switch heading := l.heading(j); {
+		case l.RowNames != No && (IsLostIndex(heading) || (leading && heading == "")) && j+1 < len(l.roles):
+			l.roles[j] = skipped
+			l.note("%s is taken for an index, and is left out; if it is data, give it another name", l.describe(j))
+			continue
+		case heading == "" && (j > 0 || l.RowNames != No), leading && l.weighCounting(data, j) >= even && j+1 < len(l.roles):
+			l.note("%s is read as data; if it is an index, give %s", l.describe(j), advice)
+		}
+		leading = false
 	}
-	return nil
 }

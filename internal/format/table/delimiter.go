@@ -18,9 +18,9 @@ func (l *layout) chooseDelimiter(sample []row) error {
 		var totals [2]int
 		for i, r := range sample {
 			if i >= len(sample)/2 {
-				totals[0] += score(r.text, delimiter)
+				totals[0] += numberBytes(r.text, delimiter)
 			} else {
-				totals[1] += score(r.text, delimiter)
+				totals[1] += numberBytes(r.text, delimiter)
 			}
 		}
 		if totals[0] > 0 && slices.Compare(totals[:], best[:]) > 0 {
@@ -36,8 +36,8 @@ func (l *layout) chooseDelimiter(sample []row) error {
 	return nil
 }
 
-// score returns how many bytes near the start of a row are in numbers, if the delimiter splits it.
-func score(text []byte, delimiter byte) int {
+// numberBytes returns how many bytes near the start of a row are in numbers, if the delimiter splits it.
+func numberBytes(text []byte, delimiter byte) int {
 	const enough = 2048
 	s := split(text, delimiter)
 	cells, words, total := 0, 0, 0
@@ -53,12 +53,26 @@ func score(text []byte, delimiter byte) int {
 		return 0
 	}
 	if delimiter == Spaces && bytes.IndexByte(text, '\t') >= 0 && words > 0 {
+		if tabsSuffice(text[:min(len(text), enough)]) {
+			return 0
+		}
 		return total / 2
 	}
 	if !s.done {
 		return total * enough / (len(text) - len(s.rest))
 	}
 	return total
+}
+
+// tabsSuffice reports whether the tabs of a row set its numbers apart, so that any spaces are inside names.
+func tabsSuffice(text []byte) bool {
+	for cell := range bytes.SplitSeq(text, []byte("\t")) {
+		numbers := slices.DeleteFunc(bytes.Fields(cell), func(part []byte) bool { return classify(part) != numeric })
+		if len(numbers) > 1 && classify(bytes.TrimSpace(cell)) == word {
+			return false
+		}
+	}
+	return true
 }
 
 // notTwoNumbers matches what two numbers are not written as: "-0,5", "3,05" or "3,1415926535".
@@ -85,9 +99,9 @@ func (l *layout) weighCommas(sample []row) error {
 		l.delimiter = OneColumn
 	case likely:
 		return fmt.Errorf("line %d: %s may be one number or two; give %s for one, or %s for two",
-			data[example].line, text, l.flag("delimiter", "none"), l.flag("delimiter", "comma"))
+			data[example].line, text, l.Flag("delimiter", "none"), l.Flag("delimiter", "comma"))
 	default:
-		l.doubt = fmt.Sprintf("if %s is one number, give %s", text, l.flag("delimiter", "none"))
+		l.doubt = fmt.Sprintf("if %s is one number, give %s", text, l.Flag("delimiter", "none"))
 	}
 	return nil
 }

@@ -59,16 +59,41 @@ func (l *layout) findHeader(sample []row) ([]row, error) {
 		return nil, err
 	case header == nil && l.Header == Yes && len(data) == 1:
 		return nil, fmt.Errorf("the file has no rows of numbers below the header on line %d", data[0].line)
-	case header == nil && (l.Header == Yes || (l.Header == Auto && isFrameHeader(data))):
-		header, data = &data[0], data[1:]
 	}
-	l.header = header
-	for i := range above {
-		if &above[i] != header && len(l.notes) < 5 {
-			l.note("line %d is not data, and is left out: %s", above[i].line, number.Quote(above[i].text))
+	if header == nil && l.Header != No {
+		header = l.markedHeader(data)
+	}
+	if header == nil {
+		isHeader, err := l.settleFirstRow(data)
+		if err != nil {
+			return nil, err
+		}
+		if isHeader {
+			header, data = &data[0], data[1:]
 		}
 	}
+	l.header = header
+	l.noteTitles(above, data)
 	return data, nil
+}
+
+func (l *layout) noteTitles(above, data []row) {
+	const mostQuoted = 4
+	_, width := usualRow(data)
+	quoted := 0
+	for i := range above {
+		switch r, advice := &above[i], ""; {
+		case r == l.header:
+		case quoted == mostQuoted:
+			l.note("the other lines from %d to %d are left out too, but for a header", r.line, above[len(above)-1].line)
+			return
+		default:
+			if quoted++; l.header == nil && r.width == width-1 && r.width > 1 && l.RowNames == Auto {
+				advice = "; if it is a header over an index, give " + l.Flag("row-names", "yes")
+			}
+			l.note("line %d is not data, and is left out: %s%s", r.line, number.Quote(r.text), advice)
+		}
+	}
 }
 
 // chooseHeader picks the fullest of the rows above the data, or nil if that is only a title. Of
@@ -87,13 +112,13 @@ func (l *layout) chooseHeader(above, data []row) (*row, error) {
 	usual, width := usualRow(data)
 	if last := &above[len(above)-1]; l.Header == Auto && last.width == width && last.allSpoilt() {
 		return last, fmt.Errorf("line %d: %s is not a number; correct it, or give %s if it is a header",
-			last.line, number.Quote(last.text), l.flag("header", "yes"))
+			last.line, number.Quote(last.text), l.Flag("header", "yes"))
 	}
 	switch {
 	case best.width >= width && best.width <= len(usual.cells) && (best.count[word] > 1 || width <= 2):
 		return best, nil
-	case len(best.cells) == len(usual.cells)-1 && best.width == width-1 && l.hasRowLabels(best, data):
-		best.cells, best.kinds, best.width = slices.Insert(best.cells, 0, nil), slices.Insert(best.kinds, 0, empty), width
+	case len(best.cells) == len(usual.cells)-1 && best.width == width-1 && l.fitsOverIndex(best, data):
+		*best = best.shifted()
 		return best, nil
 	case best.count[word] == 1 || l.delimiter == Spaces:
 		return nil, nil
@@ -101,105 +126,34 @@ func (l *layout) chooseHeader(above, data []row) (*row, error) {
 		return best, nil
 	}
 	return nil, fmt.Errorf("line %d has %d names, but line %d has %d cells; if it is a title, give %s",
-		best.line, best.width, usual.line, width, l.flag("skip-lines", above[len(above)-1].line))
+		best.line, best.width, usual.line, width, l.Flag("skip-lines", above[len(above)-1].line))
 }
 
 func (r *row) allSpoilt() bool {
 	return !slices.ContainsFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 && !isSpoiltNumber(cell) })
 }
 
-// hasRowLabels reports whether a header with one name too few is R's, over a column of row names.
-func (l *layout) hasRowLabels(header *row, data []row) bool {
+// shifted returns the row with an empty cell before it.
+func (r *row) shifted() row {
+	s := *r
+	s.cells, s.kinds, s.width = slices.Concat([][]byte{nil}, r.cells), slices.Concat([]kind{empty}, r.kinds), r.width+1
+	return s
+}
+
+// fitsOverIndex reports whether words that are one cell short of the data can be a header over an
+// index, as R writes. A title may have that many words too, so the first column has to agree.
+func (l *layout) fitsOverIndex(header *row, data []row) bool {
 	if l.RowNames != Auto {
 		return l.RowNames == Yes
 	}
-	quotedAlone := data[0].text[0] == '"' && data[0].text[len(data[0].text)-1] != '"'
-	return data[0].kind(0) == word || quotedAlone || (header.width > 1 && l.delimiter != Spaces && counts(column(data, 0)))
-}
-
-// isFrameHeader reports whether the first row is pandas' numbered header, over its index column.
-func isFrameHeader(data []row) bool {
-	top := &data[0]
-	if len(data) < 2 || top.kind(0) != empty || top.width < 2 || top.count[numeric] != top.width-1 || data[1].kind(0) == empty {
-		return false
+	cells, text := column(data, 0), data[0].text
+	if data[0].kind(0) == word || (text[0] == '"' && text[len(text)-1] != '"') {
+		return true
 	}
-	return countsFrom(0, top.cells[1:top.width]) || data[1].kind(0) == word || (len(data) > 3 && countsFrom(0, column(data[1:], 0)))
-}
-
-func column(data []row, j int) [][]byte {
-	cells := make([][]byte, len(data))
-	for i := range data {
-		cells[i] = data[i].cell(j)
+	isLoose := l.delimiter == Spaces || header.width == 1
+	header.mayBeTitle = isLoose || !counts(cells)
+	if isLoose {
+		return len(cells) > 1 && (counts(cells) || (header.width > 1 && len(cells) > 2 && riseWithin(1, math.MaxInt, cells)))
 	}
-	return cells
-}
-
-// countsFrom reports whether the cells are start, start+1 and so on, written as integers.
-func countsFrom(start int, cells [][]byte) bool {
-	for i, cell := range cells {
-		if n, ok := number.Count(cell); !ok || n != start+i {
-			return false
-		}
-	}
-	return true
-}
-
-func counts(cells [][]byte) bool { return countsFrom(0, cells) || countsFrom(1, cells) }
-
-// riseWithin reports whether the cells are integers from lo to hi, each above the one before.
-func riseWithin(lo, hi int, cells [][]byte) bool {
-	for _, cell := range cells {
-		n, ok := number.Count(cell)
-		if !ok || n < lo || n > hi {
-			return false
-		}
-		lo = n + 1
-	}
-	return true
-}
-
-// mostlyFractions reports whether most numbers from the given column on are not plain integers.
-func mostlyFractions(data []row, from int) bool {
-	balance := 0
-	for _, r := range data {
-		for j := from; j < r.width; j++ {
-			if slices.ContainsFunc(r.cells[j], func(c byte) bool { return c == '.' || c == ',' }) {
-				balance++
-			} else if r.kinds[j] == numeric {
-				balance--
-			}
-		}
-	}
-	return balance > 0
-}
-
-// questionFirstRow refuses a first row of data that is likely a header. Small tables of integers,
-// in which 0,1 or 1,2,3 is common, get the benefit of the doubt.
-func (l *layout) questionFirstRow(data []row) error {
-	if l.header != nil || l.Header != Auto || len(data) < 2 {
-		return nil
-	}
-	top, below := &data[0], data[1:]
-	var cells [][]byte
-	for j, role := range l.roles {
-		if role != values {
-			continue
-		}
-		if cells = append(cells, top.cell(j)); top.kind(j) == word && below[0].kind(j) != word {
-			return fmt.Errorf("line %d, column %d: %s is not a number; correct it, or give %s if the line is a header, or %s if it is a title",
-				top.line, j+1, number.Quote(top.cell(j)), l.flag("header", "yes"), l.flag("skip-lines", top.line))
-		}
-	}
-	fractions := mostlyFractions(below, 0)
-	pandas := countsFrom(0, cells) && (len(cells) > 2 || (len(cells) == 2 && fractions))
-	years := len(cells) > 1 && riseWithin(1800, 2200, cells)
-	rising := len(cells) > 2 && riseWithin(0, math.MaxInt, cells[1:]) && (len(cells[0]) == 0 || riseWithin(0, math.MaxInt, cells))
-	numbered := (rising || (len(cells) == 2 && countsFrom(1, cells))) && fractions && len(below) >= 3
-	switch {
-	case pandas || years || numbered:
-		return fmt.Errorf("line %d, %s, may be a header that numbers the columns; %s", top.line, number.Quote(top.text), l.either("header"))
-	case counts(cells) && l.doubt == "":
-		l.doubt = fmt.Sprintf("if line %d, %s, is a header, give %s", top.line, number.Quote(top.text), l.flag("header", "yes"))
-	}
-	return nil
+	return !repeats(cells)
 }

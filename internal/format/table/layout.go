@@ -19,6 +19,7 @@ type layout struct {
 	modelLine int    // a line with the usual number of cells
 	roles     []role // of the file's columns; any further cells are empty
 	wordy     []bool // whether a column of the sample has words and no numbers
+	marked    []row  // the lines of the sample that start as comments do
 	notes     []string
 	doubt     string
 }
@@ -31,6 +32,8 @@ type row struct {
 	kinds []kind
 	count [kinds]int
 	width int // up to the last cell that is not empty
+	// mayBeTitle is set for a header that fits only if the first column is an index.
+	mayBeTitle bool
 }
 
 func (r *row) cell(j int) []byte {
@@ -86,10 +89,8 @@ func findLayout(f *input.File, request *Request) (*layout, error) {
 	if err := l.findRoles(data); err != nil {
 		return nil, err
 	}
-	if err := l.questionFirstRow(data); err != nil {
-		return nil, err
-	}
-	return l, l.questionFirstColumn(data)
+	l.admitMarked()
+	return l, nil
 }
 
 func (l *layout) readSample(f *input.File) ([]row, error) {
@@ -100,6 +101,15 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 	}
 	var sample []row
 	size := 0
+	r.isData = func(text []byte, line int) bool {
+		if len(l.marked) == mostRows && len(sample) <= 1 { // Those next to the data matter most.
+			l.marked = slices.Delete(l.marked, 0, 1)
+		}
+		if len(l.marked) < mostRows && len(text) < mostBytes/mostRows {
+			l.marked = append(l.marked, row{text: slices.Clone(text), line: line})
+		}
+		return false
+	}
 	for len(sample) < mostRows && (size < enoughBytes || len(sample) < fewestRows) && (size < mostBytes || len(sample) < 2) && r.scan() {
 		if bytes.IndexByte(r.text, 0) >= 0 {
 			return nil, fmt.Errorf("line %d has a NUL byte, so %w", r.line, ErrBinary)
@@ -113,6 +123,10 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 	if err := r.err(); err != nil {
 		return nil, err
 	}
+	if l.allMarked(sample) {
+		sample, l.marked = slices.Concat(sample, l.marked), nil
+		slices.SortFunc(sample, func(a, b row) int { return a.line - b.line })
+	}
 	if len(sample) <= footer {
 		return nil, errors.New("the file is empty: it has no rows of numbers")
 	}
@@ -123,7 +137,7 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 }
 
 // ErrBinary is the error for a file that is not text.
-var ErrBinary = errors.New("the file is neither text nor .npy, .npz or a MAT-file of version 5 to 7")
+var ErrBinary = errors.New("the file is neither text nor .npy, .npz, Parquet, .xlsx or a MAT-file")
 
 // usualRow returns the first row that has the most common number of cells, and the width of the
 // widest such row.

@@ -1,8 +1,9 @@
 // Package table reads and writes tables of numbers in text: CSV, TSV and columns set apart by spaces.
 //
 // The reader works out a file's layout from its first lines: the delimiter, the title and the
-// header, and the columns that hold names. Where two readings are both likely, it takes neither,
-// and its error names the command-line flag that settles the matter.
+// header, and the columns that hold names. Where there are two readings it scores them, and takes
+// the better one, with a warning unless it is certain. Where they are even, it takes neither. Both the
+// warning and the error name the command-line flag that settles the matter.
 package table
 
 import (
@@ -63,8 +64,8 @@ func (o *Options) footer() int {
 	return *o.SkipFooter
 }
 
-// flag returns a flag that applies to this file alone, as the user would type it.
-func (r *Request) flag(name string, value any) string {
+// Flag returns a flag that applies to this file alone, as the user would type it.
+func (r *Request) Flag(name string, value any) string {
 	argument := fmt.Sprint(r.File, "=", value)
 	if strings.ContainsAny(argument, " ()&;'") {
 		argument = `"` + argument + `"`
@@ -74,5 +75,5 @@ func (r *Request) flag(name string, value any) string {
 
 // either returns the advice for a flag that answers yes or no.
 func (r *Request) either(name string) string {
-	return fmt.Sprintf("give %s if so, and %s if not", r.flag(name, "yes"), r.flag(name, "no"))
+	return fmt.Sprintf("give %s if so, and %s if not", r.Flag(name, "yes"), r.Flag(name, "no"))
 }

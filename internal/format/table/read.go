@@ -84,6 +84,7 @@ func (p *parser) readRows(f *input.File) error {
 	if err != nil {
 		return err
 	}
+	r.isData = p.isData
 	b, i := batch{first: p.window.Top}, 0
 	for i < p.window.Bottom && r.scan() {
 		if r.line < p.firstLine {
@@ -209,19 +210,19 @@ func (p *parser) advice(cell []byte, i, j int) string {
 	case classify(cell) == missing:
 		return ""
 	case p.wordy[j] && j > 0:
-		return "; to leave the column out, give " + p.flag("skip-columns", j+1)
+		return "; to leave the column out, give " + p.Flag("skip-columns", j+1)
 	case isSpoiltNumber(cell) && !p.wordy[j]:
 		return "; write it as in -1234.5, with nothing around it"
 	case i > 0 && i == p.rows-1 && j == 0:
 		return p.footerAdvice()
 	case j == 0 && len(p.roles) > 1:
-		return "; if the column names the rows, give " + p.flag("row-names", "yes")
+		return "; if the column names the rows, give " + p.Flag("row-names", "yes")
 	}
 	return ""
 }
 
 func (p *parser) footerAdvice() string {
-	return "; if the line is a footer, give " + p.flag("skip-footer", p.footer()+1)
+	return "; if the line is a footer, give " + p.Flag("skip-footer", p.footer()+1)
 }
 
 func (p *parser) raggedError(i, line, count int) error {
@@ -230,7 +231,7 @@ func (p *parser) raggedError(i, line, count int) error {
 	case p.doubt != "":
 		advice = "; " + p.doubt
 	case i == 0:
-		advice = "; if the line is a title, give " + p.flag("skip-lines", line)
+		advice = "; if the line is a title, give " + p.Flag("skip-lines", line)
 	case i == p.rows-1:
 		advice = p.footerAdvice()
 	}

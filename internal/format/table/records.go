@@ -20,10 +20,14 @@ type records struct {
 	text []byte // the current row
 	line int    // where it starts
 
-	declared  byte // the delimiter that a "sep=" line gives
-	firstBare int  // the first line that has delimiters and nothing else
-	joined    []byte
-	failure   error
+	// isData says whether a line that starts as a comment does is a row all the same.
+	isData func(text []byte, line int) bool
+	// onBlank, if set, is told of each line that has delimiters at most.
+	onBlank func(text []byte, line int)
+
+	declared byte // the delimiter that a "sep=" line gives
+	joined   []byte
+	failure  error
 }
 
 func newRecords(f *input.File, o *Options) (*records, error) {
@@ -60,20 +64,15 @@ func (r *records) ignore() bool {
 		return false
 	}
 	if len(bytes.TrimLeft(r.text, " \t,;|\"\x1a")) > 0 {
-		return isComment(bytes.TrimLeft(r.text, " "))
+		return isMarked(bytes.TrimLeft(r.text, " ")) && !r.isData(r.text, r.line)
 	}
-	if r.firstBare == 0 && bytes.ContainsAny(r.text, "\t,;|") {
-		r.firstBare = r.line
+	if string(r.text) == `""` { // which is how pandas writes a missing value in one column
+		return false
 	}
-	return string(r.text) != `""` // which is how pandas writes a missing value in one column
-}
-
-// isComment does not take "#1", "#N/A" or a header's "#," for a comment.
-func isComment(line []byte) bool {
-	if line[0] != '#' && line[0] != '%' {
-		return bytes.HasPrefix(line, []byte("```"))
+	if r.onBlank != nil {
+		r.onBlank(r.text, r.line)
 	}
-	return len(line) == 1 || (!bytes.ContainsAny(line[1:2], "0123456789,;") && !spreadsheetError.Match(line))
+	return true
 }
 
 // opensQuote reports whether a cell in quotes is open at the end of the line.

@@ -21,6 +21,8 @@ type survey struct {
 	unclear   error // the first number that depends on a mark not yet known
 	lastLabel []byte
 
+	taken, commented, blank lineCount // lines that may have been meant otherwise
+
 	vocabularies map[int]vocabulary // of the columns of words
 }
 
@@ -32,6 +34,7 @@ func (l *layout) survey(f *input.File) (*survey, error) {
 		return nil, err
 	}
 	s, lastLine := &survey{layout: l, mark: l.Decimal}, 0
+	r.isData, r.onBlank = s.weighMarked, s.weighBlank
 	s.vocabularies = map[int]vocabulary{}
 	for j, role := range l.roles {
 		if role == words {
@@ -54,14 +57,12 @@ func (l *layout) survey(f *input.File) (*survey, error) {
 	}
 	if l.SkipFooter == nil && totalName.Match(s.lastLabel) {
 		return nil, fmt.Errorf("line %d, %q, may sum up the rows above it; give %s if so, and %s if it is data",
-			lastLine, s.lastLabel, l.flag("skip-footer", 1), l.flag("skip-footer", 0))
+			lastLine, s.lastLabel, l.Flag("skip-footer", 1), l.Flag("skip-footer", 0))
 	}
 	if r.decoder.Guessed() {
-		l.note("the text is not UTF-8, so names are read as Windows-1252; if they look wrong, give the code page, as in %s", l.flag("encoding", "cp1251"))
+		l.note("the text is not UTF-8, so names are read as Windows-1252; if they look wrong, give the code page, as in %s", l.Flag("encoding", "cp1251"))
 	}
-	if l.AllowMissing && r.firstBare > l.firstLine && r.firstBare < lastLine {
-		l.note("rows of empty cells, such as line %d, are left out; write NaN in them to keep them", r.firstBare)
-	}
+	s.noteLines(lastLine)
 	s.rows, s.mark = s.rows-l.footer(), cmp.Or(s.mark, '.')
 	return s, nil
 }
@@ -107,6 +108,6 @@ func (s *survey) weighMark(cell []byte, line int) {
 		s.mark, s.markLine = ',', line
 	case point && s.unclear == nil && (s.delimiter == ';' || bytes.IndexByte(cell, ',') >= 0):
 		s.unclear = fmt.Errorf("line %d: the mark in %s may start the decimals or separate thousands; give %s or %s",
-			line, number.Quote(cell), s.flag("decimal", "point"), s.flag("decimal", "comma"))
+			line, number.Quote(cell), s.Flag("decimal", "point"), s.Flag("decimal", "comma"))
 	}
 }

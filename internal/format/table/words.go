@@ -31,7 +31,7 @@ func (l *layout) markWords(data []row) {
 		case role == values && holdsWords(data, j), named && repeats(column(data, j)):
 			l.roles[j] = words
 		case named:
-			l.note("%s is taken for the names of the rows; if it is data, give %s", l.describe(j), l.flag("row-names", "no"))
+			l.note("%s is taken for the names of the rows; if it is data, give %s", l.describe(j), l.Flag("row-names", "no"))
 		}
 	}
 }
