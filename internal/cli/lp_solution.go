@@ -28,7 +28,7 @@ import (
 // solutionFormat returns the writer of a whole solution that path asks for, or nil.
 func solutionFormat(path string) func(*solutionWriter) {
 	switch ext := input.Ext(path); {
-	case strings.HasSuffix(strings.ToLower(path), ".bz2"):
+	case input.IsOnlyRead(path):
 	case ext == ".json":
 		return (*solutionWriter).json
 	case ext == ".csv" || path == "/dev/stdout" || path == "/dev/null":

@@ -93,7 +93,7 @@ var damaged = map[string]string{
 	"\x93NUMPY\x02\x00\xff\xff\xff\xff":           "the limit is 1048576",
 	fmt.Sprintf("%-124s\x00\x02IM", "MATLAB 7.3"): "save('new.mat', '-v7')",
 	"\x89HDF\r\n":  "HDF5",
-	"\xfd7zXZ\x00": "unxz",
+	"\xfd7zXZ\x00": "cut short",
 	market + "array real general\n2000000 2000000\n":         "more than the file can hold",
 	market + "coordinate real general\n3000000000 1 0":       "the limit is 2147483647",
 	market + "coordinate real general\n2 2 2\n1 1 1":         "ends after 1 of its 2 entries",
@@ -167,7 +167,7 @@ func TestChecksumsAreChecked(t *testing.T) {
 
 // fuzz holds what any file gives, whole and as a share, to the rules of an Array.
 func fuzz(f *testing.F, prefix string) {
-	seeds := []string{bigEndianSparse(false), bigEndianSparse(true)}
+	seeds := []string{bigEndianSparse(false), level4, bigEndianSparse(true)}
 	for _, extension := range extensions {
 		seeds = append(seeds, string(encoded(f, extension)))
 	}

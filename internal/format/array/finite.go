@@ -69,6 +69,9 @@ func entryError(a *Array, i, j int, value float64) error {
 	} else if len(shape) < 2 {
 		place = fmt.Sprint("entry ", i+1)
 	}
+	if k := j - a.Window().Left; a.ColumnNames != nil && k < len(a.ColumnNames) {
+		place += fmt.Sprintf(", %q,", a.ColumnNames[k])
+	}
 	if math.IsNaN(value) {
 		return fmt.Errorf("%s (counting from 1) is NaN, and this input cannot have missing values", place)
 	}

@@ -104,20 +104,21 @@ for kind = {'real', 'complex'}
     A = single(full(A));           save(version{1}, name('_5x7_dense_single'), 'A');
     A = pattern([3 4 2], kind{1}); save(version{1}, name('_3x4x2_dense_'), 'A');
   end
+  A = pattern([5 7], kind{1}); save('-v4', [kind{1} '_5x7_dense_v4.mat'], 'A');
+  A = sparse(A);               save('-v4', [kind{1} '_5x7_sparse_v4.mat'], 'A');
   csvwrite([kind{1} '_5x7_dense_.csv'], pattern([5 7], kind{1}));
 end
 A = pattern([5 7], 'real'); save('-ascii', 'real_5x7_dense_ascii.mat', 'A');
 A = int16(pattern([5 7], 'whole')); save('-v7', 'whole_5x7_dense_.mat', 'A');
 cd('%s');
 A = [true false; true true]; S = sparse(A); c = {1}; save('-v7', 'mixed.mat', 'A', 'S', 'c');
-A = [1 2]; save('-v4', 'v4.mat', 'A'); save('-text', 'text.mat', 'A');
+A = [1 2]; save('-text', 'text.mat', 'A');
 `, others))
 	checkFolder(t, dir, 24)
 	logical := &Array{Shape: []int{2, 2}, Data: []float64{1, 0, 1, 1}}
 	checkRead(t, filepath.Join(others, "mixed.mat:A"), logical, false)
 	checkRead(t, filepath.Join(others, "mixed.mat:S"), logical, true)
 	wantError(t, filepath.Join(others, "mixed.mat:c"), "c is not a numeric array")
-	wantError(t, filepath.Join(others, "v4.mat"), "-v7")
 	wantError(t, filepath.Join(others, "text.mat"), "-v7")
 }
 

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/input"
@@ -17,6 +18,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/mtx"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/npy"
+	"github.com/spida-solver/spida/internal/format/parquet"
 	"github.com/spida-solver/spida/internal/format/table"
 	"github.com/spida-solver/spida/internal/machine/group"
 )
@@ -89,7 +91,7 @@ func cut(arg string) (path, name string) {
 	if colon <= len(filepath.VolumeName(arg)) || exists(arg) {
 		return arg, ""
 	}
-	if path = arg[:colon]; exists(path) || IsFormat(path) {
+	if path = arg[:colon]; exists(path) || IsFormat(path) || path == input.Stdin {
 		return path, arg[colon+1:]
 	}
 	return arg, ""
@@ -103,29 +105,39 @@ func exists(path string) bool {
 // IsFormat reports whether the extension of a file, or of FILE:NAME, is that of an array format.
 func IsFormat(arg string) bool {
 	ext, _, _ := strings.Cut(input.Ext(arg), ":")
-	if _, ok := writers[ext]; ok || ext == ".svm" || ext == ".libsvm" {
+	if _, ok := writers[ext]; ok || slices.Contains([]string{".svm", ".libsvm", ".parquet", ".pq", ".xlsx", ".xlsm"}, ext) {
 		return true
 	}
 	colon := strings.LastIndexByte(arg, ':')
 	return colon > 0 && IsFormat(arg[:colon])
 }
 
+var errOtherWorkbook = errors.New("of workbooks, only .xlsx without a password is read; save it so, or as CSV")
+
 func decode(f *input.File, path, name string, options Options) (a *Array, err error) {
 	share := nd.Share{Split: options.Split, Group: options.Group}
 	head, _ := f.Peek(128) // A failure comes back in the format's own reading.
 	switch {
-	case bytes.HasPrefix(head, []byte(npy.ZipMagic)):
-		a, err = npy.ReadZip(f, name, share)
+	case bytes.HasPrefix(head, []byte(input.ZipMagic)):
+		a, err = decodeZip(f, name, options.request(path), share)
 	case mat.Is(head):
 		a, err = mat.Read(f, name, share)
+	case mat.IsLevel4(head):
+		a, err = mat.ReadLevel4(f, name, share)
+	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
+		err = errOtherWorkbook
+	case bytes.HasPrefix(head, []byte("ARROW1")):
+		err = errors.New("it is in Arrow's Feather format; save the table with to_parquet")
 	case bytes.HasPrefix(head, []byte("\x89HDF")):
 		err = errors.New("HDF5 files are not supported; save the array as .npy, or as a MAT-file with -v7")
 	case bytes.HasPrefix(head, []byte("# Created by Octave")):
 		err = errors.New("it is in Octave's own text format; in Octave, load it and then save('-v7', 'new.mat')")
 	case name != "":
-		err = fmt.Errorf("only .npz files and MAT-files of version 5 to 7 have named arrays; leave out \":%s\"", name)
+		err = fmt.Errorf("only .npz files, MAT-files and workbooks have named arrays; leave out \":%s\"", name)
 	case bytes.HasPrefix(head, []byte(npy.Magic)):
 		a, err = npy.Read(f, share)
+	case bytes.HasPrefix(head, []byte(parquet.Magic+"\x15")): // The second is the tag of a page header's first field.
+		a, err = decodeParquet(f, options.request(path), share)
 	default:
 		return decodeText(f, path, options, share)
 	}
@@ -146,12 +158,7 @@ func decodeText(f *input.File, path string, options Options, share nd.Share) (a 
 	case isLIBSVM:
 		a, err = libsvm.Read(f, share)
 	default:
-		request := table.Request{Options: options.Table, File: filepath.Base(path), Vector: options.Vector, AllowMissing: options.AllowMissing}
-		request.AllowInfinite, request.AllowWords = options.AllowInfinite, options.AllowWords
-		if a, err = table.Read(f, request, share); errors.Is(err, table.ErrBinary) && ext == ".mat" {
-			err = fmt.Errorf("%w; load it, and save it again with -v7", err)
-		}
-		return a, err // The table has checked its own cells.
+		return table.Read(f, options.request(path), share) // It checks its own cells.
 	}
 	if err != nil {
 		return nil, err

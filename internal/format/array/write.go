@@ -53,7 +53,7 @@ func writerFor(path string, shapes [][]int) (writer, error) {
 		w, ok = writers[".csv"], true
 	}
 	switch {
-	case !ok || strings.HasSuffix(strings.ToLower(path), ".bz2"):
+	case !ok || input.IsOnlyRead(path):
 		return w, fmt.Errorf("cannot write %s: the extension picks the format; use .npy, .npz, .mat, .mtx, .csv, .tsv or .txt", path)
 	case len(shapes) > 1 && w.several == nil:
 		return w, fmt.Errorf("cannot write %s: the format holds one array, and there are %d; use .npz or .mat", path, len(shapes))

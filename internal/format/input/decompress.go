@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 
 	"github.com/spida-solver/spida/internal/machine/limits"
 )
@@ -16,7 +18,7 @@ import (
 // maxRead is how much is decompressed between two tests for a bomb.
 const maxRead = 1 << 20
 
-// Decompress returns the content of r: decompressed if it starts as gzip or bzip2 do, and
+// Decompress returns the content of r: decompressed if it starts as gzip, bzip2, xz or zstd do, and
 // otherwise as it is. Reading fails once the content has expanded beyond the stated limit.
 func Decompress(r io.Reader) (io.Reader, error) {
 	buffered := bufio.NewReaderSize(r, bufferSize)
@@ -33,9 +35,15 @@ func Decompress(r io.Reader) (io.Reader, error) {
 	case strings.HasPrefix(magic, "BZh") && (strings.HasSuffix(magic, "1AY&SY") || strings.HasSuffix(magic, "\x17rE8P\x90")):
 		g.content = bzip2.NewReader(&g.packed)
 	case strings.HasPrefix(magic, "\xfd7zXZ\x00"):
-		return nil, errors.New("xz compression is not supported; decompress the file with unxz")
-	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"):
-		return nil, errors.New("zstd compression is not supported; decompress the file with unzstd")
+		if g.content, err = xz.NewReader(bufio.NewReader(&g.packed)); err != nil {
+			return nil, damaged(err)
+		}
+	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), strings.HasPrefix(magic, "P*M\x18"): // pzstd starts with a frame to skip.
+		// With one thread the decoder starts no goroutine, so it needs no closing.
+		window := uint64(min(max(limits.Available()/2, zstd.MinWindowSize), 1<<31))
+		if g.content, err = zstd.NewReader(&g.packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(window)); err != nil {
+			return nil, damaged(err)
+		}
 	default:
 		return buffered, nil
 	}

@@ -11,7 +11,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
+
+	"github.com/klauspost/compress/zip"
 
 	"github.com/spida-solver/spida/internal/machine/limits"
 )
@@ -22,14 +26,21 @@ const bufferSize = 64 << 10
 type File struct {
 	*bufio.Reader
 	raw        *io.SectionReader
+	member     *zip.File // of a zip archive of one file
 	closer     io.Closer
 	compressed bool
 	judged     bool
 	fault      error
 }
 
-// Open opens a file or a pipe; a pipe's bytes are kept in memory. Its errors name the path, and
-// those of the File's methods do not.
+// Stdin is the name of standard input.
+const Stdin = "-"
+
+// stdin is read once, however often it is opened.
+var stdin = sync.OnceValues(func() ([]byte, error) { return ReadAll(os.Stdin) })
+
+// Open opens a file, a pipe or [Stdin]; the bytes of the last two are kept in memory. Its errors name
+// the path, and those of the File's methods do not.
 func Open(path string) (*File, error) {
 	f, err := open(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -42,6 +53,13 @@ func Open(path string) (*File, error) {
 }
 
 func open(path string) (*File, error) {
+	if path == Stdin {
+		data, err := stdin()
+		if err != nil {
+			return nil, err
+		}
+		return FromBytes(data)
+	}
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
@@ -61,6 +79,7 @@ func open(path string) (*File, error) {
 		return FromBytes(data)
 	}
 	f := &File{raw: io.NewSectionReader(file, 0, info.Size()), closer: file}
+	f.member = onlyMember(f.raw)
 	if err := f.Rewind(); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
@@ -70,6 +89,7 @@ func open(path string) (*File, error) {
 // FromBytes returns the File whose bytes on disk would be data.
 func FromBytes(data []byte) (*File, error) {
 	f := &File{raw: io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))}
+	f.member = onlyMember(f.raw)
 	return f, f.Rewind()
 }
 
@@ -88,6 +108,9 @@ func (f *File) Rewind() error {
 }
 
 func (f *File) content() (io.Reader, error) {
+	if f.member != nil {
+		return unzip(f.member, f.raw.Size())
+	}
 	return Decompress(io.NewSectionReader(f.raw, 0, f.raw.Size()))
 }
 
@@ -147,10 +170,18 @@ func (f *File) Close() {
 	}
 }
 
-// Ext returns the extension of path in lower case, after taking off ".gz" or ".bz2".
+// Ext returns the extension of path in lower case, after taking off that of a compression.
 func Ext(path string) string {
 	path = strings.ToLower(path)
-	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(path, ".gz"), ".bz2"))
+	if ext := filepath.Ext(path); ext == ".gz" || IsOnlyRead(path) {
+		path = strings.TrimSuffix(path, ext)
+	}
+	return filepath.Ext(path)
+}
+
+// IsOnlyRead reports whether path has the extension of a compression that spida reads and does not write.
+func IsOnlyRead(path string) bool {
+	return slices.Contains([]string{".bz2", ".xz", ".zst", ".zip"}, strings.ToLower(filepath.Ext(path)))
 }
 
 // ReadAll is io.ReadAll within the memory available.

@@ -102,7 +102,7 @@ func (t Type) decode(dst []float64, raw []byte) {
 	case Type{Kind: 'i', Size: 8}:
 		convert(dst, raw, 8, func(b []byte) float64 { return float64(int64(le.Uint64(b))) })
 	case Type{Kind: 'f', Size: 2}:
-		convert(dst, raw, 2, half)
+		convert(dst, raw, 2, Half)
 	case Type{Kind: 'f', Size: 4}:
 		convert(dst, raw, 4, func(b []byte) float64 { return float64(math.Float32frombits(le.Uint32(b))) })
 	case Type{Kind: 'f', Size: 8}:
@@ -118,7 +118,8 @@ func convert(dst []float64, raw []byte, size int, value func([]byte) float64) {
 	}
 }
 
-func half(b []byte) float64 {
+// Half decodes a little-endian float of 16 bits.
+func Half(b []byte) float64 {
 	bits := binary.LittleEndian.Uint16(b)
 	return fromFields(bits>>15, int(bits>>10&31), 31, uint64(bits)<<54)
 }

@@ -112,7 +112,7 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 	}
 	for len(sample) < mostRows && (size < enoughBytes || len(sample) < fewestRows) && (size < mostBytes || len(sample) < 2) && r.scan() {
 		if bytes.IndexByte(r.text, 0) >= 0 {
-			return nil, fmt.Errorf("line %d has a NUL byte, so %w", r.line, ErrBinary)
+			return nil, fmt.Errorf("line %d has a NUL byte, so the file is neither text nor .npy, .npz, Parquet, .xlsx or a MAT-file", r.line)
 		}
 		sample, size = append(sample, row{text: slices.Clone(r.text), line: r.line}), size+len(r.text)
 	}
@@ -135,9 +135,6 @@ func (l *layout) readSample(f *input.File) ([]row, error) {
 	}
 	return sample[:len(sample)-footer], nil
 }
-
-// ErrBinary is the error for a file that is not text.
-var ErrBinary = errors.New("the file is neither text nor .npy, .npz, Parquet, .xlsx or a MAT-file")
 
 // usualRow returns the first row that has the most common number of cells, and the width of the
 // widest such row.

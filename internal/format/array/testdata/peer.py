@@ -4,7 +4,9 @@ Usage: peer.py write|check FOLDER. The entries are those of pattern in array_tes
 """
 
 import bz2
+import lzma
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +48,18 @@ def write(folder: Path) -> None:
         scipy.io.mmwrite(f"{stem}_sparse_coordinate.mtx", sparse)
         text = Path(f"{stem}_sparse_coordinate.mtx").read_bytes()
         Path(f"{stem}_sparse_coordinate.mtx.bz2").write_bytes(bz2.compress(text))
-        for layout in "csr", "csc", "coo":
+        Path(f"{stem}_sparse_coordinate.mtx.xz").write_bytes(lzma.compress(text))
+        with zipfile.ZipFile(f"{stem}_sparse_coordinate.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("folder/A.mtx", text)
+            archive.writestr("__MACOSX/folder/._A.mtx", "")
+        scipy.io.savemat(f"{stem}_dense_v4.mat", {"note": "text", "A": a}, format="4")
+        scipy.io.savemat(f"{stem}_sparse_v4.mat", {"A": sparse}, format="4")
+        blocks = scipy.sparse.bsr_array(pattern((4, 9), kind), blocksize=(2, 3))
+        scipy.sparse.save_npz(folder / f"{kind}_4x9_sparse_blocks.npz", blocks)
+        for layout in "csr", "coo":
+            vector = scipy.sparse.coo_array(pattern((6,), kind)).asformat(layout)
+            scipy.sparse.save_npz(folder / f"{kind}_1x6_sparse_{layout}.npz", vector)
+        for layout in "csr", "csc", "coo", "bsr", "dia":
             scipy.sparse.save_npz(f"{stem}_sparse_{layout}.npz", sparse.asformat(layout))
         for packed in False, True:
             scipy.io.savemat(f"{stem}_sparse_{packed}.mat", {"A": sparse}, do_compression=packed)
