@@ -89,11 +89,24 @@ func TestSeveralRanksNeedMPI(t *testing.T) {
 		t.Skip("this binary has MPI")
 	}
 	t.Setenv("OMPI_COMM_WORLD_SIZE", "2")
-	for rank, speaks := range map[string]bool{"0": true, "1": false} {
-		t.Setenv("OMPI_COMM_WORLD_RANK", rank)
-		p := clitest.Start(t, nil, "version")
-		if (p.ExitCode() == 1) != speaks || strings.Contains(p.Stderr.String(), "-tags mpi") != speaks || p.Stdout.Len() > 0 {
-			t.Errorf("rank %s: exit code %d\n%s%s", rank, p.ExitCode(), &p.Stdout, &p.Stderr)
+	t.Setenv("OMPI_COMM_WORLD_RANK", "1")
+	if p := clitest.Start(t, nil, "game", faults+"numbered_moves.csv"); p.ExitCode() != 1 || !strings.Contains(p.Stderr.String(), "-tags mpi") {
+		t.Errorf("exit code %d\n%s%s", p.ExitCode(), &p.Stdout, &p.Stderr)
+	}
+	if p := clitest.Start(t, nil, "--help"); p.ExitCode() != 0 || p.Stdout.Len() == 0 {
+		t.Errorf("--help: exit code %d\n%s", p.ExitCode(), &p.Stderr)
+	}
+}
+
+const faults = "../../internal/cli/testdata/files/"
+
+func TestSlurmTasksSolveAlone(t *testing.T) {
+	t.Setenv("SLURM_STEP_NUM_TASKS", "4")
+	for task, warns := range map[string]bool{"0": true, "3": false} {
+		t.Setenv("SLURM_PROCID", task)
+		p := clitest.Start(t, nil, "rpca", faults+"spectra.csv", "--json")
+		if p.Summary().Status != "optimal" || strings.Contains(p.Stderr.String(), "on its own") != warns {
+			t.Errorf("task %s: %s%s", task, &p.Stdout, &p.Stderr)
 		}
 	}
 }

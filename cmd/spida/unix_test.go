@@ -45,3 +45,15 @@ func TestFullDiskLosesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestStandardInputAndOutput(t *testing.T) {
+	log := filepath.Join(t.TempDir(), "log")
+	if err := os.WriteFile(log, []byte("earlier\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	shell := []string{testenv.Program(t, "sh"), "-c", `printf '2,0\n0,2\n0,0\n0,0\n0,0\n0,0\n' | "$@" >> "$0"`, log}
+	p := clitest.Start(t, shell, "lasso", "-", faults+"v4.mat:b", "--lambda", "9", "-o", "/dev/stdout")
+	if code, got := p.ExitCode(), string(clitest.Read(t, log)); code != 0 || !strings.HasPrefix(got, "earlier\n0\n0\nstatus") {
+		t.Errorf("exit code %d, and the log holds %q\n%s", code, got, &p.Stderr)
+	}
+}

@@ -46,7 +46,7 @@ of the payoffs too. A forbidden move may be a huge penalty.`,
 }
 
 func (m *match) writesJSON() bool {
-	return strings.EqualFold(filepath.Ext(m.output), ".json") || strings.HasPrefix(m.output, "/dev/")
+	return strings.EqualFold(filepath.Ext(m.output), ".json") || (filepath.Ext(m.output) == "" && safefile.IsStream(m.output))
 }
 
 func (m *match) run(s *session, args []string) (*job.Outcome, error) {

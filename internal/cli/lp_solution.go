@@ -31,7 +31,7 @@ func solutionFormat(path string) func(*solutionWriter) {
 	case input.IsOnlyRead(path):
 	case ext == ".json":
 		return (*solutionWriter).json
-	case ext == ".csv" || path == "/dev/stdout" || path == "/dev/null":
+	case ext == ".csv" || (ext == "" && safefile.IsStream(path)):
 		return (*solutionWriter).csv
 	}
 	return nil

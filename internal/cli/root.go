@@ -31,10 +31,7 @@ type app struct {
 func Main() int {
 	world, err := mpi.Start()
 	if err != nil {
-		if mpi.LaunchedRank() == 0 {
-			return printError(os.Stderr, err)
-		}
-		return exitOK // Rank 0 fails the job; a failure here could end it before that has spoken.
+		return printError(os.Stderr, err)
 	}
 	ctx, stop := interruptible()
 	defer stop()

@@ -10,8 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/mpi"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
 )
@@ -92,6 +94,15 @@ func (s *session) solve(spec solving, args []string) error {
 	if threads > 0 {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
 	}
+	if s.group == nil {
+		warning, err := mpi.CheckAlone()
+		if err != nil {
+			return err
+		}
+		if warning != "" && spec.distributed {
+			s.warn([]string{warning})
+		}
+	}
 	if err := s.declareShared(); err != nil {
 		return err
 	}
@@ -141,7 +152,12 @@ func (s *session) declare(inputs, outputs []string) error {
 
 func checkOutputs(inputs, outputs []string) error {
 	for i, output := range outputs {
-		same := func(path string) bool { return safefile.Same(path, output) }
+		same := func(path string) bool {
+			if path == input.Stdin {
+				return safefile.Same("/dev/stdin", output) && !safefile.IsStream(output)
+			}
+			return safefile.Same(path, output)
+		}
 		if slices.ContainsFunc(inputs, same) {
 			return fmt.Errorf("%s is an input, and spida never overwrites one; choose another name for the output", output)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -41,7 +42,7 @@ func tableWriter(delimiter byte) writer {
 }
 
 // CheckOutput reports why the extension of path cannot hold arrays of the given shapes. With no
-// shapes, it asks about one matrix. It does not look at the disk; safefile.Check does.
+// shapes, it asks about one matrix. Whether the file can be written is for safefile.Check.
 func CheckOutput(path string, shapes ...[]int) error {
 	_, err := writerFor(path, shapes)
 	return err
@@ -49,7 +50,7 @@ func CheckOutput(path string, shapes ...[]int) error {
 
 func writerFor(path string, shapes [][]int) (writer, error) {
 	w, ok := writers[input.Ext(path)]
-	if path == "/dev/stdout" || path == "/dev/null" {
+	if !ok && filepath.Ext(path) == "" && safefile.IsStream(path) {
 		w, ok = writers[".csv"], true
 	}
 	switch {

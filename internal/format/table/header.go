@@ -129,8 +129,10 @@ func (l *layout) chooseHeader(above, data []row) (*row, error) {
 		best.line, best.width, usual.line, width, l.Flag("skip-lines", above[len(above)-1].line))
 }
 
+// allSpoilt reports whether a row is numbers gone wrong. An empty corner shows a header, and so does
+// the apostrophe that [Write] puts before a name.
 func (r *row) allSpoilt() bool {
-	return !slices.ContainsFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 && !isSpoiltNumber(cell) })
+	return r.kind(0) != empty && !slices.ContainsFunc(r.cells, func(cell []byte) bool { return len(cell) > 0 && (cell[0] == '\'' || !isSpoiltNumber(cell)) })
 }
 
 // shifted returns the row with an empty cell before it.
@@ -150,7 +152,8 @@ func (l *layout) fitsOverIndex(header *row, data []row) bool {
 	if data[0].kind(0) == word || (text[0] == '"' && text[len(text)-1] != '"') {
 		return true
 	}
-	isLoose := l.delimiter == Spaces || header.width == 1
+	isProse := bytes.Contains(header.text, []byte(", ")) && !bytes.Contains(text, []byte(", "))
+	isLoose := l.delimiter == Spaces || header.width == 1 || isProse
 	header.mayBeTitle = isLoose || !counts(cells)
 	if isLoose {
 		return len(cells) > 1 && (counts(cells) || (header.width > 1 && len(cells) > 2 && riseWithin(1, math.MaxInt, cells)))

@@ -25,6 +25,7 @@ static void largest(long long *v, int n) { MPI_Allreduce(MPI_IN_PLACE, v, n, MPI
 static void broadcast(void *data, int n, int root) { MPI_Bcast(data, n, MPI_BYTE, root, MPI_COMM_WORLD); }
 static void arrive(void) { MPI_Ibarrier(meeting, &arrival); }
 static int all_arrived(void) { int done; MPI_Test(&arrival, &done, MPI_STATUS_IGNORE); return done; }
+static int on_first_thread(void) { int is; MPI_Is_thread_main(&is); return is; }
 static void abort_job(int code) { MPI_Abort(MPI_COMM_WORLD, code); }
 */
 import "C"
@@ -33,6 +34,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"runtime"
 	"slices"
 	"time"
 	"unsafe"
@@ -55,16 +57,18 @@ const (
 
 type world struct{ rank, size int }
 
-// Start joins the job, or returns no world if no launcher started the program.
+// Start joins the job, or returns no world if no launcher has set one up. The goroutine that calls it
+// must be the one that calls Finish.
 func Start() (World, error) {
-	if !Launched() && os.Getenv("PMIX_RANK") == "" {
+	if count(openMPISize) == 0 && count(pmiSize) == 0 && os.Getenv("PMIX_RANK") == "" {
 		return nil, nil
 	}
+	runtime.LockOSThread() // MPI_Finalize must run on the thread that ran MPI_Init_thread.
 	var rank, size C.int
-	if C.start(&rank, &size) == 0 { // Go moves a goroutine between threads.
+	if C.start(&rank, &size) == 0 { // Other goroutines make collective calls too.
 		return nil, errors.New("this MPI library lacks MPI_THREAD_SERIALIZED")
 	}
-	if started, _ := launched(); started > int(size) {
+	if launched() > int(size) {
 		return nil, errors.New("the launcher started several copies, but MPI sees each alone; use the mpirun of the MPI that spida was built with")
 	}
 	return world{int(rank), int(size)}, nil
@@ -127,6 +131,9 @@ func (world) Abort(exitCode int) {
 
 func (w world) Finish(err error) error {
 	err = group.Agree(w, err)
+	if C.on_first_thread() == 0 {
+		return errors.New("MPI cannot be shut down from another thread than the one that started it")
+	}
 	C.MPI_Finalize()
 	return err
 }

@@ -3,6 +3,8 @@
 package mpi
 
 import (
+	"cmp"
+	"fmt"
 	"os"
 	"strconv"
 
@@ -22,33 +24,35 @@ type World interface {
 	Finish(err error) error
 }
 
-// launchers lists the variables in which Open MPI, the PMI of MPICH and Slurm, and srun give the
-// size of the job and the rank. Slurm's are those of a job step, which a batch script is not.
-var launchers = [][2]string{
-	{"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"},
-	{"PMI_SIZE", "PMI_RANK"},
-	{"SLURM_STEP_NUM_TASKS", "SLURM_PROCID"},
+// The variables in which Open MPI, the PMI of MPICH and Slurm, and srun give the size of the job.
+// Slurm's is that of a job step, which a batch script is not.
+const (
+	openMPISize = "OMPI_COMM_WORLD_SIZE"
+	pmiSize     = "PMI_SIZE"
+	slurmSize   = "SLURM_STEP_NUM_TASKS"
+)
+
+func count(variable string) int {
+	n, _ := strconv.Atoi(os.Getenv(variable)) // It is 0 if not set.
+	return n
 }
 
-// launched returns the size of the job and this rank, or zeros if no launcher started the program.
-func launched() (size, rank int) {
-	for _, names := range launchers {
-		if size, err := strconv.Atoi(os.Getenv(names[0])); err == nil {
-			rank, _ = strconv.Atoi(os.Getenv(names[1]))
-			return size, rank
-		}
-	}
-	return 0, 0
-}
+// launched returns the size of the job, or 0 if no launcher started the program.
+func launched() int { return cmp.Or(count(openMPISize), count(pmiSize), count(slurmSize)) }
 
 // Launched reports whether a launcher started the program. It works without MPI.
-func Launched() bool {
-	size, _ := launched()
-	return size > 0
-}
+func Launched() bool { return launched() > 0 }
 
-// LaunchedRank returns the rank that a launcher gave this process, or 0. It works without MPI.
-func LaunchedRank() int {
-	_, rank := launched()
-	return rank
+// CheckAlone is for a process that has no [World] and is about to solve. Among the copies that mpirun
+// starts it gives an error, since each would solve the whole problem and write the same outputs. The
+// tasks of srun are as often a farm of independent runs, so the first of them gets a warning at most.
+func CheckAlone() (warning string, err error) {
+	switch size := launched(); {
+	case size <= 1:
+	case count(openMPISize) > 0 || count(slurmSize) == 0:
+		err = fmt.Errorf("started on %d ranks, but this binary has no MPI; run it on one, or build it with: go build -tags mpi ./cmd/spida", size)
+	case count("SLURM_PROCID") == 0:
+		warning = fmt.Sprintf("each of Slurm's %d tasks solves on its own; to share one problem, use a binary built with -tags mpi, and srun --mpi=pmix", size)
+	}
+	return warning, err
 }

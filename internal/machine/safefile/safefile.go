@@ -14,24 +14,25 @@ import (
 )
 
 // Write replaces the file at path with what fill writes, which it buffers. If anything fails, the
-// file stays as it was. A symbolic link is followed, and a device or a pipe is written in place.
+// file stays as it was. A symbolic link is followed, even to nothing, and a read-only file is refused.
+// An open descriptor, a device or a pipe is written in place.
 func Write(path string, fill func(io.Writer) error) error {
 	return describe(path, write(path, fill))
 }
 
 func write(path string, fill func(io.Writer) error) error {
-	target, old, err := resolve(path)
+	t, err := resolve(path)
 	if err != nil {
 		return err
 	}
-	if old != nil && !old.Mode().IsRegular() {
-		device, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if t.isStream() {
+		stream, err := t.openStream()
 		if err != nil {
 			return err
 		}
-		return errors.Join(buffered(device, fill), device.Close())
+		return errors.Join(buffered(stream, fill), stream.Close())
 	}
-	temp := tempName(target)
+	temp := tempName(t.path)
 	defer discard(temp)
 	file, link, err := createTemp(temp)
 	if err != nil {
@@ -49,31 +50,54 @@ func write(path string, fill func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	return replace(temp, target, old)
+	return replace(temp, t)
 }
 
 // WriteNamed is [Write] for a program that opens its output itself. fill gets the name of a
-// temporary file to create, which has the same folder and extension as path.
+// temporary file to create, which has the same extension as path.
 func WriteNamed(path string, fill func(temp string) error) error {
-	target, old, err := resolve(path)
+	return describe(path, writeNamed(path, fill))
+}
+
+func writeNamed(path string, fill func(temp string) error) error {
+	t, err := resolve(path)
 	if err != nil {
-		return describe(path, err)
+		return err
 	}
-	temp := tempName(target) + filepath.Ext(path)
+	temp := tempName(t.path) + filepath.Ext(path)
+	if t.isStream() {
+		temp = filepath.Join(os.TempDir(), filepath.Base(temp))
+	}
 	defer discard(temp)
 	if err := fill(temp); err != nil {
-		return describe(path, err)
+		return err
 	}
-	return describe(path, replace(temp, target, old))
+	file, err := os.OpenFile(temp, os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	if t.isStream() {
+		return errors.Join(write(path, func(w io.Writer) error { _, err := io.Copy(w, file); return err }), file.Close())
+	}
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return replace(temp, t)
 }
 
 // Check reports why [Write] would fail to create path, and leaves nothing behind.
 func Check(path string) error {
-	target, old, err := resolve(path)
-	if err != nil || (old != nil && !old.Mode().IsRegular()) {
+	t, err := resolve(path)
+	if err == nil && t.isOpen { // To open a named pipe, though, would wait for its reader.
+		var stream *os.File
+		if stream, err = t.openStream(); err == nil {
+			err = stream.Close()
+		}
+	}
+	if err != nil || t.isStream() {
 		return describe(path, err)
 	}
-	temp := tempName(target)
+	temp := tempName(t.path)
 	defer discard(temp)
 	file, _, err := createNamed(temp)
 	if err != nil {
@@ -89,33 +113,19 @@ func Same(a, b string) bool {
 	if errA == nil || errB == nil {
 		return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 	}
-	a, b = filepath.Clean(a), filepath.Clean(b)
+	a, b = eventual(a), eventual(b)
 	if filepath.Base(a) != filepath.Base(b) {
 		return false
 	}
 	return a == b || Same(filepath.Dir(a), filepath.Dir(b))
 }
 
-// resolve follows links, and returns the file that is there, or nil if there is none.
-func resolve(path string) (target string, old fs.FileInfo, err error) {
-	old, err = os.Stat(path)
-	switch {
-	case path == "":
-		return "", nil, errors.New("the name is empty")
-	case errors.Is(err, fs.ErrNotExist):
-		if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
-			return "", nil, fmt.Errorf("the folder %s does not exist", filepath.Dir(path))
-		}
-		return path, nil, nil
-	case err != nil:
-		return "", nil, err
-	case old.IsDir():
-		return "", nil, errors.New("it is a folder")
-	case !old.Mode().IsRegular():
-		return path, old, nil
+// eventual returns the name of the file that writing to path would create.
+func eventual(path string) string {
+	if t, err := follow(path); err == nil {
+		return t.path
 	}
-	target, err = filepath.EvalSymlinks(path)
-	return target, old, err
+	return filepath.Clean(path)
 }
 
 func tempName(target string) string {
@@ -131,12 +141,24 @@ func createNamed(temp string) (file *os.File, link func() error, err error) {
 // discard removes a temporary file, which is already gone after a successful rename.
 func discard(temp string) { _ = os.Remove(temp) }
 
-func replace(temp, target string, old fs.FileInfo) error {
-	if old != nil {
+func replace(temp string, t target) error {
+	if t.old != nil {
 		// Some file systems have no modes; the content matters more than the mode.
-		_ = os.Chmod(temp, old.Mode().Perm())
+		_ = os.Chmod(temp, t.old.Mode().Perm())
 	}
-	return os.Rename(temp, target)
+	if err := os.Rename(temp, t.path); err != nil {
+		return err
+	}
+	SyncFolder(filepath.Dir(t.path))
+	return nil
+}
+
+// SyncFolder makes the names in a folder outlast a loss of power, where the system can do that.
+func SyncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
 }
 
 func buffered(file *os.File, fill func(io.Writer) error) error {
