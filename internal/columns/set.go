@@ -13,7 +13,8 @@ const sweepGrain = 1 << 15
 
 // A Set holds copies of the columns of A that x may use. The rest of x is zero, so a step reads
 // only these. Vectors "on the set" have one number for each column, in the order of admission.
-// The set only grows, so the solver cannot cycle. Each rank keeps the columns that it owns.
+// The set only grows, but for [Set.Keep], so a solver cannot cycle.
+// Each rank keeps the columns that it owns.
 type Set struct {
 	a *Matrix
 	// RowScale, if not nil, is a diagonal matrix that the columns are multiplied by.
@@ -24,7 +25,9 @@ type Set struct {
 	Entries []int32 // which entries of x are in the set
 	Place   []int32 // for each entry of x, its place in Entries counted from 1, or else 0
 	columns []column
-	room    []float64 // for more dense columns
+	room    []float64    // for more dense columns
+	spare   [][]float64  // the room of columns that were dropped
+	block   dense.Matrix // its rows are the dense columns that came first, until one is dropped
 	// Scale is 1/‖a‖ for each column a, and the same for both of a complex pair.
 	Scale []float64
 	// overlaps holds the inner products of each dense column with those of its batch, up to itself.
@@ -38,6 +41,8 @@ type Set struct {
 	nonzero  []int32
 	weights  []float64
 	partials partials
+	everyRow []int32
+	panel    []float64
 }
 
 // NewSet returns an empty set of the columns of a.
@@ -122,8 +127,15 @@ func (w *Set) allocate(columns []column) {
 	}
 	stride := (w.a.Rows + 7) &^ 7
 	for k := range columns {
+		if last := len(w.spare) - 1; last >= 0 {
+			columns[k].values, w.spare = w.spare[last], w.spare[:last]
+			continue
+		}
 		if len(w.room) < stride {
 			w.room = dense.Alloc(max((len(columns)-k)*stride, min(chunk, w.a.Cols/4*stride)))
+			if k == 0 && len(columns) == len(w.columns) {
+				w.block = dense.Matrix{Rows: len(columns), Cols: w.a.Rows, Stride: stride, Data: w.room}
+			}
 		}
 		columns[k].values, w.room = w.room[:w.a.Rows:w.a.Rows], w.room[stride:]
 	}

@@ -1,0 +1,257 @@
+package regression
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/simd"
+)
+
+const (
+	// roughTol is what a point is solved to while many columns are still missing.
+	roughTol = 1e-2
+	// Each refinement cuts the goal by the factor refinement. After the last, float64 is at its limit.
+	refinement, mostRefinements = 0.01, 5
+)
+
+// A tracer follows a path. It solves a window of alphas on the working set, certifies them together, and
+// takes those that fail into the next window, with the columns that they lacked.
+type tracer struct {
+	*call
+	solver    *solver
+	certifier *certifier
+	screen    *screen
+
+	// null is the fit with no penalised column.
+	null     point
+	alphaMax float64
+	// live are the points that still have coefficients on the set: those that are not done, and the last two.
+	live []*point
+	// keepsAll says that the set is all the columns, for good.
+	keepsAll bool
+	steps    int
+	history  []spida.Record
+}
+
+// newTracer fits the null model. Without a penalty, that is all there is to fit.
+func newTracer(ctx context.Context, c *call, s sample, unpenalised bool) (*tracer, error) {
+	penalty, err := newPenalty(c, unpenalised)
+	if err != nil {
+		return nil, err
+	}
+	d, err := newDesign(c, s.weights, penalty)
+	if err != nil {
+		return nil, err
+	}
+	t := &tracer{call: c, solver: newSolver(d, c.entries)}
+	t.certifier, t.screen = newCertifier(t.solver, c.settings.Tol), newScreen(t.solver)
+	if s.held != nil {
+		t.certifier.held = response{c.Family, d.y, s.held}
+	}
+	t.null = point{beta: slices.Clone(t.solver.beta), intercept: t.solver.intercept}
+	if d.unpenalised > 0 {
+		if err := t.solve(ctx, &t.null); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.certifier.certify([]*point{&t.null}); err != nil {
+		return nil, err
+	}
+	t.alphaMax = t.screen.alphaMax(t.certifier.scores.Row(0))
+	t.screen.observe(t.alphaMax, t.certifier.scores.Row(0))
+	return t, nil
+}
+
+// trace returns the points at falling alphas: all, or those reached before an interrupt or the time limit.
+func (t *tracer) trace(ctx context.Context, alphas []float64) ([]*point, error) {
+	const tall, fewColumns, manyAlphas = 2, 64, 5
+	if t.keepsAll = t.L2Ratio == 1 || t.cols <= fewColumns || (len(alphas) >= manyAlphas && t.entries >= tall*t.cols*t.cols); t.keepsAll {
+		t.screen.takeWhere(func(int32) bool { return true })
+	}
+	var points, window []*point
+	for progressed := false; len(points) < len(alphas) || len(window) > 0; {
+		for len(points) < len(alphas) && t.fits(window, alphas[len(points)]) {
+			p := &point{Fit: Fit{Alpha: alphas[len(points)], problem: shape{t.Family, t.cols}}}
+			points, window = append(points, p), append(window, p)
+		}
+		crowded := t.chooseSet(window, progressed)
+		for k, p := range window {
+			if p.beta == nil {
+				t.start(p)
+			}
+			p.rough = crowded && len(window) == 1
+			if err := t.solve(ctx, p); err != nil {
+				return nil, err
+			}
+			if isStopped(p.Status) {
+				window = append(window[:k+1], slices.DeleteFunc(window[k+1:], isUnstarted)...)
+				points, alphas = slices.DeleteFunc(points, isUnstarted), nil
+				break
+			}
+		}
+		if err := t.certifier.certify(window); err != nil {
+			return nil, err
+		}
+		for k, p := range window {
+			t.judge(ctx, p, t.certifier.scores.Row(k))
+		}
+		size := len(window)
+		window = slices.DeleteFunc(window, func(p *point) bool { return p.done })
+		progressed = len(window) < size
+		recent := t.live[max(0, len(t.live)-2):]
+		t.live = append(slices.DeleteFunc(slices.Clone(t.live[:len(t.live)-len(recent)]), release), recent...)
+	}
+	return points, nil
+}
+
+func isUnstarted(p *point) bool { return p.beta == nil && !p.done }
+
+func isStopped(s spida.Status) bool { return s == spida.Interrupted || s == spida.TimeLimit }
+
+// release frees the coefficients on the set of a point that is done.
+func release(p *point) bool {
+	if p.done {
+		p.beta = nil
+	}
+	return p.done
+}
+
+// fits reports whether a window has room for another alpha. A wider one reads a dense X less often, but needs a
+// larger set, and memory for its rows.
+func (t *tracer) fits(window []*point, alpha float64) bool {
+	const screened, whole, narrowest, columnsPerPoint = 10, 25, 0.65, 20
+	switch {
+	case len(window) == 0:
+		return true
+	case t.solver.matrix.Sparse || len(window) >= min(t.rows, t.cols)/columnsPerPoint:
+		return false
+	case t.keepsAll:
+		return len(window) < whole
+	}
+	return len(window) < screened && alpha >= narrowest*window[0].Alpha
+}
+
+// chooseSet prepares the set for a window, and reports whether it is known to lack columns.
+func (t *tracer) chooseSet(window []*point, mayPrune bool) (crowded bool) {
+	if len(t.live) == 0 && t.settings.X0 != nil {
+		t.screen.takeWhere(func(j int32) bool { return t.settings.X0[j] != 0 })
+	} else if !t.keepsAll {
+		t.screen.foresee(window[len(window)-1].Alpha)
+		if mayPrune {
+			t.screen.prune(t.live)
+		}
+		crowded = t.screen.enlarge()
+	}
+	for _, p := range t.live {
+		p.beta = vector.Resized(p.beta, len(t.solver.beta))
+	}
+	return crowded
+}
+
+// start gives a new point its first guess: the path continued in a straight line.
+func (t *tracer) start(p *point) {
+	const farthest = 1.5
+	s, from := t.solver, &t.null
+	if len(t.live) > 0 {
+		from = t.live[len(t.live)-1]
+	}
+	p.beta, p.intercept = vector.Resized(slices.Clone(from.beta), len(s.beta)), from.intercept
+	switch {
+	case len(t.live) == 0 && t.settings.X0 != nil:
+		t.warmStart(p)
+	case len(t.live) > 1:
+		earlier := t.live[len(t.live)-2]
+		ahead := (from.Alpha - p.Alpha) / (earlier.Alpha - from.Alpha)
+		if t.Family != Gaussian || t.L2Ratio == 1 {
+			ahead = math.Log(from.Alpha/p.Alpha) / math.Log(earlier.Alpha/from.Alpha)
+		}
+		if ahead <= farthest {
+			simd.Axpby(p.beta, 1+ahead, from.beta, -ahead, earlier.beta)
+			p.intercept += ahead * (from.intercept - earlier.intercept)
+			s.setAlpha(p.Alpha)
+			s.stopAtZero(p.beta, from.beta)
+		}
+	}
+	if p.beta == nil {
+		p.beta = []float64{}
+	}
+	t.live = append(t.live, p)
+}
+
+// warmStart moves p to Settings.X0, unless that is worse.
+func (t *tracer) warmStart(p *point) {
+	s, given := t.solver, t.settings.X0
+	s.setAlpha(p.Alpha)
+	s.beta, s.intercept, s.stale = append(s.beta[:0], p.beta...), p.intercept, true
+	s.evaluate()
+	cold, level := s.objective(), -s.design.level
+	for i, j := range s.set.Entries {
+		if i >= s.free.triangle.Rows && s.sizes[j] > 0 && (given[j] > 0 || !s.positive) {
+			s.beta[i] = given[j] / s.scales[j]
+			s.intercept -= given[j] * (s.means[j] - s.shifts[j])
+			level += given[j] * s.shifts[j]
+		}
+	}
+	if len(given) > t.cols && s.hasIntercept {
+		s.intercept = level + given[t.cols]
+	}
+	if s.evaluate(); s.objective() < cold {
+		p.beta, p.intercept = append(p.beta[:0], s.beta...), s.intercept
+	}
+}
+
+// solve minimises on the set, and leaves how that ended in the point's status.
+func (t *tracer) solve(ctx context.Context, p *point) error {
+	goal := t.settings.Tol / 2 * math.Pow(refinement, float64(p.refinements))
+	if p.rough {
+		goal = max(goal, roughTol)
+	}
+	t.solver.begin(p, goal)
+	settings := spida.Settings{Tol: goal, MaxIter: max(1, t.settings.MaxIter-p.Iterations)}
+	summary, err := spida.Run(ctx, spida.Job{Stepper: t.solver, Name: "regression"}, settings)
+	if summary.Status == spida.Unbounded {
+		return ErrSeparated
+	}
+	p.Status, p.Iterations, t.steps = summary.Status, p.Iterations+summary.Iterations, t.steps+summary.Iterations
+	if ctx.Err() != nil { // Run does not look at the context after a step that converges.
+		p.Status = stopStatus(ctx)
+	}
+	return err
+}
+
+func stopStatus(ctx context.Context) spida.Status {
+	if ctx.Err() == context.DeadlineExceeded {
+		return spida.TimeLimit
+	}
+	return spida.Interrupted
+}
+
+// judge settles the status of a point that has just been certified, or says how it is to be tried again.
+func (t *tracer) judge(ctx context.Context, p *point, scores []float64) {
+	p.Tol, p.Elapsed, p.done = t.settings.Tol, time.Since(t.started), true
+	if !t.keepsAll {
+		t.screen.observe(p.Alpha, scores)
+	}
+	switch {
+	case p.Error <= p.Tol:
+		p.Status = spida.Optimal
+	case ctx.Err() != nil:
+		p.Status = stopStatus(ctx)
+	case p.Iterations >= t.settings.MaxIter:
+		p.Status = spida.IterationLimit
+	case t.screen.blame(p.Alpha, scores) || p.rough:
+		p.done = false
+	case p.refinements < mostRefinements:
+		p.refinements, p.done = p.refinements+1, false
+	default:
+		p.Status = spida.PrecisionLimit
+	}
+	record := spida.Record{Certificate: p.Certificate, Iteration: t.steps, Elapsed: p.Elapsed, Tol: p.Tol}
+	if t.report(record); t.settings.History {
+		t.history = append(t.history, record)
+	}
+}
