@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spida-solver/spida/internal/format/array"
@@ -26,10 +27,11 @@ func (s *session) declareArrays(args, outputs []string) error {
 // leaves out of the file. All ranks must call it.
 func (s *session) readArray(arg string, options array.Options) (*array.Array, error) {
 	var err error
+	rowNames := options.Table.RowNames
 	if options.Table, err = s.tableOptions(array.Path(arg)); err != nil {
 		return nil, err
 	}
-	options.Group = s.group
+	options.Group, options.Table.RowNames = s.group, cmp.Or(options.Table.RowNames, rowNames)
 	a, err := array.Read(arg, options)
 	if err != nil {
 		return nil, err
@@ -59,7 +61,12 @@ func (s *session) readMatrix(arg string, options array.Options) (*array.Array, e
 // readVector reads a row or a column, or the labels of a LIBSVM file, whole on every rank. The
 // array is dense, with one axis.
 func (s *session) readVector(arg string) (*array.Array, error) {
-	a, err := s.readArray(arg, array.Options{Vector: true})
+	return s.readVectorWith(arg, array.Options{})
+}
+
+func (s *session) readVectorWith(arg string, options array.Options) (*array.Array, error) {
+	options.Vector = true
+	a, err := s.readArray(arg, options)
 	if err != nil {
 		return nil, err
 	}

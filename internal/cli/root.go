@@ -112,7 +112,7 @@ func (a *app) newRoot() *cobra.Command {
 		},
 	}
 	root.AddCommand(
-		newDemo(a), newBasisPursuit(a), newLasso(a), newDeblur(a), newDenoise(a), newInpaint(a), newRPCA(a),
+		newDemo(a), newBasisPursuit(a), newLasso(a), newRegress(a), newDeblur(a), newDenoise(a), newInpaint(a), newRPCA(a),
 		newLP(a), newConic(a), newGame(a), newSolve(a), newPaper(a), newVersion(a),
 	)
 	return root

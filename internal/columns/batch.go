@@ -16,12 +16,18 @@ const fewVectors = 2
 
 // Adjoints sets each row of dst to Aᵀy for that row of ys. A dense A is read once.
 func (a *Matrix) Adjoints(dst, ys dense.Matrix) {
-	if stored, ok := a.storage.(*denseMatrix); ok && ys.Rows > fewVectors {
-		dense.Gemm(dense.N, dense.Op(stored.transposed), 1, ys, stored.m, 0, dst)
-		return
-	}
-	for k := range ys.Rows {
-		a.ApplyAdjoint(dst.Row(k), ys.Row(k))
+	stored, isDense := a.storage.(*denseMatrix)
+	switch {
+	case !isDense || ys.Rows <= fewVectors:
+		for k := range ys.Rows {
+			a.ApplyAdjoint(dst.Row(k), ys.Row(k))
+		}
+	case stored.transposed: // With A on the left, the product does not pack it.
+		product := dense.View(a.Cols, ys.Rows, vector.Resize(&a.product, a.Cols*ys.Rows))
+		dense.Gemm(dense.N, dense.T, 1, stored.m, ys, 0, product)
+		dense.Transpose(dst, product)
+	default:
+		dense.Gemm(dense.N, dense.N, 1, ys, stored.m, 0, dst)
 	}
 }
 

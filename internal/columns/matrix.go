@@ -23,8 +23,8 @@ type Matrix struct {
 	// work of one product, and the work done so far.
 	AllCols, PassWork, Spent float64
 
-	inverses []float64
-	scalars  [2]float64
+	inverses, product []float64
+	scalars           [2]float64
 }
 
 // New checks an operator, but for its values. With pairs it acts on complex vectors even if its

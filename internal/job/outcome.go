@@ -79,9 +79,14 @@ func (o *Outcome) Lines(yield func(label, text string) bool) {
 	}
 	add(Fact{"tolerance", o.Tol}, "%g")
 	for _, f := range o.Facts {
-		if _, isFloat := f.Value.(float64); isFloat {
+		switch value := f.Value.(type) {
+		case float64:
 			add(f, "%.6g")
-		} else {
+		case ByName:
+			for label, text := range value.lines {
+				more = more && yield(label, text)
+			}
+		default:
 			add(f, "%v")
 		}
 	}

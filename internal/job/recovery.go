@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/format/nd"
@@ -40,6 +41,9 @@ func (r Recovery) Solve(ctx context.Context, a, b *nd.Array, settings spida.Sett
 	switch {
 	case r.Lambda > 0:
 		o.Add("lambda_max", result.LambdaMax)
+		if isOffCentre(a, b) {
+			o.Hint = "the data are far from centred, and lasso fits no intercept; for one, and for standardised columns, use spida regress"
+		}
 	case result.Status == spida.Infeasible:
 		least := -floats.Dot(b.Data, result.Ray)
 		o.Add("least_residual", least)
@@ -74,4 +78,32 @@ func total(g spida.Group, count int) (sum int) {
 		sum += share
 	}
 	return sum
+}
+
+// isOffCentre reports whether real data lack an intercept: no column is constant, and the mean of b, or of
+// most columns, is larger than its deviation. It looks at a sample of a dense A.
+func isOffCentre(a, b *nd.Array) bool {
+	const fewRows, sample = 10, 256
+	rows, cols := nd.Flat(a.Shape)
+	if a.Complex || rows < fewRows {
+		return false
+	}
+	far, column := 0, make([]float64, min(rows, sample))
+	for j := 0; j < cols && a.Sparse == nil; j++ {
+		if j >= sample && j < cols-1 { // A column of ones comes first or last.
+			continue
+		}
+		for i := range column {
+			column[i] = a.Data[i*rows/len(column)*cols+j]
+		}
+		mean, deviation := stat.MeanStdDev(column, nil)
+		if mean != 0 && floats.Min(column) == floats.Max(column) {
+			return false
+		}
+		if math.Abs(mean) > deviation {
+			far++
+		}
+	}
+	mean, deviation := stat.MeanStdDev(b.Data, nil)
+	return math.Abs(mean) > deviation || 2*far > min(cols, sample)
 }

@@ -66,9 +66,12 @@ func (c *chart) addLine(s Series, points plotter.XYs, ink color.Color) error {
 	if s.Reference {
 		line.Color, line.Width, line.Dashes = color.Gray{Y: 110}, 1, []vg.Length{4, 3}
 	}
+	if s.Faint {
+		line.Color, line.Width = color.Gray{Y: 190}, 0.7
+	}
 	c.Add(line)
 	c.addToLegend(s.Name, line)
-	if len(points) == 1 || (len(points) <= maxMarked && !s.Reference) {
+	if len(points) == 1 || (len(points) <= maxMarked && !s.Reference && !s.Faint) {
 		dots.GlyphStyle = dot(line.Color)
 		c.Add(dots)
 	}

@@ -22,6 +22,8 @@ type Series struct {
 	Deviation []float64
 	// Reference draws one of [Lines] grey and dashed, as befits a tolerance.
 	Reference bool
+	// Faint draws it thin and pale, as one of a crowd.
+	Faint bool
 }
 
 func plottable(v float64) bool { return math.Abs(v) <= huge }

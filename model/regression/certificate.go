@@ -168,11 +168,11 @@ func (c *certifier) bound(k int, p *point, feasible bool) {
 	blur, offset := 2*epsilon*c.spread(beta), epsilon*p.Intercept
 	objective := p.loss + c.value(c.blocks, p.beta)
 	doubt := blur*simd.AbsSum(dual) + p.curvature*(blur*blur+offset*offset)/2
-	if bound -= doubt; !(bound > 0) {
+	if bound -= doubt; !(bound > 0) || residual > roundingSlope {
 		bound, residual = 0, 0
 	}
 	p.Certificate = spida.Certificate{Objective: objective, Bound: bound, Gap: certify.Gap(objective, bound), DualResidual: residual}
-	p.Error = max(certify.GapError(objective, bound, c.unit), residual, c.tol*residual/roundingSlope)
+	p.Error = max(certify.GapError(objective, bound, c.unit), residual)
 	if bound == 0 { // The doubt has not been counted.
 		p.Error = max(p.Error, certify.GapError(objective+doubt, 0, c.unit))
 	}

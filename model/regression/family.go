@@ -114,17 +114,24 @@ var gaussianLoss = vector.NewSum(func(p *lossPass, lo, hi int) (sum float64) {
 
 var binomialLoss = vector.NewSum(func(p *lossPass, lo, hi int) (sum float64) {
 	for i := lo; i < hi; i++ {
+		p.slope[i] = math.Exp(-math.Abs(p.eta[i]))
+	}
+	// Rows of one weight share a logarithm, of their product of 1 + odds. growth is that product less 1.
+	var growth, weight float64
+	for i := lo; i < hi; i++ {
 		// Mirrored so that η ≤ 0, where the probability is small and keeps its digits.
-		w, y, eta, sign := p.weights[i], p.y[i], p.eta[i], 1.0
-		if eta > 0 {
-			y, eta, sign = 1-y, -eta, -1
+		w, odds, sign := p.weights[i], p.slope[i], math.Copysign(1, -p.eta[i])
+		y, rest := (1-sign)/2+sign*p.y[i], 1/(1+odds)
+		if w > 0 {
+			if w != weight || growth > 1e100 {
+				sum, growth, weight = sum+weight*math.Log1p(growth), 0, w
+			}
+			growth = growth*(1+odds) + odds
+			sum += w * y * math.Abs(p.eta[i])
 		}
-		odds := math.Exp(eta)
-		rest := 1 / (1 + odds)
-		sum += w * (math.Log1p(odds) - y*eta)
 		p.slope[i], p.curvature[i] = sign*w*(odds*rest-y), w*odds*rest*rest
 	}
-	return sum
+	return sum + weight*math.Log1p(growth)
 })
 
 var poissonLoss = vector.NewSum(func(p *lossPass, lo, hi int) (sum float64) {

@@ -64,6 +64,10 @@ func (path *Path) add(t *tracer, points []*point, s sample) {
 		}
 		path.Fits = append(path.Fits, p.Fit)
 	}
+	path.Deviations = make([]float64, t.cols)
+	for j, size := range t.solver.sizes {
+		path.Deviations[j] = size / cmp.Or(t.solver.scales[j], 1)
+	}
 	path.Iterations, path.History = path.Iterations+t.steps, append(path.History, t.history...)
 	if dependent := t.solver.free.dependent; len(dependent) > 0 {
 		path.Warnings = append(path.Warnings, fmt.Sprintf(

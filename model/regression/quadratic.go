@@ -66,7 +66,7 @@ func (q *quadratic) betterForm() form {
 	pays := order <= small || 4*order <= len(d.y)
 	switch {
 	case d.matrix.Sparse:
-		pays = order <= smallSparse || (order <= mostSparse && float64(order*order) <= d.set.Work)
+		pays = order <= smallSparse || (d.matrix.Cols <= mostSparse && float64(order*order) <= d.set.Work)
 	case d.l2Ratio == 1:
 		pays = pays && order <= max(smallSparse, 2*len(d.y))
 	}

@@ -103,6 +103,8 @@ type Path struct {
 	// AlphaMax is the least alpha at which all penalised coefficients are zero. Ridge has none, and gets
 	// one at which they are shrunk a thousandfold.
 	AlphaMax float64
+	// Deviations are those of the columns, or without an intercept, their root mean squares.
+	Deviations []float64
 	// Fits run from the largest alpha down. A time limit or an interrupt leaves off the later ones.
 	Fits []Fit
 }

@@ -14,6 +14,8 @@ import (
 const (
 	// roughTol is what a point is solved to while many columns are still missing.
 	roughTol = 1e-2
+	// sparseReach is how far ahead a sparse set is chosen, since each copying scans all of X.
+	sparseReach = 0.85
 	// Each refinement cuts the goal by the factor refinement. After the last, float64 is at its limit.
 	refinement, mostRefinements = 0.01, 5
 )
@@ -33,6 +35,8 @@ type tracer struct {
 	live []*point
 	// keepsAll says that the set is all the columns, for good.
 	keepsAll bool
+	// covered is the least alpha that the set was chosen for.
+	covered float64
 	steps    int
 	history  []spida.Record
 }
@@ -68,8 +72,8 @@ func newTracer(ctx context.Context, c *call, s sample, unpenalised bool) (*trace
 
 // trace returns the points at falling alphas: all, or those reached before an interrupt or the time limit.
 func (t *tracer) trace(ctx context.Context, alphas []float64) ([]*point, error) {
-	const tall, fewColumns, manyAlphas = 2, 64, 5
-	if t.keepsAll = t.L2Ratio == 1 || t.cols <= fewColumns || (len(alphas) >= manyAlphas && t.entries >= tall*t.cols*t.cols); t.keepsAll {
+	const fewColumns = 64
+	if t.keepsAll = t.L2Ratio == 1 || t.cols <= fewColumns; t.keepsAll {
 		t.screen.takeWhere(func(int32) bool { return true })
 	}
 	var points, window []*point
@@ -123,7 +127,7 @@ func release(p *point) bool {
 // fits reports whether a window has room for another alpha. A wider one reads a dense X less often, but needs a
 // larger set, and memory for its rows.
 func (t *tracer) fits(window []*point, alpha float64) bool {
-	const screened, whole, narrowest, columnsPerPoint = 10, 25, 0.65, 20
+	const screened, whole, narrowest, columnsPerPoint = 12, 24, 0.59, 20
 	switch {
 	case len(window) == 0:
 		return true
@@ -139,8 +143,11 @@ func (t *tracer) fits(window []*point, alpha float64) bool {
 func (t *tracer) chooseSet(window []*point, mayPrune bool) (crowded bool) {
 	if len(t.live) == 0 && t.settings.X0 != nil {
 		t.screen.takeWhere(func(j int32) bool { return t.settings.X0[j] != 0 })
-	} else if !t.keepsAll {
-		t.screen.foresee(window[len(window)-1].Alpha)
+	} else if least := window[len(window)-1].Alpha; !t.keepsAll && (t.covered == 0 || least < t.covered || !mayPrune) {
+		if t.covered = least; t.solver.matrix.Sparse && mayPrune {
+			t.covered *= sparseReach
+		}
+		t.screen.foresee(t.covered)
 		if mayPrune {
 			t.screen.prune(t.live)
 		}
