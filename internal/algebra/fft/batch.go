@@ -15,6 +15,8 @@ type batch[T simd.Float] struct {
 	passes   []pass[T]
 	chirp    *chirp[T] // in place of passes, for an awkward n
 	position []int32   // the cell that holds each frequency
+	// A stacked batch with an awkward length has these in place of passes.
+	outer, inner *batch[T]
 }
 
 type pass[T simd.Float] struct {
@@ -68,6 +70,9 @@ func nextRadix(length int) int {
 
 // scratchLen returns the length of the scratch that forward and inverse need.
 func (b *batch[T]) scratchLen() int {
+	if b.outer != nil {
+		return b.outer.n*2*simd.Lanes[T]() + max(b.outer.scratchLen(), b.inner.scratchLen())
+	}
 	if b.chirp == nil {
 		return 0
 	}
@@ -75,6 +80,10 @@ func (b *batch[T]) scratchLen() int {
 }
 
 func (b *batch[T]) forward(cells, scratch []T) {
+	if b.outer != nil {
+		b.byAxes(cells, scratch, (*batch[T]).forward)
+		return
+	}
 	if b.chirp != nil {
 		b.chirp.transform(cells, scratch, 0)
 		return
@@ -83,6 +92,10 @@ func (b *batch[T]) forward(cells, scratch []T) {
 }
 
 func (b *batch[T]) inverse(cells, scratch []T) {
+	if b.outer != nil {
+		b.byAxes(cells, scratch, (*batch[T]).inverse)
+		return
+	}
 	if b.chirp != nil {
 		b.chirp.transform(cells, scratch, 1)
 		return

@@ -76,7 +76,7 @@ func (p *DCT2) transform(dst, src []float64, inverse bool) {
 func (p *DCT2) borrow() *cosineScratch {
 	s := p.scratch.Get()
 	if s.band == nil {
-		cells := (max(p.rows, p.cols) + lanes64) * cell64
+		cells := (max(p.down.n, p.across.n) + lanes64) * cell64
 		s.band, s.signal, s.coefficients = Alloc[float64](cells), Alloc[float64](cells), Alloc[float64](cells)
 		s.chirp = Alloc[float64](max(p.down.scratchLen(), p.across.scratchLen()))
 	}

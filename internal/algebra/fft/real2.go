@@ -25,10 +25,16 @@ type real2Worker[T simd.Float] struct {
 
 // NewReal2 returns the plan for images of rows×cols.
 func NewReal2[T simd.Float](rows, cols int) *Real2[T] {
-	p := &Real2[T]{rows: rows, cols: cols, down: newBatch[T](rows), shards: parallel.Shards(rows*cols, grain)}
-	if p.across = p.down; cols != rows {
-		p.across = newBatch[T](cols)
+	down := newBatch[T](rows)
+	if cols == rows {
+		return newReal2(down, down)
 	}
+	return newReal2(down, newBatch[T](cols))
+}
+
+func newReal2[T simd.Float](down, across *batch[T]) *Real2[T] {
+	rows, cols := down.n, across.n
+	p := &Real2[T]{rows: rows, cols: cols, down: down, across: across, shards: parallel.Shards(rows*cols, grain)}
 	for k := range cols/2 + 1 {
 		p.pairs = append(p.pairs, p.across.position[k], p.across.position[(cols-k)%cols])
 	}
