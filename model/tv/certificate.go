@@ -25,9 +25,13 @@ func (m *model) certificate(objective, bound float64) (c spida.Certificate, floo
 	}
 	errorOf := func(bound float64) float64 {
 		relative := certify.GapError(objective, bound, zero)
-		if m.excess > 0 { // Data far outside the box add a cost that no x avoids, and that must buy no slack.
+		if m.excess > 0 { // Such data add a cost that no good x avoids, and that must buy no slack.
 			const faint = 1e-3
-			return max(relative, (objective-bound)/max(bound-m.lambda/2*m.excess, faint*pixels))
+			unit := 1.0
+			if m.calm != nil {
+				unit = m.scale
+			}
+			return max(relative, (objective-bound)/max(bound-m.lambda*m.excess, faint*pixels*unit))
 		}
 		return relative
 	}

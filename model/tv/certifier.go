@@ -39,7 +39,7 @@ func newCertifier(m *model) *certifier {
 	c := &certifier{sweeper: newSweeper[float64](&m.grid), model: m, perRow: make([]float64, m.rows), noData: make([]float64, m.cols)}
 	fill(c.noData, math.NaN())
 	if m.task == deblurring {
-		c.blur, c.spectra = c.transfer(m.psf), c.newSpectra(m.channels)
+		c.blur, c.spectra = c.transfer(m.psf, 1), c.newSpectra(m.channels)
 		if !m.constrained {
 			c.poisson, c.potential = newPoisson(c.sweeper), newImage(m.rows, m.cols, m.channels)
 		}

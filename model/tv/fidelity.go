@@ -71,7 +71,7 @@ func (m *model) blurOperator() linop.Operator {
 // newResolvent returns the function that applies (I + weight·KᵀK)⁻¹ for a periodic blur.
 func newResolvent(m *model) func(x Image, weight float64) {
 	s := newSweeper[float64](&m.grid)
-	blur, lanes, current := s.transfer(m.psf), simd.Lanes[float64](), 0.0
+	blur, lanes, current := s.transfer(m.psf, 1), simd.Lanes[float64](), 0.0
 	apply := newGain(s, func(gains []float64, block, cell int) {
 		k := s.block(blur, 0, block)[2*lanes*cell:]
 		for l := range gains {

@@ -19,10 +19,13 @@ type grid struct {
 	// what they return there is dropped.
 	fftRows, fftCols int
 	stride           int
+	// The rows of the transforms are those of fftSlices slices. weights scale the differences along each axis.
+	fftSlices int
+	weights   [3]float64
 }
 
 func newGrid(rows, cols, channels int, periodic, blurred bool) grid {
-	g := grid{rows: rows, cols: cols, channels: channels, periodic: periodic, fftRows: rows, fftCols: cols}
+	g := grid{rows: rows, cols: cols, channels: channels, periodic: periodic, fftRows: rows, fftCols: cols, fftSlices: 1, weights: Stack{}.weights()}
 	if !periodic {
 		g.fftCols = fft.NextFast(cols)
 		if blurred {
@@ -114,5 +117,12 @@ func narrow[T simd.Float](dst []T, x []float64, offset, scale float64) {
 	}
 	for j := range dst {
 		dst[j] = T(scale * (x[j] - offset))
+	}
+}
+
+// shift sets dst = x + offset.
+func shift(dst, x []float64, offset float64) {
+	for j := range dst {
+		dst[j] = x[j] + offset
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // An Image holds its channels one after another, each by rows: channel c of the pixel in row i and
@@ -43,4 +44,17 @@ func (m Image) crop(top, left, rows, cols int) Image {
 		}
 	}
 	return part
+}
+
+// mapped returns the image with f applied to each value.
+func (m Image) mapped(f func(float64) float64) Image {
+	from := m.Pixels
+	m.Pixels = dense.Alloc(len(from))
+	shards := parallel.Shards(len(from), grain)
+	parallel.For(shards, func(shard int) {
+		for at, end := parallel.Span(len(from), shards, shard, 1); at < end; at++ {
+			m.Pixels[at] = f(from[at])
+		}
+	})
+	return m
 }

@@ -1,6 +1,8 @@
 package tv
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,32 +12,96 @@ import (
 // leastNoise keeps λ finite for a clean picture. It is relative to the contrast.
 const leastNoise = 0.002
 
-// chooseLambda returns the automatic weight, and the estimate of the noise behind it. The rules are
+// chooseLambda sets the automatic weight, and the estimate of the noise behind it. The rules are
 // stated for a contrast of one, so scaling the pixels scales the result and changes nothing else.
-func (m *model) chooseLambda() (lambda, noise float64) {
+func (m *model) chooseLambda() {
+	seen := cmp.Or(m.calm, m)
+	content, padding := seen.withoutPadding()
+	noise, fine := content.estimateNoise()
+	if padding > 0 && noise > 0 {
+		m.note("%.0f%% of the image is constant padding, which the estimate of the noise leaves out", 100*padding)
+	}
+	// variance turns a weight for Gaussian noise into one for the misfit that is used.
+	variance := 1.0
+	switch m.problem.NoiseModel {
+	case Poisson:
+		m.gain, variance = cmp.Or(m.problem.Gain, content.estimateGain()), content.meanCount()
+		noise = math.Sqrt(m.gain * variance)
+		if fine = noise; m.task == deblurring {
+			variance *= 0.7
+		}
+	case Gaussian:
+		m.suggestNoiseModel(content)
+	case Impulse:
+		m.noise, m.lambda = noise, content.impulseLambda(noise, fine)
+		return
+	}
+	m.noise, m.lambda = noise, variance*content.gaussianLambda(noise, fine)
+	if sources, sky, skyNoise := content.pointSources(); sources > 0 {
+		least := content.sourceLambda(skyNoise)
+		if m.problem.NoiseModel == Poisson {
+			least *= sky
+		}
+		if least > m.lambda {
+			m.note("the image shows %d point sources on a flat sky, so lambda is raised from %.3g to keep the faint ones", sources, m.lambda)
+			m.lambda = least
+		}
+		if m.problem.NoiseModel == Gaussian {
+			m.noise = skyNoise
+		}
+	}
+	m.lambda = min(max(m.lambda, 1/largestValue), largestValue)
+}
+
+func (m *model) note(format string, values ...any) {
+	m.notes = append(m.notes, fmt.Sprintf(format, values...))
+}
+
+// estimateNoise returns the standard deviation of the noise, and the part that the finest filter sees.
+func (m *model) estimateNoise() (noise, fine float64) {
+	if m.task == deblurring && m.slices == 1 && m.problem.NoiseModel != Impulse {
+		noise = m.spectralNoise()
+		return noise, noise
+	}
+	if fine = m.localNoise(1); m.task != denoising {
+		return fine, fine
+	}
+	// JPEG and demosaicing make neighbours' noise alike, which hides it from the finest filter.
+	// More of the picture gets through a coarser one, so that counts only if it is well above.
+	coarse := m.localNoise(2)
+	return max(fine, min(coarse, 1.4*coarse-0.9*fine)), fine
+}
+
+func (m *model) gaussianLambda(noise, fine float64) (lambda float64) {
 	contrast, sharing := m.contrast(), 0.25
 	switch m.task {
 	case deblurring: // The floor stands for the error in a measured kernel.
-		noise = m.spectralNoise()
 		lambda = 0.65 * math.Pow(max(noise/contrast, 0.005), -1.5) / math.Pow(simd.SumSquares(m.psf.Weights), 0.25)
-	case denoising:
-		// JPEG and demosaicing make neighbours' noise alike, which hides it from the finest filter.
-		// More of the picture gets through a coarser one, so that counts only if it is well above.
-		fine, coarse := m.localNoise(1), m.localNoise(2)
-		noise, sharing = max(fine, min(coarse, 1.4*coarse-0.9*fine)), 0.4
-		// A picture with more detail takes less smoothing, and noise in clumps takes more.
+	case denoising: // A picture with more detail takes less smoothing, and noise in clumps takes more.
 		level := max(noise/contrast, leastNoise)
 		lambda = math.Pow(max(m.detail()/contrast/level, 1), 0.6) * math.Pow(max(fine/contrast, leastNoise)/level, 0.2) / level
+		lambda, sharing = lambda*math.Sqrt(m.stiffness()), 0.4
 	case inpainting: // The known pixels of a clean photo should stay as they are, grain and all.
 		const grain = 0.01
-		noise = m.localNoise(1)
 		level := math.Sqrt(max((noise/contrast-grain)*(noise/contrast+grain), 0))
 		lambda = 0.87 * math.Pow(max(level, leastNoise), -1.35)
 	}
 	if !m.separate { // Coupled channels share their edges, which makes the same TV weaker.
 		lambda /= math.Pow(float64(m.channels), sharing)
 	}
-	return lambda / contrast, noise
+	if m.problem.Prior == TGV { // It is never more than TV.
+		lambda *= 0.88
+	}
+	return lambda / contrast
+}
+
+// stiffness returns the TV of a lone pixel, over what it is in a single image.
+func (m *model) stiffness() float64 {
+	weights := m.problem.Stack.weights()
+	if m.slices == 1 {
+		weights[alongSlices] = 0
+	}
+	return (simd.Sum(weights[:]) + math.Sqrt(simd.SumSquares(weights[:]))) / (2 + math.Sqrt2)
 }
 
 // detail returns the root mean square slope of the image at half its size. That of white noise

@@ -1,7 +1,6 @@
 package tv
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -28,8 +27,15 @@ type model struct {
 	problem Problem
 	psf     PSF // normalised
 	grid
-	top, left     int // the place of the observed image in the scene
-	lambda, noise float64
+	// The grid is the scene's, and its rows run through all slices.
+	slices, psfSlices int
+	front, top, left  int        // the place of the observed image in the scene
+	centroid          [3]float64 // of the blur
+	gain, level       float64    // of counts, and their mean
+	impulses          float64    // their share of the pixels
+	notes             []string
+	warm              bool // whether the start is the user's
+	lambda, noise     float64
 
 	ranges []interval // of each channel's known pixels
 	// limits hold some optimum, channel by channel, and constrained is whether they must be enforced.
@@ -37,7 +43,9 @@ type model struct {
 	constrained bool
 	// The iteration works on (x − centre)/scale, with the centre of each channel's range.
 	scale float64
-	// excess is the squared distance of the data from the box, if that is far.
+	// calm is the model of the image without its impulses, if it has such noise. It then sets the centre and the scale.
+	calm *model
+	// excess is the part of the objective that data far from the box or from their neighbours add, over λ.
 	excess float64
 }
 
@@ -56,34 +64,57 @@ func newModel(task task, p Problem) (*model, error) {
 	if err := p.check(task); err != nil {
 		return nil, err
 	}
-	m := &model{task: task, problem: p, lambda: p.Lambda, noise: math.NaN()}
-	rows, cols := p.Image.Rows, p.Image.Cols
-	if task == deblurring {
-		var err error
-		if m.psf, err = p.PSF.normalised(); err != nil {
-			return nil, err
-		}
-		if m.psf.Rows > rows || m.psf.Cols > cols {
-			return nil, fmt.Errorf("the blur kernel (%d rows, %d columns) is larger than the image (%d rows, %d columns)", m.psf.Rows, m.psf.Cols, rows, cols)
-		}
-		if p.Boundary == Unknown {
-			m.top, m.left = (m.psf.Rows-1)/2, (m.psf.Cols-1)/2
-			rows, cols = rows+m.psf.Rows-1, cols+m.psf.Cols-1
-		}
+	if p.LinearLight {
+		p.Image = p.Image.mapped(toLinear)
 	}
-	m.grid = newGrid(rows, cols, p.Image.Channels, p.Boundary == Periodic, task == deblurring)
-	m.separate = p.Anisotropic
+	m := &model{task: task, problem: p, lambda: p.Lambda, noise: math.NaN(), gain: math.NaN()}
+	if err := m.findScene(); err != nil {
+		return nil, err
+	}
 	if err := m.findRanges(); err != nil {
 		return nil, err
 	}
 	m.findLimits()
+	if p.NoiseModel == Impulse {
+		m.calm = m.withoutImpulses()
+		m.scale = m.calm.scale
+	}
+	if p.NoiseModel == Poisson {
+		m.level = m.meanCount()
+	}
 	if m.lambda == 0 {
-		m.lambda, m.noise = m.chooseLambda()
+		m.chooseLambda()
 	}
-	if m.farFromBox() {
-		m.findExcess()
-	}
+	m.findExcess()
 	return m, nil
+}
+
+// findScene sets the blur and the grid.
+func (m *model) findScene() (err error) {
+	p := m.problem
+	m.slices, m.psfSlices = max(p.Stack.Slices, 1), max(p.Stack.PSFSlices, 1)
+	rows, cols := p.Image.Rows/m.slices, p.Image.Cols
+	if m.task == deblurring {
+		if m.psf, err = p.PSF.normalised(); err != nil {
+			return err
+		}
+		psfRows := m.psf.Rows / m.psfSlices
+		switch {
+		case psfRows > rows || m.psf.Cols > cols:
+			return fmt.Errorf("the blur kernel (%d rows, %d columns) is larger than the image (%d rows, %d columns)", psfRows, m.psf.Cols, rows, cols)
+		case m.psfSlices > m.slices:
+			return fmt.Errorf("the blur kernel has %d slices, and the image only %d", m.psfSlices, m.slices)
+		case p.NoiseModel == Poisson && slices.Min(m.psf.Weights) < 0:
+			return errors.New("the blur kernel has a negative weight, which the blur of counts cannot have")
+		}
+		if m.centroid = m.psf.centroid(m.psfSlices); p.Boundary == Unknown {
+			m.front, m.top, m.left = (m.psfSlices-1)/2, (psfRows-1)/2, (m.psf.Cols-1)/2
+			m.slices, rows, cols = m.slices+m.psfSlices-1, rows+psfRows-1, cols+m.psf.Cols-1
+		}
+	}
+	m.grid = newGrid(m.slices*rows, cols, p.Image.Channels, p.Boundary == Periodic, m.task == deblurring)
+	m.separate = p.Anisotropic
+	return nil
 }
 
 func (p Problem) check(task task) error {
@@ -106,7 +137,7 @@ func (p Problem) check(task task) error {
 	case task == inpainting && !slices.Contains(p.Missing, false):
 		return errors.New("the mask marks every pixel as missing, so there is nothing to fill in from")
 	}
-	return nil
+	return p.checkOptions()
 }
 
 // known reports whether a pixel of the observed image, counted by rows, has data.
@@ -124,6 +155,9 @@ func (m *model) findRanges() error {
 				return fmt.Errorf("the pixel in row %d, column %d is %g; values must be finite and at most %g in size",
 					pixel/image.Cols+1, pixel%image.Cols+1, v, largestValue)
 			}
+			if v < 0 && m.problem.NoiseModel == Poisson {
+				return fmt.Errorf("the pixel in row %d, column %d is %g; a count cannot be negative", pixel/image.Cols+1, pixel%image.Cols+1, v)
+			}
 			r = interval{min(r.lo, v), max(r.hi, v)}
 		}
 		m.ranges = append(m.ranges, r)
@@ -131,50 +165,49 @@ func (m *model) findRanges() error {
 	return nil
 }
 
-// findLimits uses the maximum principle: without a blur, clipping a channel to the range of its
-// data lowers both terms of the objective. So the box needs no work unless the data leave it.
-func (m *model) findLimits() {
-	box := unitBox
-	if m.problem.NoBox {
-		box = unbounded
-	}
-	for _, r := range m.ranges {
-		if m.task == deblurring {
-			r = unbounded
-		}
-		clipped := interval{box.clip(r.lo), box.clip(r.hi)}
-		m.limits, m.constrained = append(m.limits, clipped), m.constrained || clipped != r
-	}
-	for _, r := range m.ranges {
-		m.scale = max(m.scale, r.hi-r.lo, math.Abs(box.clip(r.centre())-r.centre()))
-	}
-	m.scale = max(cmp.Or(m.scale, 1), 1/largestValue)
-}
-
-// farFromBox reports whether some datum is further from the box than noise would take it.
-func (m *model) farFromBox() bool {
-	return !m.problem.NoBox && slices.ContainsFunc(m.ranges, func(r interval) bool { return r.lo < -4 || r.hi > 5 })
-}
-
-func (m *model) findExcess() {
-	for at, v := range m.problem.Image.Pixels {
-		if excess := v - unitBox.clip(v); m.known(at % len(m.problem.Image.plane(0))) {
-			m.excess += excess * excess
-		}
-	}
-}
-
 // hasMargin reports whether the data term sees the scene through a blur and a window.
 func (m *model) hasMargin() bool { return m.task == deblurring && !m.periodic }
 
-func (m *model) warnings() []string {
-	for _, r := range m.ranges {
-		if !m.problem.NoBox && (r.centre() < -0.5 || r.centre() > 1.5) {
-			return []string{fmt.Sprintf("the pixels range from %.4g to %.4g, but the box holds the result between 0 and 1; "+
-				"rescale the image or drop the box", r.lo, r.hi)}
+// fitsExactly reports whether the misfit is Gaussian and of every pixel, so that the x-step can take it in.
+func (m *model) fitsExactly() bool { return m.task == denoising && m.problem.NoiseModel == Gaussian }
+
+// fitsPixels reports whether the misfit shares the dual of the box.
+func (m *model) fitsPixels() bool { return m.task != deblurring && !m.fitsExactly() }
+
+// polishes is false for TV denoising, whose bound is ahead of its objective.
+func (m *model) polishes() bool { return !m.fitsExactly() || m.problem.Prior == TGV }
+
+// misfit returns the data term, for pixels that have been divided by scale, as is the objective.
+func (m *model) misfit(scale float64) misfit {
+	f := misfit{m.problem.NoiseModel, m.lambda, m.problem.Background / scale}
+	if f.noise == Gaussian {
+		f.weight *= scale
+	}
+	return f
+}
+
+// observedRow returns the row of the observed image that is nearest to row i of the scene, and whether it is the same.
+func (m *model) observedRow(i int) (row int, same bool) {
+	height, depth := m.rows/m.slices, max(m.problem.Stack.Slices, 1)
+	rows := m.problem.Image.Rows / depth
+	slice, row := i/height-m.front, i%height-m.top
+	return min(max(slice, 0), depth-1)*rows + min(max(row, 0), rows-1), slice >= 0 && slice < depth && row >= 0 && row < rows
+}
+
+// observedPart returns a scene without its margin.
+func (m *model) observedPart(scene Image) Image {
+	image := m.problem.Image
+	if len(scene.Pixels) == len(image.Pixels) {
+		return scene
+	}
+	part := newImage(image.Rows, image.Cols, image.Channels)
+	for i := range m.rows {
+		row, observed := m.observedRow(i)
+		for c := 0; c < m.channels && observed; c++ {
+			copy(part.row(c, row), scene.row(c, i)[m.left:])
 		}
 	}
-	return nil
+	return part
 }
 
 // dataLine returns one channel of b along row i of the scene, with NaN where there are no data.
@@ -184,8 +217,8 @@ func (m *model) dataLine(buffer []float64, channel, i int) []float64 {
 	if m.problem.Missing == nil && image.Rows == m.rows && image.Cols == m.cols {
 		return image.row(channel, i)
 	}
-	buffer, i = buffer[:m.cols], i-m.top
-	if i < 0 || i >= image.Rows {
+	i, observed := m.observedRow(i)
+	if buffer = buffer[:m.cols]; !observed {
 		fill(buffer, math.NaN())
 		return buffer
 	}
@@ -210,7 +243,11 @@ func fill[T simd.Float](dst []T, value T) {
 // identity lists what ties a checkpoint to the problem.
 func (m *model) identity() []any {
 	p := m.problem
-	return []any{
+	identity := []any{
 		p.Image.Rows, p.Image.Cols, p.Image.Pixels, p.PSF.Rows, p.PSF.Weights, m.periodic, p.Missing, p.Lambda, p.Anisotropic, p.NoBox,
 	}
+	if p.isPlain() {
+		return identity
+	}
+	return append(identity, m.slices, m.psfSlices, p.Stack.Spacing[:], int(p.NoiseModel), p.Background, p.Gain, int(p.Prior))
 }

@@ -1,6 +1,7 @@
 package tv
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -15,17 +16,16 @@ const (
 
 // A patch is what a small window of one channel shows. In white noise its first two numbers are independent.
 type patch struct {
+	mean     float64
 	response float64 // the magnitude of a filter of norm one that a photo hardly passes
 	activity float64 // the rest of the window's variation
 	headroom float64 // from the window's mean to the nearer end of the channel's range
 }
 
-// localNoise estimates the noise from the median response in the calmer half of the windows. The
-// filter is a difference of the highest order for which enough windows have all their pixels,
-// which are spacing apart.
-func (m *model) localNoise(spacing int) float64 {
+// windows returns a sample of the patches. Their filter is a difference of the highest order for which
+// enough windows have all their pixels, which are spacing apart.
+func (m *model) windows(spacing int) (patches []patch) {
 	differences := [][]float64{{1}, {1, -1}, {1, -2, 1}}
-	var patches []patch
 	for _, orders := range [][2]int{{2, 2}, {1, 1}, {0, 2}, {2, 0}} {
 		if found := m.patches(differences[orders[0]], differences[orders[1]], spacing); len(found) > len(patches) {
 			patches = found
@@ -34,6 +34,12 @@ func (m *model) localNoise(spacing int) float64 {
 			break
 		}
 	}
+	return patches
+}
+
+// localNoise estimates the noise from the median response in the calmer half of the windows.
+func (m *model) localNoise(spacing int) float64 {
+	patches := m.windows(spacing)
 	// Flat windows are clipped highlights and shadows, unless the image is a drawing without noise.
 	all := len(patches)
 	if patches = slices.DeleteFunc(patches, func(p patch) bool { return p.response == 0 && p.activity == 0 }); 3*len(patches) < all {
@@ -61,6 +67,21 @@ func calmNoise(patches []patch) float64 {
 	return median(responses) / normalMedian
 }
 
+// spread yields up to noiseSamples of the indices under count. Each has a stretch of its own, and an
+// irregular place in it that no pattern can follow.
+func spread(count int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		samples := min(count, noiseSamples)
+		for k := range samples {
+			_, jitter := math.Modf(float64(k) * math.Phi)
+			lo, hi := k*count/samples, (k+1)*count/samples
+			if !yield(lo + int(jitter*float64(hi-lo))) {
+				return
+			}
+		}
+	}
+}
+
 // patches applies a separable filter to a sample of the windows, and leaves out those with holes.
 func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 	image := m.problem.Image
@@ -68,13 +89,7 @@ func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 	if rows < 1 || cols < 1 {
 		return nil
 	}
-	windows := image.Channels * rows * cols
-	samples := min(windows, noiseSamples)
-	for k := range samples {
-		// Each sample has a stretch of its own, and an irregular place in it that no pattern can follow.
-		_, jitter := math.Modf(float64(k) * math.Phi)
-		lo, hi := k*windows/samples, (k+1)*windows/samples
-		at := lo + int(jitter*float64(hi-lo))
+	for at := range spread(image.Channels * rows * cols) {
 		channel, first := at/(rows*cols), at/cols%rows*image.Cols+at%cols
 		plane, span, size := image.plane(channel), m.ranges[channel], float64(len(down)*len(across))
 		var response, norm, sum, squares float64
@@ -89,7 +104,7 @@ func (m *model) patches(down, across []float64, spacing int) (found []patch) {
 		if whole {
 			response = math.Abs(response) / math.Sqrt(norm)
 			mean := plane[first] + sum/size
-			found = append(found, patch{response, squares - sum*sum/size - response*response, min(mean-span.lo, span.hi-mean)})
+			found = append(found, patch{mean, response, squares - sum*sum/size - response*response, min(mean-span.lo, span.hi-mean)})
 		}
 	}
 	return found

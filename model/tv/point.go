@@ -60,6 +60,10 @@ func (s *scheme[T]) prepare(polished bool) {
 	s.synthesis(s.spectra, s.storeNormalised(s.u))()
 }
 
+func (s *scheme[T]) objective() float64 { return s.certifier.objective(s) }
+
+func (s *scheme[T]) bound() float64 { return s.certifier.bound(s) }
+
 func (s *scheme[T]) keep() {
 	s.eachRow(func(i int, w *workbench[T]) { copy(s.row(s.kept, i), s.candidate(w.rows[0], i)) })
 }

@@ -118,6 +118,23 @@ func (p PSF) normalised() (PSF, error) {
 	return PSF{p.Rows, p.Cols, weights}, nil
 }
 
+// slice returns slice k of a kernel that has count of them.
+func (p PSF) slice(k, count int) PSF {
+	size := len(p.Weights) / count
+	return PSF{p.Rows / count, p.Cols, p.Weights[k*size:][:size]}
+}
+
+// centroid returns the offset of a normalised kernel's centre of mass from its centre, along each axis.
+func (p PSF) centroid(slices int) (offset [3]float64) {
+	rows := p.Rows / slices
+	for at, w := range p.Weights {
+		offset[alongCols] += w * float64(at%p.Cols-p.Cols/2)
+		offset[alongRows] += w * float64(at/p.Cols%rows-rows/2)
+		offset[alongSlices] += w * float64(at/p.Cols/rows-slices/2)
+	}
+	return offset
+}
+
 // wrapRow adds to dst row i of the kernel as it lies on a periodic grid, with its centre at the origin.
 func wrapRow[T simd.Float](dst []T, p PSF, i, gridRows int) {
 	for r := (i + p.Rows/2) % gridRows; r < p.Rows; r += gridRows {

@@ -54,11 +54,13 @@ func (s *schedule) needsDouble(gap float64) bool {
 	return s.taken < s.due && (gap < singleGap || s.taken >= singleSteps)
 }
 
-// polishSteps returns their number in this round. Denoising needs none: its bound is ahead of its objective.
+// polishSteps returns their number in this round.
 func (s *schedule) polishSteps() int {
 	switch m := s.model; {
-	case m.task == denoising:
+	case !m.polishes():
 		return 0
+	case !m.problem.isPlain():
+		return s.generalPolishSteps()
 	case m.task == deblurring && !m.constrained: // This bound pays for the worst pixel.
 		return 12 + s.due/8
 	}
@@ -73,7 +75,7 @@ func (s *schedule) large() bool { return s.model.rows*s.model.cols*s.model.chann
 func (s *schedule) advance(e engine) (measure bool) {
 	if s.taken == s.due {
 		steps := s.steps()
-		if s.model.periodic { // u then takes up all the imbalance that the blur lets it reach.
+		if s.model.periodic && s.model.problem.isPlain() { // u then takes up all the imbalance that the blur lets it reach.
 			steps.fit *= 300
 		}
 		e.polish(steps, s.polished, s.polishSteps())
@@ -93,6 +95,9 @@ func (s *schedule) advance(e engine) (measure bool) {
 // steps returns those for the present count. A dual step should be about the size of its dual over
 // that of its primal. Small steps close the bound and large ones flatten x, so they grow for a while.
 func (s *schedule) steps() steps {
+	if !s.model.problem.isPlain() {
+		return s.generalSteps()
+	}
 	m, count := s.model, float64(s.taken)
 	lambda, side := m.lambda*m.scale, float64(max(m.rows, m.cols))
 	next := steps{fit: lambda, relax: s.relax}

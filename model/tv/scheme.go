@@ -20,8 +20,8 @@ import (
 //
 // The solve yields the change of x, so its rounding errors shrink as the iteration converges.
 
-// steps are the dual steps s₀, s₁ and s₂, and the relaxation.
-type steps struct{ fit, field, pixel, relax float64 }
+// steps are the dual steps s₀, s₁ and s₂, the relaxation, and the step s₃ of TGV's second term.
+type steps struct{ fit, field, pixel, relax, bend float64 }
 
 // iterates are what the scheme changes, in its own units. Those that a task lacks are nil.
 type iterates[T simd.Float] struct {
@@ -44,10 +44,11 @@ func (it *iterates[T]) named() map[string]*[]T {
 type scheme[T simd.Float] struct {
 	*sweeper[T]
 	*iterates[T]
-	model *model
-	box   []interval // of each channel, in the scheme's units
-	data  []T        // b, with NaN where there is none
-	blur  []T        // the spectrum of K
+	model     *model
+	certifier *certifier
+	box       []interval // of each channel, in the scheme's units
+	data      []T        // b, with NaN where there is none
+	blur      []T        // the spectrum of K
 	// spectra carry the force on x to the solve, and the change of x back. With a margin, fitSpectra
 	// carry u there and the blur of that change back.
 	spectra, fitSpectra []T
@@ -61,7 +62,7 @@ type scheme[T simd.Float] struct {
 
 // newScheme returns the scheme that works on the given iterates, which are yet to be filled.
 func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
-	s := &scheme[T]{sweeper: newSweeper[T](&m.grid), iterates: it, model: m}
+	s := &scheme[T]{sweeper: newSweeper[T](&m.grid), iterates: it, model: m, certifier: newCertifier(m)}
 	for c, limits := range m.limits {
 		if !m.constrained {
 			limits = unbounded
@@ -80,7 +81,7 @@ func newScheme[T simd.Float](m *model, it *iterates[T]) *scheme[T] {
 		}
 	})
 	if m.task == deblurring {
-		s.blur = s.transfer(m.psf)
+		s.blur = s.transfer(m.psf, 1)
 	}
 	s.bindStep()
 	s.bindPolish()

@@ -7,7 +7,13 @@ import (
 // start returns the image to start from, in the shape of the observed image or of the scene.
 func (m *model) start(x0 []float64) (Image, error) {
 	image := m.problem.Image
+	m.warm = x0 != nil
+	if x0 != nil && m.problem.LinearLight {
+		x0 = Image{Pixels: x0}.mapped(toLinear).Pixels
+	}
 	switch {
+	case x0 == nil && m.calm != nil:
+		return m.calm.problem.Image, nil
 	case x0 == nil && m.task == inpainting:
 		return m.filledIn(), nil
 	case x0 == nil:
@@ -22,8 +28,10 @@ func (m *model) start(x0 []float64) (Image, error) {
 
 // startLine writes one channel of row i of the scene, repeating the edges of start into the margin.
 func (m *model) startLine(dst []float64, start Image, channel, i int) {
-	top, left := (m.rows-start.Rows)/2, (m.cols-start.Cols)/2
-	row := start.row(channel, min(max(i-top, 0), start.Rows-1))
+	if start.Rows != m.rows {
+		i, _ = m.observedRow(i)
+	}
+	row, left := start.row(channel, i), (m.cols-start.Cols)/2
 	fill(dst[:left], row[0])
 	fill(dst[left+copy(dst[left:], row):m.cols], row[len(row)-1])
 }

@@ -116,7 +116,7 @@ func fusedIterate[T simd.Float](m *model, start Image, s steps, count int) []flo
 	scheme := newScheme(m, new(iterates[T]))
 	scheme.begin(start)
 	for range count {
-		scheme.step(steps{s.fit * m.scale, s.field * m.scale, s.pixel * m.scale, 1})
+		scheme.step(steps{s.fit * m.scale, s.field * m.scale, s.pixel * m.scale, 1, 0})
 	}
 	x := newImage(m.rows, m.cols, m.channels)
 	for c := range m.channels {

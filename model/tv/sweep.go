@@ -1,6 +1,8 @@
 package tv
 
 import (
+	"math"
+
 	"github.com/spida-solver/spida/internal/algebra/fft"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
@@ -20,24 +22,28 @@ type sweeper[T simd.Float] struct {
 	down, across []T
 	zero         []T // a row of a field
 	spare        []T // what alloc has not handed out yet
+	roomLen      int // of a workbench
 }
 
 // A workbench is the scratch of one thread.
 type workbench[T simd.Float] struct {
 	*fft.Scratch[T]
-	band       []T
-	fields     [2][]T // rows of a field
-	rows       [2][]T // rows of an image
-	lanes      [3][]T
-	data, wide []float64 // lines
+	band         []T
+	fields       [2][]T // rows of a field
+	rows         [2][]T // rows of an image
+	lanes        [3][]T
+	data, wide   []float64 // lines
+	room, chunks []T       // for a stencil, and for the general solve
 }
 
 // newSweeper returns a sweeper for a grid.
 func newSweeper[T simd.Float](g *grid) *sweeper[T] {
-	s := &sweeper[T]{grid: g, plan: fft.NewReal2[T](g.fftRows, g.fftCols)}
+	height := g.fftRows / g.fftSlices
+	s := &sweeper[T]{grid: g, plan: fft.NewStack[T](g.fftSlices, height, g.fftCols)}
 	s.down, s.across = make([]T, g.fftRows), make([]T, s.plan.Blocks()*simd.Lanes[T]())
 	for k := range s.down {
-		s.down[s.plan.Position(k)] = T(roughness(k, g.fftRows))
+		s.down[s.plan.Position(k)] = T(math.Pow(g.weights[alongRows], 2)*roughness(k%height, height) +
+			math.Pow(g.weights[alongSlices], 2)*roughness(k/height, g.fftSlices))
 	}
 	for k := range s.across { // The idle lanes get a value that is safe to divide by.
 		s.across[k] = T(roughness(min(2*k, g.fftCols), 2*g.fftCols))
@@ -57,6 +63,9 @@ func (s *sweeper[T]) borrow() *workbench[T] {
 			w.lanes[i] = make([]T, simd.Lanes[T]())
 		}
 		w.data, w.wide = fft.Alloc[float64](s.stride), fft.Alloc[float64](s.stride)
+		if s.roomLen > 0 {
+			w.room, w.chunks = fft.Alloc[T](s.roomLen), fft.Alloc[T](4*chunk*simd.Lanes[T]())
+		}
 	}
 	return w
 }
@@ -161,17 +170,19 @@ func (s *sweeper[T]) eachBlock(body func(channel, block int, w *workbench[T])) f
 	return s.loop(s.plan.Blocks()*s.channels, func(item int, w *workbench[T]) { body(item%s.channels, item/s.channels, w) })
 }
 
-// transfer returns the spectrum of a blur.
-func (s *sweeper[T]) transfer(psf PSF) []T {
-	spectrum := s.newSpectra(1)
+// transfer returns the spectrum of a blur that has the given number of slices.
+func (s *sweeper[T]) transfer(psf PSF, slices int) []T {
+	spectrum, height := s.newSpectra(1), s.fftRows/s.fftSlices
 	s.loop(s.plan.Bands(), func(band int, w *workbench[T]) {
 		lo, hi := band*s.plan.BandRows(), min((band+1)*s.plan.BandRows(), s.fftRows)
-		if lo > psf.Rows/2 && hi <= s.fftRows-psf.Rows/2 {
+		if s.fftSlices == 1 && lo > psf.Rows/2 && hi <= s.fftRows-psf.Rows/2 {
 			return
 		}
 		clear(w.band[:s.plan.BandRows()*s.stride])
 		for i := lo; i < hi; i++ {
-			wrapRow(s.bandRow(w, i, 1)[:s.fftCols], psf, i, s.fftRows)
+			if k := (i/height + slices/2) % s.fftSlices; k < slices {
+				wrapRow(s.bandRow(w, i, 1)[:s.fftCols], psf.slice(k, slices), i%height, height)
+			}
 		}
 		s.plan.ForwardBand(spectrum, band, w.band, s.stride, w.Scratch)
 	})()
@@ -182,8 +193,10 @@ func (s *sweeper[T]) transfer(psf PSF) []T {
 // filter comes between an analysis and a synthesis. It applies a blur for sign 1, and its adjoint
 // for sign −1. The synthesis then gives the result over [sweeper.normal].
 func (s *sweeper[T]) filter(spectra, transfer []T, sign T) {
-	s.eachBlock(func(channel, block int, w *workbench[T]) {
-		cells := s.block(spectra, channel, block)
+	lines := len(spectra) / s.plan.SpectrumLen()
+	s.loop(s.plan.Blocks()*lines, func(item int, w *workbench[T]) {
+		line, block := item%lines, item/lines
+		cells := s.block(spectra, line, block)
 		s.plan.ForwardBlock(cells, w.Scratch)
 		simd.MulCells(cells, cells, s.block(transfer, 0, block), sign)
 		s.plan.InverseBlock(cells, w.Scratch)

@@ -8,27 +8,38 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/certify"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
-// An engine is a scheme in either precision.
+// An engine is the plain or the general scheme, in either precision.
 type engine interface {
-	point
+	begin(start Image)
+	allocate()
+	blurScene()
 	step(steps steps)
 	polish(steps steps, k, count int)
 	sample() sample
 	prepare(polished bool)
+	objective() float64
+	bound() float64
 	keep()
 	scene() Image
+}
+
+func newEngine[T simd.Float](m *model, it *iterates[T]) engine {
+	if m.problem.isPlain() {
+		return newScheme(m, it)
+	}
+	return newGeneral(m, it)
 }
 
 // tuned is the Stepper of the default method. It starts in float32, which halves both time and
 // memory, and goes on in float64 once rounding would hold the gap up.
 type tuned struct {
-	model     *model
-	certifier *certifier
-	engine    engine
-	single    iterates[float32]
-	double    iterates[float64]
+	model  *model
+	engine engine
+	single iterates[float32]
+	double iterates[float64]
 	schedule
 	stall certify.Stall
 	// The least objective and the greatest bound so far. The first is that of the kept x.
@@ -43,7 +54,8 @@ func solveTuned(ctx context.Context, m *model, start Image, settings spida.Setti
 	}
 	t := newTuned(m, start, settings.Tol)
 	if settings.X0 != nil { // The first steps lead away from a good start, since its duals are not known.
-		t.objective = t.certifier.objective(t.engine)
+		t.engine.prepare(false)
+		t.objective = t.engine.objective()
 	}
 	summary, err := spida.Run(ctx, spida.Job{
 		Stepper: t, Name: string(m.task), Tol: defaultTol, MaxIter: defaultMaxIter, Started: started,
@@ -56,22 +68,20 @@ func solveTuned(ctx context.Context, m *model, start Image, settings spida.Setti
 }
 
 func newTuned(m *model, start Image, tol float64) *tuned {
-	t := &tuned{model: m, certifier: newCertifier(m), schedule: newSchedule(m, tol), objective: math.Inf(1)}
+	t := &tuned{model: m, schedule: newSchedule(m, tol), objective: math.Inf(1)}
 	if m.suitsSingle() {
-		s := newScheme(m, &t.single)
-		s.begin(start)
-		t.engine = s
+		t.engine = newEngine(m, &t.single)
 	} else {
-		s := newScheme(m, &t.double)
-		s.begin(start)
-		t.engine = s
+		t.engine = newEngine(m, &t.double)
 	}
+	t.engine.begin(start)
 	return t
 }
 
 // suitsSingle reports whether the numbers of the scheme stay well within the range of float32.
 func (m *model) suitsSingle() bool {
-	return m.lambda*m.scale > 1e-2 && m.lambda*m.scale < 1e7
+	weight := m.misfit(m.scale).weight
+	return weight > 1e-2 && weight < 1e7
 }
 
 func (t *tuned) Step() bool {
@@ -83,8 +93,8 @@ func (t *tuned) Step() bool {
 
 func (t *tuned) Measure() (spida.Certificate, spida.Status) {
 	t.engine.prepare(t.polished > 0)
-	t.measured = t.certifier.objective(t.engine)
-	if bound := t.certifier.bound(t.engine); bound > t.bound {
+	t.measured = t.engine.objective()
+	if bound := t.engine.bound(); bound > t.bound {
 		t.bound = bound
 	}
 	certificate, floor := t.model.certificate(min(t.objective, t.measured), t.bound)
@@ -108,7 +118,7 @@ func (t *tuned) Keep() {
 
 // promote goes on in float64. The spectra are laid out by precision, so they are made anew.
 func (t *tuned) promote() {
-	s := newScheme(t.model, &t.double)
+	s := newEngine(t.model, &t.double)
 	s.allocate()
 	double := t.double.named()
 	for name, single := range t.single.named() {
@@ -137,12 +147,11 @@ func (t *tuned) State() map[string]any {
 
 // resumed follows a checkpoint into its precision.
 func (t *tuned) resumed() error {
-	_, beganSingle := t.engine.(*scheme[float32])
-	switch savedSingle := len(t.single.x) > 0; {
-	case beganSingle && !savedSingle:
-		t.single, t.engine = iterates[float32]{}, newScheme(t.model, &t.double)
-	case savedSingle && !beganSingle:
-		t.double, t.engine = iterates[float64]{}, newScheme(t.model, &t.single)
+	// The engine is made anew because λ, which may have been restored, is part of it.
+	if len(t.single.x) > 0 {
+		t.double, t.engine = iterates[float64]{}, newEngine(t.model, &t.single)
+	} else {
+		t.single, t.engine = iterates[float32]{}, newEngine(t.model, &t.double)
 	}
 	return nil
 }

@@ -5,8 +5,12 @@
 // where b is the observed image and K is a blur, the identity, or the choice of the known pixels.
 // TV(x) adds up the length of each pixel's forward differences, those of all channels together.
 //
+// A [Problem] may instead have counts or impulses for its noise, TGV for its prior, and a volume for its
+// image, in any combination.
+//
 // The default method is SPIDA with a Type II primal kernel, which makes the x-step one exact solve
-// by the FFT. It stops on a duality gap, computed in float64 at the image that it returns. The
+// by the FFT; with those options it is ADMM with the same kernel.
+// It stops on a duality gap, computed in float64 at the image that it returns. The
 // default tolerance is 1e-3, so the objective is then proved to be that close to the optimum.
 //
 // Settings.Method also takes the schemes of He, Wang and Yu's experiments: [SPIDAI], [SPIDAII],
@@ -55,6 +59,19 @@ type Problem struct {
 	Anisotropic bool
 	// NoBox drops the constraint 0 ≤ x ≤ 1. The pixels may then be in any units.
 	NoBox bool
+
+	// Stack makes the image a volume.
+	Stack Stack
+	// NoiseModel and Prior replace the two terms of the objective.
+	NoiseModel NoiseModel
+	Prior      Prior
+	// Background and Gain are for [Poisson] noise, in the units of the pixels. The background adds to every
+	// mean, and is not in the result. The gain is the value of one count, on which only an automatic
+	// Lambda depends. Zero has it estimated.
+	Background, Gain float64
+	// LinearLight takes the pixels as sRGB, and restores the light that they stand for. Result.Image and
+	// Result.Scene are in sRGB again. All else is in linear light.
+	LinearLight bool
 }
 
 // A Result is a restored image and what is known about it.
@@ -70,6 +87,8 @@ type Result struct {
 	// Noise is the estimate of the noise's standard deviation that an automatic Lambda came from.
 	// It is NaN if the problem gave Lambda.
 	Noise float64
+	// Gain is the one that an automatic Lambda for Poisson noise came from, and else NaN.
+	Gain float64
 }
 
 // Deblur undoes a convolution with problem.PSF.
@@ -99,6 +118,9 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 	if err != nil {
 		return nil, err
 	}
+	if settings.Method != "" && !problem.isPlain() {
+		return nil, fmt.Errorf("the method %s is for TV with Gaussian noise on a single image; use the default", settings.Method)
+	}
 	if err := m.checkMemory(settings); err != nil {
 		return nil, err
 	}
@@ -115,14 +137,22 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 		return nil, err
 	}
 	summary.Warnings = append(m.warnings(), summary.Warnings...)
-	image := scene.crop(m.top, m.left, problem.Image.Rows, problem.Image.Cols)
+	if problem.LinearLight {
+		scene = scene.mapped(fromLinear)
+	}
+	image := m.observedPart(scene)
 	summary.Elapsed = max(summary.Elapsed, time.Since(started))
-	return &Result{Summary: summary, Image: image, Scene: scene, Lambda: m.lambda, Noise: m.noise}, nil
+	return &Result{Summary: summary, Image: image, Scene: scene, Lambda: m.lambda, Noise: m.noise, Gain: m.gain}, nil
 }
 
 // checkMemory refuses a problem that the method, its certificate and its result would not fit for.
 func (m *model) checkMemory(settings spida.Settings) error {
 	bytes := map[task]int{deblurring: 76, denoising: 36, inpainting: 56}[m.task] // for each value of the scene
+	rows := m.fftRows
+	if !m.problem.isPlain() {
+		l := newLattice(m)
+		bytes, rows = l.bytesPerValue(m), l.fftRows
+	}
 	switch {
 	case settings.Method != "":
 		bytes = 300
@@ -130,5 +160,8 @@ func (m *model) checkMemory(settings spida.Settings) error {
 		bytes = bytes * 5 / 2
 	}
 	what := fmt.Sprintf("%s an image of %d rows and %d columns", m.task, m.problem.Image.Rows, m.problem.Image.Cols)
-	return limits.Check(what, bytes, m.fftRows, m.rowLen())
+	if depth := m.problem.Stack.Slices; depth > 1 {
+		what = fmt.Sprintf("%s %d slices of %d rows and %d columns", m.task, depth, m.problem.Image.Rows/depth, m.problem.Image.Cols)
+	}
+	return limits.Check(what, bytes, rows, m.rowLen())
 }

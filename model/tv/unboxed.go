@@ -52,7 +52,7 @@ func (c *certifier) fitMeans(p point) []float64 {
 // differences wrap round, and by the cosine transform if they reflect.
 func newPoisson(s *sweeper[float64]) func(Image) {
 	if !s.periodic {
-		return reflectingPoisson(s.rows, s.cols)
+		return reflectingPoisson([3]int{s.cols, s.rows, 1}, s.weights)
 	}
 	return newGain(s, func(gains []float64, block, cell int) {
 		for l, across := range s.across[block*len(gains):][:len(gains)] {
@@ -61,21 +61,25 @@ func newPoisson(s *sweeper[float64]) func(Image) {
 	})
 }
 
-func reflectingPoisson(rows, cols int) func(Image) {
-	plan, across := fft.NewDCT2(rows, cols), make([]float64, cols)
-	for j := range across {
-		across[j] = roughness(j, 2*cols)
+func reflectingPoisson(size [3]int, weights [3]float64) func(Image) {
+	rows := size[alongRows]
+	plan := fft.NewDCT3(size[alongSlices], rows, size[alongCols])
+	var eigenvalues [3][]float64
+	for axis, n := range size {
+		for k := range n {
+			eigenvalues[axis] = append(eigenvalues[axis], weights[axis]*weights[axis]*roughness(k, 2*n))
+		}
 	}
 	return func(image Image) {
 		for c := range image.Channels {
-			plan.Forward(image.plane(c), image.plane(c))
+			plan.Forward(image.plane(c))
 			parallel.For(image.Rows, func(i int) {
-				row, down := image.row(c, i), roughness(i, 2*image.Rows)
-				for j := range row {
-					row[j] *= pseudoInverse(down + across[j])
+				row, down := image.row(c, i), eigenvalues[alongRows][i%rows]+eigenvalues[alongSlices][i/rows]
+				for j, across := range eigenvalues[alongCols] {
+					row[j] *= pseudoInverse(down + across)
 				}
 			})
-			plan.Inverse(image.plane(c), image.plane(c))
+			plan.Inverse(image.plane(c))
 		}
 	}
 }
