@@ -19,6 +19,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/video"
 	"github.com/spida-solver/spida/internal/instance"
+	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/scene"
 	"github.com/spida-solver/spida/linop"
@@ -137,12 +138,12 @@ func (d *demo) recoverSignal() error {
 
 func (d *demo) restorePicture() error {
 	const cols, blur, noise = 480, "motion:25,20", 0.003
-	var psf psfFlag
+	psf, _, psfErr := job.NamedBlur(blur)
 	sharp, err := scene.Poster(cols)
-	if err = errors.Join(err, psf.parse(blur)); err != nil {
+	if err = errors.Join(err, psfErr); err != nil {
 		return err
 	}
-	before := scene.Degrade(sharp, psf.shape.Weights, []int{psf.shape.Rows, psf.shape.Cols}, linop.Neumann, noise)
+	before := scene.Degrade(sharp, psf.Weights, []int{psf.Rows, psf.Cols}, linop.Neumann, noise)
 	if err := picture.Write(d.path("before.png"), before); err != nil {
 		return err
 	}

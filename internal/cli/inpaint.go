@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida/internal/format/array"
-	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/tv"
 )
@@ -33,7 +32,7 @@ marks a missing pixel too.`,
 // findMissing sets problem.Missing from the mask, which may be "", and from NaN in the image.
 func (s *session) findMissing(path string, problem *tv.Problem) (err error) {
 	if path != "" {
-		if problem.Missing, err = s.readMask(path, problem.Image); err != nil {
+		if problem.Missing, err = s.readMask(path, problem.Image, max(problem.Stack.Slices, 1)); err != nil {
 			return err
 		}
 	}
@@ -47,24 +46,27 @@ func (s *session) findMissing(path string, problem *tv.Problem) (err error) {
 	return nil
 }
 
-func (s *session) readMask(path string, image tv.Image) ([]bool, error) {
+// readMask returns the mask of an image with the given number of slices. That of one slice serves them all.
+func (s *session) readMask(path string, image tv.Image, depth int) ([]bool, error) {
 	if err := s.declare([]string{array.Path(path)}, nil); err != nil {
 		return nil, err
 	}
-	mask, err := picture.Read(path)
+	mask, err := s.readPicture(path, depth > 1)
 	if err != nil {
 		return nil, err
 	}
-	if mask.Rows != image.Rows || mask.Cols != image.Cols {
+	if image.Rows /= depth; mask.Rows != image.Rows || mask.Cols != image.Cols {
 		return nil, fmt.Errorf("the mask %s is %d×%d pixels, but the image is %d×%d", path, mask.Cols, mask.Rows, image.Cols, image.Rows)
 	}
-	s.notes = append(s.notes, mask.Notes...)
+	if mask.Depth() != 1 && mask.Depth() != depth {
+		return nil, fmt.Errorf("the mask %s has %d slices, but the image has %d", path, mask.Depth(), depth)
+	}
 	floor := 0.0
 	if mask.Lossy {
 		floor = slices.Max(mask.Pixels) / 2
 		s.notes = append(s.notes, path+" has lossy compression, so only pixels over half as bright as its brightest count as missing")
 	}
-	missing := make([]bool, mask.Rows*mask.Cols)
+	missing := make([]bool, mask.Depth()*mask.Rows*mask.Cols)
 	for k, v := range mask.Pixels {
 		if k %= len(missing); !(math.Abs(v) <= floor) && (mask.Alpha == nil || mask.Alpha[k] > 0) {
 			missing[k] = true
@@ -75,5 +77,5 @@ func (s *session) readMask(path string, image tv.Image) ([]bool, error) {
 			missing[k] = opacity > 0
 		}
 	}
-	return missing, nil
+	return slices.Repeat(missing, depth/mask.Depth()), nil
 }

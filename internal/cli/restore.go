@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -14,8 +16,10 @@ import (
 	"github.com/spida-solver/spida/model/tv"
 )
 
-const imageFiles = `IMAGE is a PNG, JPEG, TIFF, BMP, GIF or WebP file, grey or colour, or a .npy array, which is taken
-as it is. The output keeps the size, bit depth and transparency.`
+const imageFiles = `IMAGE is a PNG, JPEG, TIFF, FITS, BMP, GIF or WebP file, grey or colour, or a .npy array, which is
+taken as it is. The output keeps the size, bit depth and transparency. --stack reads all its slices as
+one volume. --noise-model replaces the second term, for photon counts or for dead pixels, and
+--prior tgv the first, for smooth shading.`
 
 // A restoration is what deblur, denoise and inpaint share.
 type restoration struct {
@@ -23,6 +27,9 @@ type restoration struct {
 	// problem holds the values of the flags.
 	problem tv.Problem
 	output  string
+	stack   bool
+	// keepBox is whether --no-box=false was given.
+	keepBox func() bool
 	// complete, if set, reads the rest of the problem once the image is there.
 	complete func(s *session, problem *tv.Problem) error
 }
@@ -33,27 +40,72 @@ func (r *restoration) command(a *app, spec solving) *cobra.Command {
 	spec.methods, spec.fixedSteps = job.RestorationMethods, true
 	cmd := a.command(spec)
 	set := cmd.Flags()
-	set.StringVarP(&r.output, "output", "o", "", "write the restored image to this `file`: .png, .jpg, .tif, .bmp, .gif or .npy")
+	set.StringVarP(&r.output, "output", "o", "", "write the restored image to this `file`: .png, .jpg, .tif, .fits, .bmp, .gif or .npy")
 	set.Var(positiveFloat(&r.problem.Lambda), "lambda", "weight of the data; a smaller one smooths more (default: from the noise)")
-	set.BoolVar(&r.problem.NoBox, "no-box", false, "let pixels leave the range from 0 to 1")
+	set.BoolVar(&r.problem.NoBox, "no-box", false, "let pixels leave the range from 0 to 1 (default: if the data plainly do)")
 	set.BoolVar(&r.problem.Anisotropic, "anisotropic", false, "use anisotropic TV, which favours upright and level edges")
+	set.BoolVar(&r.stack, "stack", false, "read a multi-page TIFF, a FITS cube or an array with three axes as one volume, slices first")
+	set.Var(&checkedFlag{kind: "Z,Y,X", parse: r.parseSpacing}, "spacing", "the size of a stack's voxels (default: the file's, or else cubes)")
+	choiceFlag(cmd, &r.problem.NoiseModel, "noise-model", "the kind of noise", job.NoiseModels)
+	set.Var(floatFlag(&r.problem.Background, "a number from 0 up", func(v float64) bool { return v >= 0 }),
+		"background", "for poisson: a level in every pixel, which the result leaves out")
+	set.Var(positiveFloat(&r.problem.Gain), "gain", "for poisson: the value of one photon (default: from the noise)")
+	choiceFlag(cmd, &r.problem.Prior, "prior", "tv for flat patches, or tgv for even slopes", job.Priors)
+	set.BoolVar(&r.problem.LinearLight, "linear-light", false, "undo the sRGB curve first, since a lens blurs the light itself")
+	r.keepBox = func() bool { return set.Changed("no-box") && !r.problem.NoBox }
 	return cmd
 }
 
+func (r *restoration) parseSpacing(text string) (err error) {
+	fields, spacing := strings.Split(text, ","), &r.problem.Stack.Spacing
+	for axis := range spacing {
+		if len(fields) != len(spacing) || positiveFloat(&spacing[axis]).Set(strings.TrimSpace(fields[axis])) != nil {
+			return errors.New("want three numbers above 0, as in 0.3,0.1,0.1")
+		}
+	}
+	return nil
+}
+
+// readPicture reads a stack, or else one image.
+func (s *session) readPicture(path string, stack bool) (p *picture.Picture, err error) {
+	read := picture.Read
+	if stack {
+		read = picture.ReadStack
+	}
+	if p, err = read(path); err != nil {
+		return nil, err
+	}
+	if s.notes = append(s.notes, p.Notes...); p.Skipped > 0 {
+		s.notes = append(s.notes, fmt.Sprintf("--stack reads all %d slices of %s, as one volume", p.Skipped+1, path))
+	}
+	return p, nil
+}
+
+func (r *restoration) checkFlags() error {
+	switch p := r.problem; {
+	case !r.stack && p.Stack.Spacing != [3]float64{}:
+		return usagef("--spacing needs --stack")
+	case p.NoiseModel != tv.Poisson && (p.Background != 0 || p.Gain != 0):
+		return usagef("--background and --gain need --noise-model poisson")
+	case r.output != "":
+		return picture.CheckName(r.output)
+	}
+	return nil
+}
+
 func (r *restoration) run(s *session, args []string) (*job.Outcome, error) {
-	if err := picture.CheckName(r.output); err != nil && r.output != "" {
+	if err := r.checkFlags(); err != nil {
 		return nil, err
 	}
 	if err := s.declare([]string{array.Path(args[0])}, []string{r.output}); err != nil {
 		return nil, err
 	}
-	given, err := picture.Read(args[0])
+	given, err := s.readPicture(args[0], r.stack)
 	if err != nil {
 		return nil, err
 	}
 	problem := r.problem
-	s.notes = append(s.notes, given.Notes...)
-	problem.Image = tv.Image{Rows: given.Rows, Cols: given.Cols, Channels: given.Channels, Pixels: given.Pixels}
+	s.notes = append(s.notes, job.SetPicture(&problem, given)...)
 	if r.complete != nil {
 		if err := r.complete(s, &problem); err != nil {
 			return nil, err
@@ -62,15 +114,22 @@ func (r *restoration) run(s *session, args []string) (*job.Outcome, error) {
 	if err := r.check(s, args[0], given, problem); err != nil {
 		return nil, err
 	}
-	result, o, err := job.Restore(s.ctx, r.solve, problem, s.settings)
+	restored, o, err := job.RestorePicture(s.ctx, r.solve, given, problem, r.keepBox(), s.settings)
 	if err != nil {
 		return nil, err
 	}
-	restored := given.With(result.Image.Pixels)
-	s.figures = func() []report.Figure { return beforeAndAfter(given, restored) }
+	s.figures = func() []report.Figure {
+		return beforeAndAfter(given.Slice(given.Depth()/2), restored.Slice(given.Depth()/2))
+	}
 	if r.output == "" {
 		o.Hint = s.unsavedHint("-o")
 		return o, nil
+	}
+	if problem.NoiseModel == tv.Poisson && !given.Native && slices.Max(restored.Pixels) > 1.01 {
+		// Deblurring gathers the light of a point into fewer pixels than the file's whole numbers can hold.
+		if restored = restored.AsFloat(); !picture.HoldsFloats(r.output) {
+			o.Warnings = append(o.Warnings, r.output+" clips the brightest pixels; a .tif, .fits or .npy output keeps them")
+		}
 	}
 	return o, picture.Write(r.output, restored)
 }
@@ -78,58 +137,19 @@ func (r *restoration) run(s *session, args []string) (*job.Outcome, error) {
 // check looks, before the solve, for what would spoil the result or its file.
 func (r *restoration) check(s *session, path string, given *picture.Picture, problem tv.Problem) error {
 	if k := slices.IndexFunc(given.Pixels, math.IsNaN); k >= 0 && problem.Missing == nil {
-		return fmt.Errorf("%s has no value at row %d, column %d; spida inpaint fills such pixels in",
-			path, k/given.Cols%given.Rows+1, k%given.Cols+1)
-	}
-	if offScale(given) && (!problem.NoBox || picture.IsFormat(r.output)) {
-		s.notes = append(s.notes, path+" has values far outside the range from 0 to 1, which the result is held to; "+
-			"rescale it, or use --no-box and a .npy output")
+		place := fmt.Sprintf("row %d, column %d", k/given.Cols%given.Rows+1, k%given.Cols+1)
+		if given.Depth() > 1 {
+			place = fmt.Sprintf("slice %d, %s", k/(given.Rows*given.Cols)%given.Depth()+1, place)
+		}
+		return fmt.Errorf("%s has no value at %s; spida inpaint fills such pixels in", path, place)
 	}
 	if r.output == "" {
 		return nil
 	}
+	if offScale(given) && !picture.HoldsFloats(r.output) {
+		s.notes = append(s.notes, path+" has values far outside the range from 0 to 1, which "+r.output+" clips; a .tif, .fits or .npy output keeps them")
+	}
 	losses, err := picture.CheckOutput(r.output, given)
 	s.notes = append(s.notes, losses...)
 	return err
-}
-
-// offScale reports whether more of an array lies far outside [0, 1] than noise would explain.
-func offScale(p *picture.Picture) bool {
-	far := 0
-	for _, v := range p.Pixels {
-		if math.Abs(v-0.5) > 1.5 {
-			far++
-		}
-	}
-	return far > len(p.Pixels)/100
-}
-
-// beforeAndAfter shows both pictures. If the page must shrink them, it also shows the middle at full size.
-func beforeAndAfter(before, after *picture.Picture) []report.Figure {
-	const detailSide = 512
-	if offScale(before) {
-		lo, hi := slices.Min(after.Pixels), slices.Max(after.Pixels)
-		before, after = stretched(before, lo, hi), stretched(after, lo, hi)
-	}
-	pair := func(caption string, view func(*picture.Picture) *picture.Picture) report.Figure {
-		return report.Pictures(caption,
-			report.Picture{Label: "before", Image: view(before).Image()}, report.Picture{Label: "after", Image: view(after).Image()})
-	}
-	figures := []report.Figure{pair("Before and after", func(p *picture.Picture) *picture.Picture { return p })}
-	if max(before.Rows, before.Cols) > 2*detailSide {
-		figures = append(figures, pair("The middle, at full size", func(p *picture.Picture) *picture.Picture {
-			rows, cols := min(p.Rows, detailSide), min(p.Cols, detailSide)
-			return p.Crop((p.Rows-rows)/2, (p.Cols-cols)/2, rows, cols)
-		}))
-	}
-	return figures
-}
-
-// stretched maps lo to black and hi to white.
-func stretched(p *picture.Picture, lo, hi float64) *picture.Picture {
-	pixels := make([]float64, len(p.Pixels))
-	for k, v := range p.Pixels {
-		pixels[k] = (v - lo) / (hi - lo)
-	}
-	return p.With(pixels)
 }

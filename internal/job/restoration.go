@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/spida-solver/spida"
@@ -17,16 +16,44 @@ var RestorationMethods = []spida.Method{tv.SPIDAI, tv.SPIDAII, spida.PDHG, spida
 // Boundaries names what may lie beyond the edges of a blurred image.
 var Boundaries = Choices[tv.Boundary]{{"unknown", tv.Unknown}, {"periodic", tv.Periodic}}
 
+// NoiseModels and Priors name the two terms of a restoration's objective.
+var (
+	NoiseModels = Choices[tv.NoiseModel]{{"gaussian", tv.Gaussian}, {"poisson", tv.Poisson}, {"impulse", tv.Impulse}}
+	Priors      = Choices[tv.Prior]{{"tv", tv.TV}, {"tgv", tv.TGV}}
+)
+
 // A Restorer is tv.Deblur, tv.Denoise or tv.Inpaint.
 type Restorer func(context.Context, tv.Problem, spida.Settings) (*tv.Result, error)
 
-// Restore restores an image.
+// Restore restores an image. It first drops the box if the pixels plainly are not in it, and cleans
+// a measured kernel. Each such decision is a warning.
 func Restore(ctx context.Context, solve Restorer, problem tv.Problem, settings spida.Settings) (*tv.Result, *Outcome, error) {
+	return restore(ctx, solve, problem, false, settings)
+}
+
+// flagNames adds the option to the model's advice.
+var flagNames = strings.NewReplacer("the impulse noise model", "--noise-model impulse", "the poisson noise model", "--noise-model poisson")
+
+func restore(ctx context.Context, solve Restorer, problem tv.Problem, keepBox bool, settings spida.Settings) (*tv.Result, *Outcome, error) {
+	notes, err := fitRange(&problem, keepBox)
+	if err != nil {
+		return nil, nil, err
+	}
+	notes = append(notes, cleanKernel(&problem)...)
 	result, err := solve(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err
 	}
 	o := &Outcome{Summary: result.Summary, Facts: []Fact{{"lambda", result.Lambda}, {"noise", result.Noise}}}
+	for _, warning := range result.Warnings {
+		notes = append(notes, flagNames.Replace(warning))
+	}
+	if o.Warnings = notes; problem.NoiseModel == tv.Poisson {
+		o.Add("gain", result.Gain)
+	}
+	if problem.Stack.Slices > 0 {
+		o.Add("slices", problem.Stack.Slices)
+	}
 	if problem.Missing != nil {
 		o.Add("missing_pixels", count(problem.Missing, true))
 	}
@@ -56,38 +83,4 @@ func count[T comparable](values []T, wanted T) (n int) {
 		}
 	}
 	return n
-}
-
-// blurShapes are the blurs that are known by name.
-var blurShapes = map[string]struct {
-	example string
-	build   func(numbers []float64) (tv.PSF, error)
-}{
-	"disk":     {"disk:4", func(n []float64) (tv.PSF, error) { return tv.DiskPSF(n[0]) }},
-	"gaussian": {"gaussian:1.5", func(n []float64) (tv.PSF, error) { return tv.GaussianPSF(n[0]) }},
-	"motion":   {"motion:15,30", func(n []float64) (tv.PSF, error) { return tv.MotionPSF(n[0], n[1]) }},
-	"box": {"box:9", func(n []float64) (tv.PSF, error) {
-		if n[0] != math.Trunc(n[0]) || math.Abs(n[0]) > math.MaxInt32 {
-			return tv.PSF{}, errors.New("the size of a box is a whole number of pixels")
-		}
-		return tv.BoxPSF(int(n[0]))
-	}},
-}
-
-// NamedBlur returns the blur that a text such as "disk:4" names. named is false for an unknown shape.
-func NamedBlur(text string) (psf tv.PSF, named bool, err error) {
-	name, parameters, _ := strings.Cut(text, ":")
-	shape, named := blurShapes[strings.ToLower(name)]
-	if !named {
-		return psf, false, nil
-	}
-	fields := strings.Split(parameters, ",")
-	numbers := make([]float64, len(fields))
-	for i, field := range fields {
-		if numbers[i], err = strconv.ParseFloat(strings.TrimSpace(field), 64); err != nil || len(fields) != 1+strings.Count(shape.example, ",") {
-			return psf, true, errors.New("write it as in " + shape.example)
-		}
-	}
-	psf, err = shape.build(numbers)
-	return psf, true, err
 }
