@@ -6,7 +6,8 @@ package simd
 // against the lengths of slices.
 
 // TileShape returns the most rows and columns of a [Tile] on the active path.
-// The columns are three vectors wide, and as many rows fill one vector.
+// The columns are three vectors wide, and as many rows fill one vector. On NEON a vector is two registers,
+// so the sums take 24 of the 32, a row of B takes 6, and an element of A takes one.
 func TileShape() (rows, cols int) {
 	if active == avx512 {
 		return 8, 24

@@ -1,5 +1,5 @@
-//go:build !amd64 || purego
+//go:build (!amd64 && !arm64) || purego
 
 package simd
 
-func widest() level { return plainGo }
+func supported() []level { return []level{plainGo} }

@@ -5,6 +5,8 @@ import (
 
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/spida-solver/spida/internal/machine/simd/gen/neon"
 )
 
 // The operations leave their operands alone and return a new Value, unless their names end in To.
@@ -39,10 +41,10 @@ func (k *Kernel) Div(a, b Value) Value { return k.apply(k.Asm.VDIVPD, k.Asm.VDIV
 // Sqrt returns √a.
 func (k *Kernel) Sqrt(a Value) Value { return k.apply(k.Asm.VSQRTPD, k.Asm.VSQRTPS, a) }
 
-// Max returns the larger of a and b, and a if either is NaN.
+// Max returns the larger of a and b, and a if either is NaN. A b that is broadcast must not be NaN.
 func (k *Kernel) Max(a, b Value) Value { return k.apply(k.Asm.VMAXPD, k.Asm.VMAXPS, a, b) }
 
-// Min returns the smaller of a and b, and a if either is NaN.
+// Min returns the smaller of a and b, and treats NaN as Max does.
 func (k *Kernel) Min(a, b Value) Value { return k.apply(k.Asm.VMINPD, k.Asm.VMINPS, a, b) }
 
 // Clip returns a, clipped to [lo, hi]. A NaN in a stays one.
@@ -82,8 +84,13 @@ func (k *Kernel) Neg(a Value) Value {
 	return k.apply(k.Asm.VXORPD, k.Asm.VXORPS, k.Const(math.Copysign(0, -1)), a)
 }
 
-// Abs returns |a|. It shifts the sign out, which ties up no register with a mask.
+// Abs returns |a|. On amd64 it shifts the sign out, which ties up no register with a mask.
 func (k *Kernel) Abs(a Value) Value {
+	if k.NEON {
+		v := k.New()
+		k.emitNEON(neon.Abs+pick(k, "PD", "PS"), []operand.Op{a}, v)
+		return v
+	}
 	doubled := k.apply(k.Asm.VPADDQ, k.Asm.VPADDD, a, a)
 	return k.apply(k.Asm.VPSRLQ, k.Asm.VPSRLD, operand.U8(1), doubled)
 }

@@ -1,16 +1,17 @@
 // Package vec is a thin layer over avo that hides the vector width, so that one description of a
-// kernel yields its AVX-512 routine, its AVX2 routine and the Go function that picks between them.
+// kernel yields its AVX-512, AVX2 and NEON routines, and the Go function that picks among them.
 //
 // A family of kernels is a main package beside this one. A kernel named Dot takes its signature and
 // its comment from its Go twin dotGo in package simd, so the twin is written first. Plain avo
 // instructions, emitted through [Kernel.Asm], mix freely with this layer:
-// every [Value] is a virtual register.
+// every [Value] is a virtual register. Package neon translates the AVX2 form of either for arm64.
 package vec
 
 import (
 	"bytes"
 	"fmt"
 	"go/format"
+	"go/types"
 	"log"
 	"os"
 	"path/filepath"
@@ -24,6 +25,8 @@ import (
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/spida-solver/spida/internal/machine/simd/gen/neon"
 )
 
 // target is the folder of package simd, as seen from the generator's module.
@@ -31,21 +34,30 @@ const target = ".."
 
 // A Family is a set of kernels that share their generated files.
 type Family struct {
-	name            string
-	source          *source
-	asm             *build.Context
-	dispatch, plain bytes.Buffer
+	name         string
+	source       *source
+	amd64, arm64 architecture
+	plain        bytes.Buffer
 }
 
-// NewFamily starts the family that writes name_amd64.s, name_amd64.go and name_other.go.
+// An architecture collects the routines of its paths, and the Go functions that pick among them.
+type architecture struct {
+	paths    []string // widest first
+	asm      *build.Context
+	dispatch bytes.Buffer
+}
+
+// NewFamily starts the family that writes name_other.go, and name_ARCH.s and name_ARCH.go for amd64 and arm64.
 func NewFamily(name string) *Family {
 	log.SetFlags(0)
-	asm := build.NewContext()
-	asm.ConstraintExpr("!purego")
-	return &Family{name: name, source: loadSource(target), asm: asm}
+	f := &Family{name: name, source: loadSource(target)}
+	f.amd64 = architecture{paths: []string{"AVX512", "AVX2"}, asm: build.NewContext()}
+	f.arm64 = architecture{paths: []string{"NEON"}, asm: build.NewContext()}
+	f.amd64.asm.ConstraintExpr("!purego")
+	return f
 }
 
-// Kernel adds a kernel that computes in float64. It calls describe once for each width.
+// Kernel adds a kernel that computes in float64. It calls describe once for each path.
 func (f *Family) Kernel(name string, describe func(k *Kernel)) { f.add(name, 8, describe) }
 
 // Kernel32 adds a kernel that computes in float32, on twice as many lanes.
@@ -53,25 +65,43 @@ func (f *Family) Kernel32(name string, describe func(k *Kernel)) { f.add(name, 4
 
 func (f *Family) add(name string, size int, describe func(k *Kernel)) {
 	t := f.source.twin(name)
-	var short []string
-	for _, bits := range []int{512, 256} {
-		k := &Kernel{Asm: f.asm, Wide: bits == 512, Width: bits / 8 / size, size: size, signature: t.signature}
-		f.asm.Function(t.stem + map[int]string{512: "AVX512", 256: "AVX2"}[bits])
-		f.asm.Attributes(attr.NOSPLIT)
-		f.asm.Signature(gotypes.NewSignature(f.source.pkg, t.signature))
-		describe(k)
-		f.asm.VZEROUPPER()
-		f.asm.RET()
-		short = append(short, k.short...)
+	for _, a := range []*architecture{&f.amd64, &f.arm64} {
+		var short []string
+		for _, path := range a.paths {
+			short = append(short, f.routine(a, t.stem, path, size, t.signature, describe)...)
+		}
+		slices.Sort(short)
+		t.writeDispatch(&a.dispatch, a.paths, slices.Compact(short))
 	}
-	slices.Sort(short)
-	t.writeDispatch(&f.dispatch, slices.Compact(short))
 	t.writePlain(&f.plain)
 }
 
-// Write allocates registers and writes the family's three files.
+// routine describes a kernel for one path, and returns the conditions under which a slice is too short.
+func (f *Family) routine(a *architecture, stem, path string, size int, signature *types.Signature, describe func(k *Kernel)) []string {
+	k := &Kernel{Asm: a.asm, Wide: path == "AVX512", NEON: path == "NEON", Width: 32 / size, size: size, signature: signature}
+	if k.Wide {
+		k.Width *= 2
+	}
+	a.asm.Function(stem + path)
+	a.asm.Attributes(attr.NOSPLIT)
+	a.asm.Signature(gotypes.NewSignature(f.source.pkg, signature))
+	describe(k)
+	if !k.NEON {
+		a.asm.VZEROUPPER()
+	}
+	a.asm.RET()
+	return k.short
+}
+
+// Write allocates registers and writes the family's files.
 func (f *Family) Write() {
-	compiled, err := f.asm.Result()
+	f.writeAMD64()
+	f.writeARM64()
+	f.writeGo("_other.go", "(!amd64 && !arm64) || purego", &f.plain)
+}
+
+func (f *Family) writeAMD64() {
+	compiled, err := f.amd64.asm.Result()
 	check(err)
 	check(pass.Compile.Execute(compiled))
 	for _, function := range compiled.Functions() {
@@ -83,13 +113,28 @@ func (f *Family) Write() {
 	assembly, err := printer.NewGoAsm(config).Print(compiled)
 	check(err)
 	f.write("_amd64.s", assembly)
-	f.writeGo("_amd64.go", "!purego", &f.dispatch)
-	f.writeGo("_other.go", "!amd64 || purego", &f.plain)
+	f.writeGo("_amd64.go", "!purego", &f.amd64.dispatch)
 }
 
+func (f *Family) writeARM64() {
+	described, err := f.arm64.asm.Result()
+	check(err)
+	assembly := fmt.Appendf(nil, header+"#include \"textflag.h\"\n", f.name, "!purego")
+	for _, function := range described.Functions() {
+		check(pass.PruneJumpToFollowingLabel(function))
+		check(pass.PruneDanglingLabels(function))
+		routine, err := neon.Translate(function)
+		check(err)
+		assembly = append(assembly, routine...)
+	}
+	f.write("_arm64.s", assembly)
+	f.writeGo("_arm64.go", "!purego", &f.arm64.dispatch)
+}
+
+const header = "// Code generated by gen/%s. DO NOT EDIT.\n\n//go:build %s\n\n"
+
 func (f *Family) writeGo(suffix, constraint string, body *bytes.Buffer) {
-	const layout = "// Code generated by gen/%s. DO NOT EDIT.\n\n//go:build %s\n\npackage simd\n%s"
-	code, err := format.Source(fmt.Appendf(nil, layout, f.name, constraint, body))
+	code, err := format.Source(fmt.Appendf(nil, header+"package simd\n%s", f.name, constraint, body))
 	check(err)
 	f.write(suffix, code)
 }

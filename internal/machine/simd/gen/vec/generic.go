@@ -5,15 +5,18 @@ import (
 	"go/types"
 	"slices"
 	"strings"
-
-	"github.com/mmcloughlin/avo/attr"
-	"github.com/mmcloughlin/avo/gotypes"
 )
 
 // Generic adds a kernel in both precisions. Its twin has one type parameter T, and takes T, []T and
-// types that do not mention T. It calls describe once for each precision and width.
+// types that do not mention T. It calls describe once for each precision and path.
 func (f *Family) Generic(name string, describe func(k *Kernel)) {
 	t := f.source.twin(name)
+	f.generic(&f.amd64, t, describe)
+	f.generic(&f.arm64, t, describe)
+	t.writePlain(&f.plain)
+}
+
+func (f *Family) generic(a *architecture, t *twin, describe func(k *Kernel)) {
 	var short []string
 	var cases, declarations string
 	for _, kind := range []types.BasicKind{types.Float32, types.Float64} {
@@ -21,29 +24,19 @@ func (f *Family) Generic(name string, describe func(k *Kernel)) {
 		instance, err := types.Instantiate(nil, t.signature, []types.Type{element}, false)
 		check(err)
 		signature, size := instance.(*types.Signature), sizeOf(element)
-		for _, path := range []string{"AVX512", "AVX2"} {
-			k := &Kernel{Asm: f.asm, Wide: path == "AVX512", Width: 32 / size, size: size, signature: signature}
-			if k.Wide {
-				k.Width *= 2
-			}
-			routine := fmt.Sprintf("%s%d%s", t.stem, 8*size, path)
-			f.asm.Function(routine)
-			f.asm.Attributes(attr.NOSPLIT)
-			f.asm.Signature(gotypes.NewSignature(f.source.pkg, signature))
-			describe(k)
-			f.asm.VZEROUPPER()
-			f.asm.RET()
-			short = append(short, k.short...)
+		for _, path := range a.paths {
+			stem := fmt.Sprint(t.stem, 8*size)
+			routine := stem + path
+			short = append(short, f.routine(a, stem, path, size, signature, describe)...)
 			cases += fmt.Sprintf("case active == %s && Lanes[T]() == %d:\n%s", strings.ToLower(path), 64/size, t.callAs(routine, element))
 			declarations += fmt.Sprintf("\n//go:noescape\nfunc %s%s\n", routine, strings.TrimPrefix(signature.String(), "func"))
 		}
 	}
-	fmt.Fprintf(&f.dispatch, "\n%sfunc %s%s {\n", t.comment, t.name, t.header)
+	fmt.Fprintf(&a.dispatch, "\n%sfunc %s%s {\n", t.comment, t.name, t.header)
 	if slices.Sort(short); len(short) > 0 {
-		fmt.Fprintf(&f.dispatch, "if %s {\npanic(shortSlice)\n}\n", strings.Join(slices.Compact(short), " || "))
+		fmt.Fprintf(&a.dispatch, "if %s {\npanic(shortSlice)\n}\n", strings.Join(slices.Compact(short), " || "))
 	}
-	fmt.Fprintf(&f.dispatch, "switch {\n%sdefault:\n%s}\n}\n%s", cases, fmt.Sprintf(t.call, "Go"), declarations)
-	t.writePlain(&f.plain)
+	fmt.Fprintf(&a.dispatch, "switch {\n%sdefault:\n%s}\n}\n%s", cases, fmt.Sprintf(t.call, "Go"), declarations)
 }
 
 // callAs returns the statements that pass a generic twin's arguments to a routine for one element type.

@@ -10,11 +10,13 @@ import (
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 // A Value is a vector register of the kernel's width. AVX2 has 16 of them and AVX-512 has 32.
+// On NEON it is a pair of registers.
 type Value = reg.VecVirtual
 
 // A Kernel emits one routine at one width.
@@ -24,8 +26,10 @@ type Value = reg.VecVirtual
 type Kernel struct {
 	// Asm emits any avo instruction.
 	Asm *build.Context
-	// Wide is true for AVX-512 and false for AVX2.
+	// Wide is true for AVX-512 and false for AVX2 and NEON.
 	Wide bool
+	// NEON is true if the instructions are to be translated for arm64. They are still AVX2's.
+	NEON bool
 	// Width is the number of lanes in a Value.
 	Width int
 
@@ -154,6 +158,11 @@ func (k *Kernel) Repeat(count operand.Op, body func()) {
 	k.Asm.DECQ(left)
 	k.Asm.JNZ(operand.LabelRef(loop))
 	k.Asm.Label(done)
+}
+
+// emitNEON emits one of package neon's own instructions, which writes to outputs.
+func (k *Kernel) emitNEON(opcode string, inputs []operand.Op, outputs ...operand.Op) {
+	k.Asm.Instruction(&ir.Instruction{Opcode: opcode, Operands: append(inputs, outputs...), Inputs: inputs, Outputs: outputs})
 }
 
 // pick returns the choice that suits the kernel's precision.

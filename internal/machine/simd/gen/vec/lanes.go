@@ -78,6 +78,7 @@ type Lanes struct {
 	index  reg.Register // nil outside a loop
 	offset int
 	mask   reg.Register // nil unless the vector is cut short
+	bytes  reg.Register // without AVX-512, the mask as a word with a byte for each lane
 	count  string
 }
 
@@ -111,7 +112,9 @@ func (k *Kernel) Each(count Count, unroll int, body func(at Lanes)) {
 	asm.MOVQ(count.N, left)
 	asm.SUBQ(index, left)
 	asm.JLE(operand.LabelRef(done))
-	body(Lanes{k: k, index: index, mask: k.firstLanes(left), count: count.name})
+	last := k.First(left)
+	last.index, last.count = index, count.name
+	body(last)
 	asm.Label(done)
 }
 
@@ -119,9 +122,7 @@ func (k *Kernel) Each(count Count, unroll int, body func(at Lanes)) {
 func (k *Kernel) Whole() Lanes { return Lanes{k: k} }
 
 // First is like Whole, but covers only the first n lanes, for n from 0 to Width.
-func (k *Kernel) First(n reg.Register) Lanes { return Lanes{k: k, mask: k.firstLanes(n)} }
-
-func (k *Kernel) firstLanes(n reg.Register) reg.Register {
+func (k *Kernel) First(n reg.Register) Lanes {
 	asm := k.Asm
 	bits := asm.GP64()
 	asm.MOVQ(operand.I32(-1), bits)
@@ -129,14 +130,14 @@ func (k *Kernel) firstLanes(n reg.Register) reg.Register {
 		mask := asm.K()
 		asm.BZHIQ(n, bits, bits)
 		asm.KMOVW(bits.As32(), mask)
-		return mask
+		return Lanes{k: k, mask: mask}
 	}
 	mask, length := asm.YMM(), asm.GP64()
 	asm.IMUL3Q(operand.U8(8), n, length)
 	asm.BZHIQ(length, bits, bits)
 	asm.VMOVQ(bits, mask.AsX())
 	pick(k, asm.VPMOVSXBQ, asm.VPMOVSXBD)(mask.AsX(), mask)
-	return mask
+	return Lanes{k: k, mask: mask, bytes: bits}
 }
 
 // Partial reports whether the vector may be cut short.
@@ -156,112 +157,4 @@ func (at Lanes) Mem(a Array) operand.Mem {
 		address = address.Idx(at.index, uint8(a.size))
 	}
 	return address
-}
-
-// Load reads the vector from a. A float64 kernel widens the elements of a []float32.
-func (at Lanes) Load(a Array) Value {
-	if at.narrow(a) {
-		v := at.k.New()
-		at.loadNarrow(at.Mem(a), v)
-		return v
-	}
-	return at.LoadFrom(at.Mem(a))
-}
-
-// LoadFrom reads the vector from exactly the given address.
-func (at Lanes) LoadFrom(address operand.Mem) Value {
-	k, v := at.k, at.k.New()
-	switch {
-	case at.mask == nil:
-		k.Asm.VMOVUPD(address, v)
-	case k.Wide:
-		pick(k, k.Asm.VMOVUPD_Z, k.Asm.VMOVUPS_Z)(address, at.mask, v)
-	default:
-		pick(k, k.Asm.VMASKMOVPD, k.Asm.VMASKMOVPS)(address, at.mask, v)
-	}
-	return v
-}
-
-// Store writes v to a. A float64 kernel rounds it for a []float32.
-func (at Lanes) Store(a Array, v Value) {
-	if at.narrow(a) {
-		at.storeNarrow(at.Mem(a), v)
-	} else {
-		at.StoreTo(at.Mem(a), v)
-	}
-}
-
-// StoreTo writes v to exactly the given address.
-func (at Lanes) StoreTo(address operand.Mem, v Value) {
-	k := at.k
-	switch {
-	case at.mask == nil:
-		k.Asm.VMOVUPD(v, address)
-	case k.Wide:
-		pick(k, k.Asm.VMOVUPD, k.Asm.VMOVUPS)(v, at.mask, address)
-	default:
-		pick(k, k.Asm.VMASKMOVPD, k.Asm.VMASKMOVPS)(v, at.mask, address)
-	}
-}
-
-// Keep returns v with zeros in the lanes beyond the end of the loop.
-func (at Lanes) Keep(v Value) Value {
-	if at.mask == nil {
-		return v
-	}
-	k, kept := at.k, at.k.New()
-	if k.Wide {
-		pick(k, k.Asm.VMOVAPD_Z, k.Asm.VMOVAPS_Z)(v, at.mask, kept)
-	} else {
-		k.Asm.VANDPD(v, at.mask, kept)
-	}
-	return kept
-}
-
-func (at Lanes) narrow(a Array) bool {
-	if a.size > at.k.size {
-		log.Fatal("a float32 kernel cannot load or store float64 vectors")
-	}
-	return a.size < at.k.size
-}
-
-func (at Lanes) loadNarrow(address operand.Mem, v Value) {
-	asm := at.k.Asm
-	switch {
-	case at.mask == nil:
-		asm.VCVTPS2PD(address, v)
-	case at.k.Wide:
-		asm.VCVTPS2PD_Z(address, at.mask, v)
-	default:
-		asm.VMASKMOVPS(address, at.narrowMask(), v.AsX())
-		asm.VCVTPS2PD(v.AsX(), v)
-	}
-}
-
-func (at Lanes) storeNarrow(address operand.Mem, v Value) {
-	asm := at.k.Asm
-	var half Value
-	if at.k.Wide {
-		half = asm.YMM()
-		asm.VCVTPD2PS(v, half)
-	} else {
-		half = asm.XMM()
-		asm.VCVTPD2PSY(v, half)
-	}
-	switch {
-	case at.mask == nil:
-		asm.VMOVUPS(half, address)
-	case at.k.Wide:
-		asm.VMOVUPS(half, at.mask, address)
-	default:
-		asm.VMASKMOVPS(half, at.narrowMask(), address)
-	}
-}
-
-// narrowMask packs an AVX2 mask of 64-bit lanes into 32-bit ones.
-func (at Lanes) narrowMask() Value {
-	asm, wide, mask := at.k.Asm, at.mask.(Value), at.k.Asm.XMM()
-	asm.VEXTRACTF128(operand.U8(1), wide, mask)
-	asm.VPACKSSDW(mask, wide.AsX(), mask)
-	return mask
 }

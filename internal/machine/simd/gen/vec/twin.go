@@ -78,15 +78,17 @@ func (s *source) twin(name string) *twin {
 }
 
 // writeDispatch writes the function that picks a path. It panics if one of the conditions holds.
-func (t *twin) writeDispatch(w io.StringWriter, short []string) {
+func (t *twin) writeDispatch(w io.StringWriter, paths, short []string) {
 	code := fmt.Sprintf("\n%sfunc %s%s {\n", t.comment, t.name, t.header)
 	if len(short) > 0 {
 		code += fmt.Sprintf("if %s {\npanic(shortSlice)\n}\n", strings.Join(short, " || "))
 	}
-	code += "switch active {\ncase avx512:\n" + fmt.Sprintf(t.call, "AVX512") +
-		"case avx2:\n" + fmt.Sprintf(t.call, "AVX2") +
-		"default:\n" + fmt.Sprintf(t.call, "Go") + "}\n}\n"
-	for _, suffix := range []string{"AVX512", "AVX2"} {
+	code += "switch active {\n"
+	for _, path := range paths {
+		code += "case " + strings.ToLower(path) + ":\n" + fmt.Sprintf(t.call, path)
+	}
+	code += "default:\n" + fmt.Sprintf(t.call, "Go") + "}\n}\n"
+	for _, suffix := range paths {
 		code += fmt.Sprintf("\n//go:noescape\nfunc %s%s%s\n", t.stem, suffix, t.header)
 	}
 	_, err := w.WriteString(code)
