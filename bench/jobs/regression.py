@@ -134,3 +134,29 @@ def regress_logistic(bench: Bench) -> Iterator[Row]:
     """The same paths for the logistic loss, with an intercept, against adelie."""
     for name, x, y in designs():
         yield race(bench, name, x, (y > 0).astype(float), logistic=True)
+
+
+@job
+def regress_agreement(bench: Bench) -> Iterator[Row]:
+    """Weighted fits against scikit-learn's at a tight tolerance: the largest difference of a coefficient."""
+    from sklearn.linear_model import ElasticNet, LogisticRegression, PoissonRegressor
+
+    random, alpha, out = np.random.default_rng(0), 0.01, bench.path("w.npy")
+    x = (1 + random.standard_normal((400, 30))) * (random.random((400, 30)) < 0.3)
+    eta, weights = x @ signal(random, 30, 8) / 2, 0.5 + random.random(400)
+    sparse.save_npz(bench.path("X.npz"), sparse.csr_matrix(x))
+    tight = {"tol": 1e-12, "max_iter": 100_000}
+    logistic = LogisticRegression(C=1 / (alpha * weights.sum()), l1_ratio=0.5, solver="saga", **tight)
+    for family, ratio, y, peer in (
+        ("gaussian", 1.0, noisy(random, eta, 0.5), ElasticNet(alpha, l1_ratio=1, **tight)),
+        ("gaussian", 0.5, noisy(random, eta, 0.5), ElasticNet(alpha, l1_ratio=0.5, **tight)),
+        ("binomial", 0.5, random.binomial(1, special.expit(eta)), logistic),
+        ("poisson", 0.0, random.poisson(np.exp(eta)), PoissonRegressor(alpha=alpha, solver="newton-cholesky", **tight)),
+    ):
+        peer.fit(x, y, sample_weight=weights)
+        model = ("--family", family, "--l1-ratio", ratio, "--alpha", alpha, "--no-standardize", "--tol", 1e-12)
+        for storage, x_path in (("dense", bench.save("X.npy", x)), ("sparse", bench.path("X.npz"))):
+            files = x_path, bench.save("y.npy", y), "--weights", bench.save("weights.npy", weights)
+            bench.spida("regress", *files, *model, "-o", out, repeats=1)
+            difference = np.abs(np.load(out) - np.append(peer.intercept_, peer.coef_)).max()
+            yield Figure(f"{family}, L1 ratio {ratio:g}, {storage}", float(difference), at_most=1e-6)
