@@ -1,9 +1,12 @@
 """Regression paths against adelie and scikit-learn, each at its own default accuracy."""
 
+import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
+from unittest.mock import Mock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,8 +66,7 @@ def sklearn_path(x_path: Path, y: Array, alphas: Array) -> tuple[Array, Array]:
 
 
 def adelie_path(x_path: Path, y: Array, alphas: Array, logistic: bool = False) -> tuple[Array, Array]:
-    import os
-
+    sys.modules["IPython.display"] = Mock()  # Only its plots need that.
     import adelie
 
     x, threads = load(x_path), int(os.environ.get("OMP_NUM_THREADS", "1"))
