@@ -223,9 +223,6 @@ func (m *Method) repair(r *reading) {
 		simd.Axpy(size, 1, m.columnTerms)
 		imbalance = m.imbalance(right, size)
 	}
-	for j, x := range m.x { // A run that has drifted far along a ray may have hidden the rest in its terms.
-		r.worth += iterate.Larger(0, math.Abs(right[j])-2*rounding*size[j]) * math.Abs(x)
-	}
 	if r.unbalanced = !(imbalance <= balanced); round == 0 {
 		r.DualResidual = imbalance
 		return

@@ -1,0 +1,84 @@
+package composite_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/model/composite"
+	"github.com/spida-solver/spida/prox"
+)
+
+var factored = adaptive[:3]
+
+func TestMarginsUnderTheTolerance(t *testing.T) {
+	const margin = 1e-8
+	for _, method := range factored {
+		solve(t, composite.Problem{ // x ≥ 1, and x₀ + x₁ ≤ 2 − margin.
+			Variables: []composite.Variable{{Len: 2, Cost: []float64{1, 2}}},
+			Constraints: []composite.Term{
+				{Function: prox.Box(1, 5), Parts: itself},
+				{Function: prox.NonNegative(), Parts: through([]float64{-1, -1}), Offset: []float64{2 - margin}},
+			},
+		}, spida.Settings{Method: method}, spida.Infeasible)
+		solve(t, composite.Problem{ // Each unit bought for 1 sells for 1 + margin.
+			Variables: []composite.Variable{{Len: 2, Cost: []float64{1, -1 - margin}}}, Constant: 1,
+			Constraints: []composite.Term{
+				{Function: prox.NonNegative(), Parts: itself}, {Function: prox.NonNegative(), Parts: through([]float64{1, -1})},
+			},
+		}, spida.Settings{Method: method}, spida.Unbounded)
+	}
+}
+
+// fit has residuals of about the given size, whose l1 fit scales with it.
+func fit(loss prox.Function, size float64) composite.Problem {
+	random := rand.New(rand.NewPCG(3, 4))
+	rows, offset := make([][]float64, 30), make([]float64, 30)
+	for i := range rows {
+		rows[i] = []float64{1, float64(i), float64(i * i % 7)}
+		offset[i] = size*random.NormFloat64() - rows[i][1]
+	}
+	return composite.Problem{Variables: []composite.Variable{{Len: 3}}, Terms: []composite.Term{{Function: loss, Parts: through(rows...), Offset: offset}}}
+}
+
+func TestSmallOptimumIsNotTakenForZero(t *testing.T) {
+	want := solve(t, fit(prox.L1(1), 1), spida.Settings{Tol: 1e-9}, spida.Optimal).Objective * 1e-8
+	for _, method := range factored {
+		if got := solve(t, fit(prox.L1(1), 1e-8), spida.Settings{Method: method}, spida.Optimal).Objective; math.Abs(got/want-1) > 1e-2 {
+			t.Errorf("method %q: the optimum is %g, want %g", method, got, want)
+		}
+	}
+}
+
+func TestObjectiveIsThatOfTheTermsAtThePoint(t *testing.T) {
+	p := fit(prox.LInf(1), 1)
+	p.Constraints = []composite.Term{{Function: prox.L2Ball(0.99), Parts: itself}}
+	for _, method := range factored {
+		r, z := solve(t, p, spida.Settings{Method: method, Tol: 1e-3}, spida.Optimal), make([]float64, 30)
+		p.Terms[0].Parts[0].Operator.Apply(z, r.Values[0])
+		worst := 0.0
+		for i, offset := range p.Terms[0].Offset {
+			worst = max(worst, math.Abs(z[i]+offset))
+		}
+		if math.Abs(r.Objective/worst-1) > 1e-13 {
+			t.Errorf("method %q: the objective is %.15g, and the worst residual %.15g", method, r.Objective, worst)
+		}
+	}
+}
+
+// The least t with [t, 0.3(t + 1); 0.3(t + 1), t] semidefinite is 3/7, though 0.3 is rounded two ways.
+func TestAsymmetryByRoundingIsNoConstraint(t *testing.T) {
+	other := math.Nextafter(0.3, 1)
+	for _, entries := range [][2]float64{{other, 0.3}, {0.3, other}} {
+		p := composite.Problem{
+			Variables: []composite.Variable{{Len: 1, Cost: []float64{1}}},
+			Constraints: []composite.Term{{
+				Function: prox.PSDCone(2), Parts: through([]float64{1}, []float64{0.3}, []float64{entries[0]}, []float64{1}), Offset: []float64{0, 0.3, entries[1], 0},
+			}},
+		}
+		if r := solve(t, p, spida.Settings{}, spida.Optimal); math.Abs(r.Objective-3.0/7) > 1e-5 {
+			t.Errorf("the optimum is %g", r.Objective)
+		}
+	}
+}
