@@ -95,3 +95,12 @@ def everyday(bench: Bench) -> Iterator[Row]:
     yield Figure(f"Speed-up in geometric mean, shifted by {SHIFT} s", theirs / ours, "×", at_least=2)
     yield from tally("As stated", {r.case: r.spida.value for r in races}, answers)
     yield from tally("Columns scaled", {name: solve(bench, scaled / name, 1).value for name in answers}, answers)
+
+
+@job
+def resolve(bench: Bench) -> Iterator[Row]:
+    """Model predictive control with 12 states, 4 bounded inputs and 40 steps: a first solve, and one from a new state."""
+    runs = bench.go_benchmark("./model/composite", "Control")
+    first, again = runs["Control/first"]["seconds"], runs["Control/again"]["seconds"]
+    yield Figure("First solve", first * 1e3, "ms")
+    yield Figure("Solving again, as a share of the first", again / first, "", at_most=0.2)

@@ -204,7 +204,7 @@ func (ev *evaluator) add(t term) error {
 	}
 	ev.model.Terms = append(ev.model.Terms, Term{
 		Function: t.function, Weight: t.weight, Parts: z.parts, Offset: z.data, Len: z.len(), Kind: t.kind,
-		Line: ev.formula.Line, Text: t.text, Name: ev.formula.Label, Shape: z.axes(), Hidden: t.hidden,
+		Line: ev.formula.Line, Text: t.text, Name: ev.formula.Label, Shape: z.axes(), Hidden: t.hidden, Price: t.price,
 	})
 	return nil
 }

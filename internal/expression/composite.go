@@ -55,3 +55,14 @@ func (t Term) Label() string {
 	}
 	return fmt.Sprintf("%s (line %d)", t.Text, t.Line)
 }
+
+// Argument returns Σ Parts + Offset at the values of the variables.
+func (t Term) Argument(values [][]float64) []float64 {
+	z, image := make([]float64, t.Len), make([]float64, t.Len)
+	copy(z, t.Offset)
+	for _, p := range t.Parts {
+		p.operator(t.Len).Apply(image, values[p.Variable])
+		vector.Axpby(z, 1, z, 1, image)
+	}
+	return z
+}

@@ -104,22 +104,27 @@ func (ev *evaluator) levelSet(excess *value) (term, error) {
 		return atMostZero(excess)
 	case level.isConstant() && t.name == "abs" && !t.argument.complex && level.size() > 1:
 		box := prox.Bounds(level.times(-1).entries(), level.entries())
-		return term{function: box, kind: Set, weight: 1, argument: t.argument}, prox.Check(box, level.size())
+		return term{function: box, kind: Set, weight: 1, argument: t.argument, price: boxPrice(t.weight, t.argument.axes())}, prox.Check(box, level.size())
 	case level.size() > 1 || level.data != nil && math.IsInf(level.data[0], 0):
 		return atMostZero(excess)
 	case !level.isConstant():
-		return t.epigraph(ev, level, t.argument.flat())
+		above, err := t.epigraph(ev, level, t.argument.flat())
+		above.price = epigraphPrice(t.weight)
+		return above, err
 	}
 	var set prox.Function
+	var price *Price
 	switch height := level.entries()[0]; {
 	case height < 0 && (t.nonNegative || t.slope == outward):
 		return term{}, fmt.Errorf("%s cannot be as low as %g", t.text, height)
 	case t.ball != nil:
-		set = t.ball(height)
+		if set, price = t.ball(height), ballPrice(t.weight, 1, height); t.kind == Squares {
+			price = ballPrice(t.weight, 2, height)
+		}
 	case t.bound != nil:
 		return atMostZero(excess)
 	default:
-		set = prox.LevelSet(t.function, height)
+		set, price = prox.LevelSet(t.function, height), levelPrice(t.weight, t.function, height)
 	}
-	return term{function: set, kind: Set, weight: 1, argument: t.argument}, prox.Check(set, t.argument.len())
+	return term{function: set, kind: Set, weight: 1, argument: t.argument, price: price}, prox.Check(set, t.argument.len())
 }

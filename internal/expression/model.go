@@ -50,6 +50,8 @@ type Term struct {
 	Name string
 	// Shape is that of the argument, which has two floats for each entry if it is complex.
 	Shape []int
+	// Price is set for a set that stands for a bound on a function.
+	Price *Price
 	// Hidden marks a constraint that the file does not state, and which defines a hidden variable.
 	Hidden bool
 }

@@ -25,6 +25,7 @@ type term struct {
 	// name is the builtin that made the term, and text its call.
 	name, text string
 	hidden     bool
+	price      *Price
 
 	slope slope
 	// concave says that the builtin is −f.

@@ -52,7 +52,12 @@ func SolveFile(ctx context.Context, model *expression.Model, settings spida.Sett
 		return own
 	}
 	s.Variables, s.PrimalRay = filled(variables, r.Values), filled(variables, r.PrimalRay)
-	s.Multipliers, s.DualRay = filled(multipliers, stated(r.Multipliers)), filled(multipliers, stated(r.DualRay))
+	for k, t := range constraints {
+		if t.Price != nil && !t.Hidden {
+			r.Multipliers[k] = t.Price.Of(t.Argument(r.Values), r.Multipliers[k])
+		}
+	}
+	s.Multipliers, s.DualRay = filled(multipliers, stated(r.Multipliers)), filled(setsOf(model), stated(r.DualRay))
 	worst := ""
 	for k, violation := range r.Violations {
 		if violation > s.Violation {
@@ -94,9 +99,23 @@ func VariablesOf(model *expression.Model) (variables []Named) {
 
 // MultipliersOf returns the names and shapes of the multipliers of a file's constraints. One without a
 // name is constraint_K, for the K-th from 1. The links of a named chain are NAME_1 and NAME_2.
-func MultipliersOf(model *expression.Model) (multipliers []Named) {
-	links, seen := map[string]int{}, map[string]int{}
-	stated := slices.DeleteFunc(slices.Clone(model.Terms), func(t expression.Term) bool { return t.Kind < expression.Set || t.Hidden })
+func MultipliersOf(model *expression.Model) []Named {
+	multipliers := setsOf(model)
+	for k, t := range statedConstraints(model) {
+		if t.Price != nil {
+			multipliers[k].Shape, multipliers[k].Complex = t.Price.Shape, false
+		}
+	}
+	return multipliers
+}
+
+func statedConstraints(model *expression.Model) []expression.Term {
+	return slices.DeleteFunc(slices.Clone(model.Terms), func(t expression.Term) bool { return t.Kind < expression.Set || t.Hidden })
+}
+
+// setsOf is [MultipliersOf] with the shapes of the sets' arguments, which a dual ray has.
+func setsOf(model *expression.Model) (multipliers []Named) {
+	links, seen, stated := map[string]int{}, map[string]int{}, statedConstraints(model)
 	for _, t := range stated {
 		links[t.Name]++
 	}

@@ -158,3 +158,20 @@ func TestResumeEndsOnTheSameBits(t *testing.T) {
 		}
 	}
 }
+
+// Each multiplier is the rate at which the minimum falls with r, which two more solves give.
+func TestMultipliersAreSensitivities(t *testing.T) {
+	for _, constraint := range []string{
+		"sum(x) <= r", "sum(x) == r", "2 * l1(x) <= r", "l2(x) <= r", "3 * sum_squares(x) <= r", "linf(x) <= r", "quadratic(x, Q) <= r",
+		"huber(x) <= r", "l2(x) <= r - x[0]", "sum_squares(x) <= r - x[0]", "2 * abs(x) <= r", "l1(x) + l2(x) <= r", "log_sum_exp(x) <= r",
+	} {
+		at := func(r float64) *FileSolution {
+			const text = "data: {b: [3, 2], Q: [[2, 1], [1, 2]], r: %g}\nvariables: {x: 2}\nminimize: sum_squares(x - b)\nsubject_to:\n  - %s"
+			return solveText(t, fmt.Sprintf(text, r, constraint), nil, spida.Settings{Tol: 1e-9})
+		}
+		want := (at(0.999).Objective - at(1.001).Objective) / 0.002
+		if got := at(1).Multipliers[0]; math.Abs(floats.Sum(got.Data)/want-1) > 1e-3 {
+			t.Errorf("%s has the multiplier %v, want %g", constraint, got, want)
+		}
+	}
+}

@@ -37,10 +37,12 @@ type reading struct {
 	excess, size float64
 	// worth is by how much the residuals may have flattered the objective and the bound.
 	worth float64
-	// exactness is the worst miss of a bound, or of its multiplier's sign, relative to its terms.
+	// exactness is the worst miss of a bound, relative to its terms.
 	exactness float64
 	// unbalanced says that the multipliers could not be repaired.
 	unbalanced bool
+	// wrongSign says that a bound's multiplier has it by more than rounding, which may be all that shows of a ray.
+	wrongSign bool
 }
 
 func (m *Method) certify() (r reading) {
@@ -207,7 +209,7 @@ func (m *Method) repair(r *reading) {
 	const rounds = 3
 	imbalance := m.imbalance(right, size)
 	round := 0
-	for ; round < rounds && imbalance > balanced/2; round++ {
+	for ; round < rounds && imbalance > balanced/10; round++ {
 		simd.Scale(right, -1, right)
 		clear(dy)
 		m.kernel.solve(right, dy, max(1e-12, balanced/100/imbalance), nil)
@@ -241,7 +243,7 @@ func (m *Method) repair(r *reading) {
 			}
 		}
 		m.adjoint(right, dx, signs, 0)
-		r.exactness = max(r.exactness, m.imbalance(dx, size)*exact/rounding) // It may be all that shows of a ray.
+		r.wrongSign = m.imbalance(dx, size) > balanced/10
 	}
 	m.adjoint(right, dx, outside, 0)
 	for _, piece := range m.Pieces { // A cone's multiplier is as large as its largest entry.

@@ -85,11 +85,14 @@ func (m *Method) review(r reading) (certify.Certificate, certify.Verdict) {
 		m.mark, m.idle = r.Error, 0
 	}
 	feasible := r.PrimalResidual <= m.tol
-	// So does one whose objective only passes for zero, as long as that falls fast.
-	unsure := r.exactness > exact && !m.curved || !slow && math.Abs(r.excess) > max(m.tol*math.Abs(r.Objective), exact*min(1, r.size+m.largestSize))
+	// So does one whose objective only passes for zero.
+	unsure := r.exactness > exact && !m.curved || math.Abs(r.excess) > max(m.tol*math.Abs(r.Objective), exact*min(1, r.size+m.largestSize))
 	if feasible && unsure && (m.rayX != nil || r.Error <= m.tol) && m.waits < mostWaits {
 		m.waits++
 		feasible, slow, r.Error = false, m.waits > 1, max(r.Error, 2*m.tol)
+	}
+	if r.wrongSign {
+		r.Error = max(r.Error, 2*m.tol)
 	}
 	switch {
 	case m.rayX != nil && feasible:

@@ -72,13 +72,13 @@ func (p *Problem) Write(forms []expand.Form, budget int) *Explicit {
 	e := &Explicit{terms: make([]restated, len(p.Terms))}
 	cols, rows, nonzeros := len(p.Cost), 0, 0
 	for i, t := range p.Terms {
-		r, ok := &e.terms[i], true
+		r := &e.terms[i]
 		r.matrices = make([]*sparse.CSR, len(t.Parts))
 		for k, part := range t.Parts {
 			if part.Operator == nil {
 				nonzeros += part.Len
-			} else if r.matrices[k], ok = trait.Entries(part.Operator, budget-nonzeros); ok {
-				nonzeros += r.matrices[k].Nonzeros()
+			} else if matrix, ok := trait.Entries(part.Operator, budget-nonzeros); ok {
+				r.matrices[k], nonzeros = matrix, nonzeros+matrix.Nonzeros()
 			} else {
 				return nil
 			}
@@ -226,12 +226,10 @@ func (e *Explicit) Move(p *Problem) {
 						offset.AddProduct(value, t.Offset[u])
 					}
 				})
-				if e.Offset[row+k] = offset.Value(); math.Abs(offset.Value()) <= 1e-15*offset.Magnitude() {
-					e.Offset[row+k] = 0
-				}
 				if piece.Offset != nil {
-					e.Offset[row+k] += piece.Offset[k]
+					offset.Add(piece.Offset[k])
 				}
+				e.Offset[row+k] = offset.Value()
 			}
 			row += piece.Len
 		}
