@@ -11,7 +11,7 @@ const (
 	exact = 1e-11
 	// mostWaits is how many more epochs a certified point gets for its bounds to become exact. A miss
 	// that has stopped shrinking may be that of a problem with no feasible point, which a ray then shows.
-	mostWaits = 6
+	mostWaits = 16
 	// patience is how many epochs the method may take to halve its error, before it changes its tactic.
 	patience = 30
 	// noisy is how many times the rounding an error may be when it stalls for lack of precision.
