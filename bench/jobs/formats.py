@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,14 @@ def read_with(peer: str, path: Path) -> float:
     import pandas
     from scipy import io
 
+    def entries(matrix: Any) -> Any:
+        return matrix if isinstance(matrix, np.ndarray) else matrix.tocsr().data
+
     read = {
         "numpy.load": lambda: np.load(path),
         "pandas.read_csv": lambda: pandas.read_csv(path, header=None).to_numpy(),
-        "scipy.io.loadmat": lambda: io.loadmat(path)["A"].tocsr().data,
+        "pandas.read_parquet": lambda: pandas.read_parquet(path).to_numpy(),
+        "scipy.io.loadmat": lambda: entries(io.loadmat(path)["A"]),
         "scipy.io.mmread": lambda: io.mmread(path).tocsr().data,
     }[peer]
     for _ in range(2):
@@ -40,6 +45,7 @@ def race(bench: Bench, case: str, peer: str, path: Path, total: float) -> Race:
 @job
 def formats_reading(bench: Bench) -> Iterator[Row]:
     """Reading files that are in the page cache"""
+    import pandas
     from scipy import io, sparse
 
     random = np.random.default_rng(1)
@@ -48,9 +54,16 @@ def formats_reading(bench: Bench) -> Iterator[Row]:
     yield dense
     yield Figure("Peak memory over the dense array's", dense.spida.peak_bytes / a.nbytes, at_most=1.1)
 
-    table = a[:200].reshape(-1, 96)
+    table = a.ravel()[: 10**7].reshape(-1, 100)
+    pandas.DataFrame(table).to_parquet(bench.path("A.parquet"))
+    io.savemat(bench.path("A.mat"), {"A": table})
     np.savetxt(bench.path("A.csv"), table, delimiter=",", fmt="%.17g")
-    yield race(bench, "CSV, 20000×96, 17 digits", "pandas.read_csv", bench.path("A.csv"), np.abs(table).sum())
+    for name, peer, file in (
+        ("CSV, 17 digits", "pandas.read_csv", "A.csv"),
+        ("Parquet", "pandas.read_parquet", "A.parquet"),
+        ("MAT-file", "scipy.io.loadmat", "A.mat"),
+    ):
+        yield race(bench, f"{name}, 100000×100", peer, bench.path(file), np.abs(table).sum())
 
     count = 10**7
     places = random.integers(0, 10**5, count), random.integers(0, 2 * 10**5, count)

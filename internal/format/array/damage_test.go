@@ -50,6 +50,33 @@ func TestMatrixMarketAndLIBSVM(t *testing.T) {
 	}
 }
 
+// TestLongMatrixMarket covers the lines that are read in blocks, and the way back to single lines.
+func TestLongMatrixMarket(t *testing.T) {
+	const rows, cols = 700, 130
+	want := pattern([]int{rows, cols}, "real")
+	var coordinates, columns strings.Builder
+	for k := range want.Data {
+		i, j := k%rows, k/rows
+		fmt.Fprintf(&coordinates, "%d\t%d %.12f\r\n", i+1, j+1, want.Data[i*cols+j])
+		fmt.Fprintf(&columns, " %v\n", want.Data[i*cols+j])
+		if k == 1000 {
+			coordinates.WriteString("% a remark\n")
+		}
+	}
+	text := market + "coordinate real general\n700 130 91000\n" + coordinates.String()
+	for content, sparse := range map[string]bool{text: true, market + "array real general\n700 130\n" + columns.String(): false} {
+		a, err := decodeBytes([]byte(content), Options{})
+		if err == nil {
+			err = checkShare(a, want, sparse)
+		}
+		if err != nil {
+			t.Error(err)
+		}
+	}
+	wantError(t, writeFile(t, "a.mtx", strings.Replace(text, "699\t130", "701\t130", 1)), "line 91002: the row must be")
+	wantError(t, writeFile(t, "a.mtx", text+"1 1 1\n"), "line 91004: there are more")
+}
+
 func npyFile(descr, shape string, values ...float64) string {
 	header := fmt.Sprintf("{'descr': %s, 'fortran_order': False, 'shape': (%s)}\n", descr, shape)
 	data, _ := binary.Append([]byte("\x93NUMPY\x01\x00"+string([]byte{byte(len(header)), 0})+header), binary.LittleEndian, values)

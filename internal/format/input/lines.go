@@ -77,6 +77,21 @@ func (l *Lines) fill() {
 	l.rest = l.buffer[:n]
 }
 
+// Ahead returns the whole lines among about the next size bytes, each with its LF, and does not move.
+// They replace the current line, and are valid until the next Scan or Ahead.
+func (l *Lines) Ahead(size int) []byte {
+	if len(l.buffer) < size {
+		l.buffer = make([]byte, size)
+	}
+	if l.err == nil && len(l.rest) < len(l.buffer) {
+		l.fill()
+	}
+	return l.rest[:bytes.LastIndexByte(l.rest, '\n')+1]
+}
+
+// Skip moves past the given bytes and lines of those that Ahead returned.
+func (l *Lines) Skip(size, lines int) { l.rest, l.noLF, l.number = l.rest[size:], 0, l.number+lines }
+
 // Bytes returns the current line without its end. It is valid until the next Scan.
 func (l *Lines) Bytes() []byte { return l.line }
 

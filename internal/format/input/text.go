@@ -38,6 +38,10 @@ func NewText(r io.Reader, name string) (*Text, error) {
 	if err != nil { // Peek has taken the error, which the first Read must still return.
 		r = io.MultiReader(strings.NewReader(string(head)), failed{err})
 	}
+	if strings.HasPrefix(string(head), utf8Mark) {
+		_, _ = io.CopyN(io.Discard, r, int64(len(utf8Mark))) // Peek has seen these bytes.
+		return newUTF8(r), nil
+	}
 	marked := byteOrderMark(string(head))
 	if marked == nil {
 		marked = named
@@ -48,8 +52,32 @@ func NewText(r io.Reader, name string) (*Text, error) {
 	if marked != nil {
 		return &Text{Reader: marked.NewDecoder().Reader(r)}, nil
 	}
+	return newUTF8(r), nil
+}
+
+const utf8Mark = "\xef\xbb\xbf"
+
+func newUTF8(r io.Reader) *Text {
 	f := new(fallback)
-	return &Text{transform.NewReader(r, f), f}, nil
+	return &Text{&whileValid{source: r, fallback: f}, f}
+}
+
+// whileValid reads straight into the caller's memory, until some bytes need the fallback.
+type whileValid struct {
+	source   io.Reader
+	fallback *fallback // nil once source includes it
+}
+
+func (w *whileValid) Read(p []byte) (int, error) {
+	n, err := w.source.Read(p)
+	if w.fallback == nil || utf8.Valid(p[:n]) {
+		return n, err
+	}
+	if err != nil {
+		w.source = failed{err}
+	}
+	w.source, w.fallback = transform.NewReader(io.MultiReader(strings.NewReader(string(p[:n])), w.source), w.fallback), nil
+	return w.source.Read(p)
 }
 
 // Guessed reports whether any byte so far was read as Windows-1252 for want of a stated encoding.
@@ -58,8 +86,6 @@ func (t *Text) Guessed() bool { return t.fallback != nil && t.fallback.used }
 
 func byteOrderMark(head string) encoding.Encoding {
 	switch {
-	case strings.HasPrefix(head, "\xef\xbb\xbf"):
-		return unicode.UTF8BOM
 	case head == "\xff\xfe\x00\x00", head == "\x00\x00\xfe\xff":
 		return utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)
 	case strings.HasPrefix(head, "\xff\xfe"), strings.HasPrefix(head, "\xfe\xff"):

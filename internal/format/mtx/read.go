@@ -21,10 +21,16 @@ func Is(line []byte) bool {
 }
 
 type parser struct {
-	lines                   *input.Lines
-	layout, field, symmetry string
-	rows, cols, count       int
-	above, below            bool // whether an entry was seen on that side of the diagonal
+	lines             *input.Lines
+	field, symmetry   string
+	rows, cols, count int
+	above, below      bool // whether an entry was seen on that side of the diagonal
+	isArray           bool
+
+	add   func(i, j int, re, im float64) error
+	done  int // entries
+	i, j  int // the next place of the array layout
+	parts [blockParts][]entry
 }
 
 // Read returns the share of the matrix: sparse for the coordinate layout, and otherwise dense.
@@ -55,7 +61,7 @@ func (p *parser) read(fileSize int64, share nd.Share) (*nd.Array, error) {
 	if int64(p.count) > fileSize/2 {
 		return nil, fmt.Errorf("the header claims %d entries, more than the file can hold", p.count)
 	}
-	if p.layout == "array" {
+	if p.isArray {
 		if err := a.Allocate(); err != nil {
 			return nil, err
 		}
@@ -104,7 +110,8 @@ func (p *parser) readBanner() error {
 			return fmt.Errorf("the banner has %q where it needs one of: %s", words[i+1], strings.Join(choices, ", "))
 		}
 	}
-	if p.layout, p.field, p.symmetry = words[2], words[3], words[4]; p.layout == "array" && p.field == "pattern" {
+	p.field, p.symmetry, p.isArray = words[3], words[4], words[2] == "array"
+	if p.isArray && p.field == "pattern" {
 		return errors.New("a pattern matrix needs the coordinate layout")
 	}
 	return nil
@@ -112,7 +119,7 @@ func (p *parser) readBanner() error {
 
 func (p *parser) readSize() error {
 	sizes, expected := []*int{&p.rows, &p.cols, &p.count}, "rows, columns and entries"
-	if p.layout == "array" {
+	if p.isArray {
 		sizes, expected = sizes[:2], "rows and columns"
 	}
 	line := p.next()
@@ -127,7 +134,7 @@ func (p *parser) readSize() error {
 		return fmt.Errorf("expected the numbers of %s, not %s", expected, number.Quote(line))
 	case p.symmetry != "general" && p.rows != p.cols:
 		return fmt.Errorf("a %s matrix must be square, not %d×%d", p.symmetry, p.rows, p.cols)
-	case p.layout == "coordinate":
+	case !p.isArray:
 	case p.symmetry == "general":
 		p.count = p.rows * p.cols
 	default:
@@ -148,19 +155,19 @@ func (p *parser) firstRow(j int) int {
 }
 
 func (p *parser) readEntries(add func(i, j int, re, im float64) error) error {
-	i, j := p.firstRow(0), 0
-	for k := range p.count {
-		line := p.next()
-		if line == nil {
-			return fmt.Errorf("the file ends after %d of its %d entries", k, p.count)
+	p.add, p.i = add, p.firstRow(0)
+	for p.done < p.count {
+		unusual, err := p.readBlock()
+		for ; unusual > 0 && p.done < p.count && err == nil; unusual-- {
+			line := p.next()
+			if line == nil {
+				return fmt.Errorf("the file ends after %d of its %d entries", p.done, p.count)
+			}
+			err = p.readEntry(line)
 		}
-		if i == p.rows {
-			i, j = p.firstRow(j+1), j+1
-		}
-		if err := p.readEntry(line, i, j, add); err != nil {
+		if err != nil {
 			return err
 		}
-		i++
 	}
 	if p.next() != nil {
 		return fmt.Errorf("there are more than the %d entries that the header states", p.count)
@@ -168,9 +175,9 @@ func (p *parser) readEntries(add func(i, j int, re, im float64) error) error {
 	return nil
 }
 
-// readEntry reads a line, which in the array layout is the entry in row i and column j.
-func (p *parser) readEntry(line []byte, i, j int, add func(i, j int, re, im float64) error) (err error) {
-	if p.layout == "coordinate" {
+func (p *parser) readEntry(line []byte) (err error) {
+	var i, j int
+	if !p.isArray {
 		if i, line, err = index(line, "row", p.rows); err != nil {
 			return err
 		}
@@ -191,7 +198,19 @@ func (p *parser) readEntry(line []byte, i, j int, add func(i, j int, re, im floa
 	if len(line) > 0 {
 		return fmt.Errorf("unexpected %s after an entry of a %s matrix", number.Quote(bytes.TrimSpace(line)), p.field)
 	}
-	if err := add(i, j, re, im); err != nil || i == j || p.symmetry == "general" {
+	return p.place(i, j, re, im)
+}
+
+// place stores an entry and its mirror image. In the array layout the entry is the next in order.
+func (p *parser) place(i, j int, re, im float64) error {
+	if p.done++; p.isArray {
+		if p.i == p.rows {
+			p.i, p.j = p.firstRow(p.j+1), p.j+1
+		}
+		i, j = p.i, p.j
+		p.i++
+	}
+	if err := p.add(i, j, re, im); err != nil || i == j || p.symmetry == "general" {
 		return err
 	}
 	if p.above, p.below = p.above || i < j, p.below || i > j; p.above && p.below {
@@ -203,7 +222,7 @@ func (p *parser) readEntry(line []byte, i, j int, add func(i, j int, re, im floa
 	case "hermitian":
 		im = -im
 	}
-	return add(j, i, re, im)
+	return p.add(j, i, re, im)
 }
 
 func index(line []byte, axis string, size int) (int, []byte, error) {

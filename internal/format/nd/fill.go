@@ -2,6 +2,7 @@ package nd
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
@@ -17,10 +18,11 @@ type Layout struct {
 
 const (
 	tileEntries = 1 << 16 // a tile stays in the second-level cache
+	tileColumns = 64      // so that transposing a tile writes whole cache lines
 	minSkip     = 512     // a shorter gap is cheaper to read than to skip
 )
 
-// Fill reads the share's entries into Data, with no more scratch than a tile.
+// Fill reads the share's entries into Data, with no more scratch than a tile for each thread.
 func (a *Array) Fill(n *Numbers, layout Layout) error {
 	rows, cols := Flat(a.WholeShape)
 	w := a.Window()
@@ -41,21 +43,35 @@ func (a *Array) Fill(n *Numbers, layout Layout) error {
 		return n.readAll(a.Data, w.Top*cols*layout.Width)
 	}
 	t := tile{stride: length}
-	if length-w.Cols() >= minSkip || length > tileEntries {
-		t.stride = min(w.Cols(), tileEntries)
+	longest := tileEntries
+	if _, isStream := n.Source.(*Stream); layout.Fortran && !isStream {
+		longest /= min(w.Rows(), tileColumns)
+	}
+	if length-w.Cols() >= minSkip || length > longest {
+		t.stride = min(w.Cols(), longest)
 	}
 	height := min(tileEntries/t.stride, w.Rows())
-	t.values = make([]float64, height*t.stride*layout.Width)
-	for top := w.Top; top < w.Bottom; top += height {
-		for left := w.Left; left < w.Right; left += t.stride {
-			t.Window = w.Intersect(Window{top, top + height, left, left + t.stride})
-			if err := t.read(n, length, layout.Width); err != nil {
-				return err
-			}
-			a.place(&t, layout)
-		}
+	var buffers parallel.Pool[[]float64]
+	errs := make([]error, parallel.Shards(len(a.Data), 1<<20))
+	if _, ok := n.Source.(*Stream); ok {
+		errs = errs[:1]
 	}
-	return nil
+	parallel.For(len(errs), func(shard int) {
+		lo, hi := parallel.Span(w.Rows(), len(errs), shard, height)
+		own, t := *n, t
+		buffer := buffers.Get()
+		defer buffers.Put(buffer)
+		*buffer = slices.Grow((*buffer)[:0], height*t.stride*layout.Width)
+		own.raw, t.values = nil, (*buffer)[:cap(*buffer)]
+		for top := w.Top + lo; top < w.Top+hi; top += height {
+			for left := w.Left; left < w.Right && errs[shard] == nil; left += t.stride {
+				t.Window = w.Intersect(Window{top, top + height, left, left + t.stride})
+				errs[shard] = t.read(&own, length, layout.Width)
+				a.place(&t, layout)
+			}
+		}
+	})
+	return cmp.Or(errs...)
 }
 
 // readAll is Read, on several threads if the source allows it.

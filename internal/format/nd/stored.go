@@ -3,6 +3,7 @@ package nd
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Stored is a sparse matrix as a binary file stores it. Each cursor has a source of its own.
@@ -31,9 +32,12 @@ func (s Stored) Read(shape []int, share Share) (*Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.Starts != nil {
+	switch {
+	case s.Starts != nil && s.Imag == nil && slices.Equal(a.Shape, shape):
+		err = s.readWhole(a)
+	case s.Starts != nil:
 		err = s.readCompressed(t)
-	} else {
+	default:
 		for k := 0; k < s.Rows.Numbers.Count && err == nil; k++ {
 			err = s.readEntry(t, s.Rows.Next()-s.Base)
 		}
@@ -45,6 +49,9 @@ func (s Stored) Read(shape []int, share Share) (*Array, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if a.Sparse != nil {
+		return a, nil
 	}
 	return t.Build(), nil
 }

@@ -4,9 +4,9 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/machine/limits"
+	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
 // Triplets collects the entries of a sparse matrix in any order, and keeps those of one share.
@@ -73,37 +73,36 @@ func (t *Triplets) grow() error {
 
 // Build returns the array, with the entries added.
 func (t *Triplets) Build() *Array {
-	a, rows := t.array, t.window.Rows()
-	start := make([]int, rows+2)
-	for _, c := range t.chunks {
-		for _, e := range c.entries {
-			start[int(e.row)+2]++
-		}
-	}
-	for i := 2; i < len(start); i++ {
-		start[i] += start[i-1]
-	}
-	s := &sparse.CSR{
-		Rows: rows, Cols: t.window.Cols(), Start: start[:rows+1],
-		Index: make([]int32, t.count), Values: dense.Alloc(t.count),
-	}
-	if a.Complex {
-		a.SparseImag = make([]float64, t.count)
-	}
-	next := start[1:] // Advancing it past each row's entries completes Start.
-	for _, c := range t.chunks {
-		for k, e := range c.entries {
-			at := next[e.row]
-			next[e.row]++
-			if s.Index[at], s.Values[at] = e.col, e.value; a.Complex {
-				a.SparseImag[at] = c.imag[k]
+	a := t.array
+	s, parts := newSorter(t.window.Rows(), t.window.Cols(), t.count, len(t.chunks))
+	chunksOf := func(part int) []chunk { return t.chunks[len(t.chunks)*part/parts : len(t.chunks)*(part+1)/parts] }
+	parallel.For(parts, func(part int) {
+		counts := s.next[part]
+		for _, c := range chunksOf(part) {
+			for _, e := range c.entries {
+				counts[e.row]++
 			}
 		}
+	})
+	if s.plan(); a.Complex {
+		a.SparseImag = make([]float64, t.count)
 	}
+	parallel.For(parts, func(part int) {
+		next, index, values := s.next[part], s.Index, s.Values
+		for _, c := range chunksOf(part) {
+			for k, e := range c.entries {
+				at := next[e.row]
+				next[e.row]++
+				if index[at], values[at] = e.col, e.value; c.imag != nil {
+					a.SparseImag[at] = c.imag[k]
+				}
+			}
+		}
+	})
 	if t.chunks = nil; t.count > 16*chunkEntries {
 		debug.FreeOSMemory() // or the solver's arrays would come on top of the chunks
 	}
-	a.Sparse = s
+	a.Sparse = s.CSR
 	a.canonicalize()
 	return a
 }

@@ -4,6 +4,7 @@ package number
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"math/big"
@@ -16,16 +17,17 @@ import (
 // none. mark is the decimal mark. Fortran's D may stand for the exponent's E. A number beyond the
 // range of float64 is infinite.
 func Prefix(b []byte, mark byte) (value float64, length int) {
-	i := 0
-	if len(b) > 0 && (b[0] == '-' || b[0] == '+') {
-		i++
+	if len(b) == 0 {
+		return 0, 0
 	}
+	minus := bit(b[0] == '-') // Signs are as good as random, so a branch on them is dear.
+	i := int(minus | bit(b[0] == '+'))
 	first := i
 	mantissa, i := digits(b, i, 0)
 	count, exponent := i-first, 0
 	if i < len(b) && b[i] == mark {
 		point := i + 1
-		mantissa, i = digits(b, point, mantissa)
+		mantissa, i = manyDigits(b, point, mantissa)
 		count, exponent = count+i-point, point-i
 	}
 	if count == 0 {
@@ -43,10 +45,14 @@ func Prefix(b []byte, mark byte) (value float64, length int) {
 	if !ok || count > maxDigits || length-i > maxExponentLength {
 		return slow(b[:length], mark), length
 	}
-	if b[0] == '-' {
-		value = -value
+	return math.Float64frombits(math.Float64bits(value) | minus<<63), length
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
 	}
-	return value, length
+	return 0
 }
 
 const (
@@ -61,6 +67,21 @@ func digits(b []byte, i int, n uint64) (uint64, int) {
 		n = 10*n + uint64(b[i]-'0')
 	}
 	return n, i
+}
+
+// manyDigits is digits, eight at a time while it can. It follows Lemire, "Number parsing at a gigabyte per second".
+func manyDigits(b []byte, i int, n uint64) (uint64, int) {
+	const ones, pairs = 0x0101010101010101, 0x000000ff000000ff
+	for ; i+8 <= len(b); i += 8 {
+		word := binary.LittleEndian.Uint64(b[i:])
+		v := word - '0'*ones
+		if (v|(word+0x46*ones))&(0x80*ones) != 0 {
+			break
+		}
+		v = 10*v + v>>8
+		n = 1e8*n + ((v&pairs)*(100+1e6<<32)+(v>>16&pairs)*(1+1e4<<32))>>32
+	}
+	return digits(b, i, n)
 }
 
 // exponentAt returns the exponent that starts at b[i] and where it ends, or 0 and i.

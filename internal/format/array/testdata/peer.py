@@ -36,6 +36,9 @@ def write(folder: Path) -> None:
             stem = f"{folder}/{kind}_{'x'.join(map(str, shape))}_dense"
             np.save(f"{stem}_fortran.npy", np.asfortranarray(a))
             np.savez(f"{stem}_stored.npz", a)
+            if len(shape) == 2:
+                scipy.io.savemat(f"{stem.removesuffix('dense')}sparse_long.mat", {"A": scipy.sparse.csc_array(a)})
+                scipy.io.savemat(f"{stem}_long.mat", {"A": a})
             if len(shape) > 1:
                 scipy.io.savemat(f"{stem}_packed.mat", {"note": "text", "A": a}, do_compression=True)
         a = pattern((5, 7), kind)
