@@ -125,9 +125,12 @@ func writeFolder(folder string, count int, frame func(index int) *picture.Pictur
 		}
 	}
 	if t.shared {
-		return cmp.Or(t.moveIn(staging, names), safefile.Flush(t.path))
+		defer safefile.SyncFolder(t.path)
+		return t.moveIn(staging, names)
 	}
-	return cmp.Or(safefile.Flush(staging), t.swap(staging), safefile.Flush(filepath.Dir(t.path)))
+	safefile.SyncFolder(staging)
+	defer safefile.SyncFolder(filepath.Dir(t.path))
+	return t.swap(staging)
 }
 
 func writeFrame(path string, frame *picture.Picture) error {

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/spida-solver/spida/internal/format/input"
 )
 
 // firstVideo selects the first video stream that is not cover art.
@@ -42,7 +44,7 @@ type library struct {
 }
 
 func probe(ctx context.Context, path string) (*description, error) {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); path == input.Stdin || (err == nil && !info.Mode().IsRegular()) {
 		return nil, errors.New("a video must be a plain file, not a pipe")
 	}
 	p, err := newProgram(ctx, "ffprobe", append([]string{"-of", "json", "-select_streams", firstVideo,

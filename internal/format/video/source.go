@@ -3,7 +3,6 @@ package video
 import (
 	"context"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
 	"math/big"
@@ -114,18 +113,16 @@ func IsSource(path string) bool {
 	return isFolder(path) || isStackImage(path) || slices.Contains(videoExtensions, extension(path)) || videoMagic.MatchString(hex.EncodeToString(head(path)))
 }
 
-// head returns the first bytes of a plain file, or nil.
+// head returns the first bytes of a plain file or of standard input, or nil. A pipe would lose them.
 func head(path string) []byte {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+	if info, err := os.Stat(path); path != input.Stdin && (err != nil || !info.Mode().IsRegular()) {
 		return nil
 	}
-	file, err := os.Open(path)
+	file, err := input.Open(path)
 	if err != nil {
 		return nil
 	}
-	start, err := io.ReadAll(io.LimitReader(file, 64))
-	if errors.Join(err, file.Close()) != nil {
-		return nil
-	}
+	defer file.Close()
+	start, _ := file.Peek(64) // A shorter file gives what it has.
 	return start
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/array"
 	"github.com/spida-solver/spida/internal/format/fits"
+	"github.com/spida-solver/spida/internal/format/npy"
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/tiff"
 	"github.com/spida-solver/spida/internal/machine/group"
@@ -24,7 +25,9 @@ func isStackImage(arg string) bool {
 	return namesStackImage(array.Path(arg)) || tiff.Matches(start) || bytes.HasPrefix(start, []byte(fits.Magic))
 }
 
-func isStack(arg string) bool { return isStackImage(arg) || array.IsFormat(arg) }
+func isStack(arg string) bool { 
+	return isStackImage(arg) || array.IsFormat(arg) || bytes.HasPrefix(head(arg), []byte(npy.Magic))
+}
 
 // NamesStack reports whether an output is a stack: TIFF or FITS, or an array of three axes if the input was a stack.
 func NamesStack(path string, fromStack bool) bool {
