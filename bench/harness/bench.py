@@ -73,12 +73,15 @@ class Bench:
     def spida(
         self,
         *arguments: Argument,
-        repeats: int = 3,
+        repeats: int = 1,
         threads: int | None = None,
         ranks: int = 0,
         env: Mapping[str, str] | None = None,
     ) -> Run:
-        """Runs spida with --json, and returns the fastest of its runs. With ranks, it runs under MPI, a thread each."""
+        """Runs spida with --json, and returns the fastest of its runs. With ranks, it runs under MPI, a thread each.
+
+        In a race, give it as many runs as the peer has timed parts.
+        """
         threads = threads or (1 if ranks else self.threads)
         program = build("./cmd/spida", tags="mpi" if ranks else "")
         launcher = (*_MPIRUN, "-np", str(ranks)) if ranks else ()

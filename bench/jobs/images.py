@@ -118,7 +118,7 @@ def deblurring(bench: Bench) -> Iterator[Row]:
         optimum = bench.spida(*words, "--tol", 1e-5, "--max-iter", 800, repeats=1).value["objective"]
         peer: Run | None = None
         for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
-            ours = bench.spida(*words, "-o", out, repeats=5, env=env)
+            ours = bench.spida(*words, "-o", out, env=env)
             objective = deblurring_objective(np.load(out), b, kernel, weight)
             if peer is None:
                 run = bench.peer(sporco, path, size, weight, objective, bench.threads)
@@ -138,7 +138,7 @@ def denoising(bench: Bench) -> Iterator[Row]:
     peer = bench.peer(chambolle, path, weight, optimum * (1 + 1e-4))
     theirs = denoising_objective(peer.value[1], b, weight) / optimum - 1
     for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
-        ours = bench.spida(*words, "--tol", 1e-4, "-o", out, repeats=5, env=env)
+        ours = bench.spida(*words, "--tol", 1e-4, "-o", out, env=env)
         error = denoising_objective(np.load(out), b, weight) / optimum - 1
         case = f"barbara512, noise 0.1{label}: {ours.value['iterations']} iterations against {peer.value[0]}"
         yield Race(case, ours, "scikit-image", peer, ERROR, error, theirs, 1e-4, 40)

@@ -52,7 +52,7 @@ def pdlp(programs: list[Program], tol: float, limit: float, threads: int) -> lis
     return answers
 
 
-def highs(programs: list[Program], limit: float, threads: int) -> list[Answer]:
+def highs(programs: list[Program], method: str, limit: float, threads: int) -> list[Answer]:
     import highspy
 
     answers = []
@@ -61,6 +61,7 @@ def highs(programs: list[Program], limit: float, threads: int) -> list[Answer]:
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("solve_relaxation", True)
         solver.setOptionValue("threads", threads)
+        solver.setOptionValue("solver", method)
         solver.readModel(str(p.file))
         solver.setOptionValue("time_limit", limit)
         start = time.perf_counter()
@@ -92,14 +93,16 @@ class Score:
         return Run(float(np.exp(np.log(self.seconds + shift).mean()) - shift), self.peak_bytes)
 
 
-def race(bench: Bench, name: str, limit: float, threads: int, target: float) -> Iterator[Row]:
+def race(bench: Bench, name: str, limit: float, threads: int, target: float, ahead: float) -> Iterator[Row]:
+    """target is over PDLP, and ahead over the better of HiGHS's simplex and interior point on each program."""
     programs = read_set(bench, name)
-    simplex = with_peak(bench.peer(highs, programs, limit, threads, threads=threads))
+    both = [with_peak(bench.peer(highs, programs, m, limit, threads, threads=threads)) for m in ("simplex", "ipm")]
+    better = [min(pair, key=lambda a: (a.status != "optimal", a.seconds)) for pair in zip(*both, strict=True)]
     for tol in (1e-4, 1e-8):
         answers = {
             "spida": [spida(bench, p, tol, limit, threads) for p in programs],
             "PDLP": with_peak(bench.peer(pdlp, programs, tol, limit, threads, threads=threads)),
-            "HiGHS": simplex,
+            "HiGHS": better,
         }
         scores = {solver: Score(programs, own, tol, limit) for solver, own in answers.items()}
         for k, p in enumerate(programs):
@@ -108,7 +111,7 @@ def race(bench: Bench, name: str, limit: float, threads: int, target: float) -> 
             )
             print(f"{p.name} at {tol:g}:", ", ".join(times), file=sys.stderr)
         ours, case = scores["spida"], f"{len(programs)} LPs at {tol:g}, {limit:g} s, threads: {threads}"
-        for peer, goal in (("PDLP", target), ("HiGHS", None)):
+        for peer, goal in (("PDLP", target), ("HiGHS", ahead if tol == 1e-8 else None)):
             for label, shift in SHIFTS.items():
                 title, theirs = f"{case}; geometric mean shifted by {label}", scores[peer]
                 yield Race(
@@ -123,13 +126,13 @@ def race(bench: Bench, name: str, limit: float, threads: int, target: float) -> 
 @job
 def lp_netlib(bench: Bench) -> Iterator[Row]:
     """Netlib's linear programs, on one thread, since more threads slow PDLP down on problems this small"""
-    yield from race(bench, "netlib", time_limit(5), 1, target=3)
+    yield from race(bench, "netlib", time_limit(5), 1, target=3, ahead=1.5)
 
 
 @job
 def lp_large(bench: Bench) -> Iterator[Row]:
     """Large linear programs"""
-    yield from race(bench, "large", time_limit(20), bench.threads, target=2)
+    yield from race(bench, "large", time_limit(20), bench.threads, target=2, ahead=3)
 
 
 @job

@@ -122,9 +122,9 @@ def race(bench: Bench, name: str) -> Race:
         with np.load(output) as variables:
             return objective(name, a, b, np.concatenate([variables[key].ravel() for key in variables]))
 
-    bench.spida("solve", problem, "-o", output, "--tol", tolerance / 10, repeats=1)
+    bench.spida("solve", problem, "-o", output, "--tol", tolerance / 10)
     optimum = written()
-    ours = bench.spida("solve", problem, "-o", output, "--tol", tolerance, repeats=2)
+    ours = bench.spida("solve", problem, "-o", output, "--tol", tolerance)
     reached = written()
     peer = bench.peer(primal_dual, name, max(reached, optimum * (1 + tolerance / 1000)), PATIENCE * ours.seconds)
     seconds, x = peer.value
