@@ -70,6 +70,7 @@ func (f *Fitted) outcome(p regression.Problem) *Outcome {
 		o.Add("alpha_max", f.Path.AlphaMax)
 	}
 	if len(f.Path.Fits) > 1 {
+		o.History = nil // It is of many problems, and would not show one converging.
 		o.Add("alphas", len(f.Path.Fits))
 		o.Add("largest_gap", f.Path.Gap)
 	}

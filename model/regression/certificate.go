@@ -26,8 +26,6 @@ const (
 type certifier struct {
 	*solver
 	tol float64
-	// unit is the loss with no columns.
-	unit float64
 	// held, if it has weights, are rows whose loss is wanted at each point.
 	held response
 
@@ -39,7 +37,7 @@ type certifier struct {
 }
 
 func newCertifier(s *solver, tol float64) *certifier {
-	c := &certifier{solver: s, tol: tol, unit: s.at.loss, curvature: s.newLinearisation().curvature}
+	c := &certifier{solver: s, tol: tol, curvature: s.newLinearisation().curvature}
 	for j, mean := range s.means {
 		if math.Abs(mean)*s.scales[j] > farMean*s.sizes[j] {
 			c.far = append(c.far, int32(j))
@@ -149,7 +147,7 @@ func (c *certifier) score(k int) excess {
 func (c *certifier) bound(k int, p *point, feasible bool) {
 	c.setAlpha(p.Alpha)
 	e, dual, beta := c.score(k), c.duals.Row(k), c.free.original(p.beta)
-	c.restore(&p.Fit, beta, p.intercept)
+	offset := c.restore(&p.Fit, beta, p.intercept)
 	var bound float64
 	if feasible && e.scale > 0 {
 		bound = -c.conjugate(dual, e.scale)
@@ -165,7 +163,7 @@ func (c *certifier) bound(k int, p *point, feasible bool) {
 	residual := c.freeResidual(beta, slopes, p.loss, p.curvature)
 
 	// Rounding moves each eta by about blur. The intercept's moves them all alike, which costs only at second order.
-	blur, offset := 2*epsilon*c.spread(beta), epsilon*p.Intercept
+	blur := 2 * epsilon * c.spread(beta)
 	objective := p.loss + c.value(c.blocks, p.beta)
 	doubt := blur*simd.AbsSum(dual) + p.curvature*(blur*blur+offset*offset)/2
 	if bound -= doubt; !(bound > 0) || residual > roundingSlope {

@@ -116,8 +116,9 @@ func (d *design) admit(groups []int32) {
 // size returns the size of the copy at place i.
 func (d *design) size(i int) float64 { return d.sizes[d.set.Entries[i]] }
 
-// restore sets a fit's coefficients and intercept, in the data's units, from those of the copies.
-func (d *design) restore(fit *Fit, beta []float64, intercept float64) {
+// restore sets a fit's coefficients and intercept, in the data's units, from those of the copies. It returns
+// what the intercept lost to rounding.
+func (d *design) restore(fit *Fit, beta []float64, intercept float64) (lost float64) {
 	fit.Support = fit.Support[:0]
 	for i, v := range beta {
 		if j := d.set.Entries[i]; v*d.scales[j] != 0 {
@@ -134,6 +135,8 @@ func (d *design) restore(fit *Fit, beta []float64, intercept float64) {
 		sum.AddProduct(-fit.Values[k], d.shifts[j])
 	}
 	fit.Intercept = sum.Value()
+	sum.Add(-fit.Intercept)
+	return sum.Value()
 }
 
 func shift(v []float64, by float64) { simd.OffsetClip(v, v, by, math.Inf(-1), math.Inf(1)) }

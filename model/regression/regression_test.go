@@ -100,6 +100,16 @@ func TestPowersOfYears(t *testing.T) {
 	}
 }
 
+func TestOptimaOfZero(t *testing.T) {
+	constant, separable := draw(seeded(6), regression.Gaussian, 20, 100, 1), draw(seeded(6), regression.Binomial, 20, 100, 1)
+	constant.Y, constant.alpha, separable.alpha = slices.Repeat([]float64{0.1}, 20), 1, 1e-300
+	for _, p := range []table{constant, separable} {
+		if fit, err := regression.Solve(t.Context(), p.problem(), p.alpha, spida.Settings{}); err != nil || fit.Status != spida.Optimal || fit.Objective > 1e-12 {
+			t.Errorf("%+v, %v", fit, err)
+		}
+	}
+}
+
 func TestSeparation(t *testing.T) {
 	x := [][]float64{{1, 2, 3, 3, 4, 5}}
 	for name, p := range map[string]table{

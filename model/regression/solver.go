@@ -23,6 +23,9 @@ type solver struct {
 	// stale says that the set has changed since they were computed.
 	stale bool
 
+	// unit is the loss with no columns.
+	unit float64
+
 	point *point
 	// goal is the error to reach, and err that of the current point.
 	goal, err float64
@@ -54,6 +57,7 @@ func newSolver(d *design, entries int) *solver {
 	}
 	s.beta = make([]float64, d.set.Len())
 	s.evaluate()
+	s.unit = s.at.loss
 	s.model.uniform = d.uniform && d.family == Gaussian
 	s.model.weigh(s.at.curvature)
 	return s
@@ -183,10 +187,10 @@ func (s *solver) estimate(slopes []float64, level float64) float64 {
 	}
 	gap := penalty + min(e.scale*along+(1-e.scale)*(1-e.scale)*loss, along+e.conjugate)
 	gap = math.Abs(gap) + math.Sqrt(2*loss*(freeSlope+level*level/s.model.total))
-	if gap > 0 {
-		gap /= loss + penalty
+	if loss+penalty <= epsilon*s.goal*min(s.unit, 1) { // The optimum is zero, and has no relative gap.
+		return 0
 	}
-	return max(gap, 2*s.goal*s.freeResidual(s.beta, slopes, loss, s.model.total)/roundingSlope)
+	return max(gap/(loss+penalty), 2*s.goal*s.freeResidual(s.beta, slopes, loss, s.model.total)/roundingSlope)
 }
 
 // Measure reports the estimate. The verdict Unbounded stands for separated classes.

@@ -224,7 +224,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(c.text[:min(len(c.text), 100)], uint8(len(c.name)))
 	}
 	f.Fuzz(func(t *testing.T, text string, bits uint8) {
-		request := Request{Vector: bits&1 != 0, AllowMissing: bits&2 != 0}
+		request := Request{Vector: bits&1 != 0, AllowMissing: bits&2 != 0, AllowWords: bits%3 == 0}
 		request.Header, request.RowNames = Choice(bits>>2%3), Choice(bits>>4%3)
 		if bits >= 192 {
 			request.SkipFooter, request.SkipColumns, request.Decimal = new(1), []string{"1"}, ','
