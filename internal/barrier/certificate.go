@@ -41,11 +41,12 @@ func (s *Solver) certify(v *point, origin []float64, gain float64) {
 	}
 	s.gather(s.multiplier, v.z)
 	simd.Mul(y, s.multiplier[:s.m], s.scaling.Rows)
-	s.restatement.givenX(a.X, x, 1)
 	if s.aimless {
 		clear(y)
 	}
-	s.restatement.givenY(a.Y, y, 1)
+	x, y = s.restatement.restore(x, y)
+	copy(a.X, x)
+	copy(a.Y, y)
 	p := a.given
 	a.Certificate, a.MaxViolation = spida.Certificate{Objective: gradient(s.sums[:len(a.X)], p.P, p.Cost, p.Constant, a.X)}, 0
 	for j, sum := range s.sums[:len(a.X)] { // Until the rows have been through, these hold the columns' units.

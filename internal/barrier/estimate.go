@@ -1,7 +1,6 @@
 package barrier
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/spida-solver/spida"
@@ -63,42 +62,4 @@ func (s *Solver) share(doubt, objective float64) float64 {
 func (s *Solver) conclude(c *spida.Certificate, doubt float64) {
 	c.Gap = certify.Gap(c.Objective, c.Bound)
 	c.Error = max(c.PrimalResidual, c.DualResidual, s.share(doubt, c.Objective), certify.GapError(c.Objective, c.Bound, s.units.objective))
-}
-
-// gain returns how much the objective or its bound could still move because of the residuals, by the
-// Newton step that would remove them. Along a direction that the data barely see, a tiny residual can
-// stand for a long way. So the step must bring the dual residual down to rounding, and left says by
-// what factor it fails to.
-func (s *Solver) gain() (gain, left float64) {
-	d, v := &s.trial.point, &s.iterate
-	size := math.Sqrt(simd.SumSquares(v.x))
-	terms := math.Sqrt(simd.SumSquares(s.multiplier[:s.m])) + s.units.slope
-	if s.p != nil {
-		terms += size
-	}
-	allowed := pair{max(tGainTheta*s.sizes.primal, rounding*size, tGainP*s.tol*s.units.least.primal), tFloor * terms}
-	s.request = request{&s.residual, 1, s.zero}
-	s.solve(d, &s.request)
-	s.refine(d, 1, allowed)
-	gain = math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
-	if left = norms(&s.miss).dual / allowed.dual; left <= tLeft || !s.missIsHidden() {
-		return gain, 0
-	}
-	return gain, left
-}
-
-// missIsHidden reports whether the dual equations' miss lies along a direction that hardly changes any
-// slack or the gradient. If not, it is only the rounding of a factor whose weights are far apart.
-func (s *Solver) missIsHidden() bool {
-	const hardly = 1e-4
-	d, r := &s.trial.point, &s.miss
-	clear(r.primal)
-	s.request = request{r, 1, s.zero}
-	s.solve(d, &s.request)
-	clear(d.all[s.n:])
-	s.apply(r, d)
-	if Trace {
-		fmt.Printf(" HIDDEN %.1e ", math.Sqrt(simd.SumSquares(r.all)/simd.SumSquares(d.x)))
-	}
-	return simd.SumSquares(r.all) < hardly*hardly*simd.SumSquares(d.x)
 }

@@ -63,7 +63,7 @@ func equilibrate(p *Problem, columns *sparse.CSR) iterate.Scaling {
 		tied[k] = [2]int{row, row + c.Rows()}
 		row += c.Rows()
 	}
-	s := iterate.Equilibrate(iterate.System{Columns: columns, Quadratic: p.P, Tied: tied, BySums: tSums > 0})
+	s := iterate.Equilibrate(iterate.System{Columns: columns, Quadratic: p.P, Tied: tied, ByLargest: true})
 	for _, units := range [][]float64{s.Rows, s.Columns} {
 		for k, unit := range units {
 			units[k] = math.Float64frombits(math.Float64bits(unit*math.Sqrt2) &^ (1<<52 - 1))

@@ -56,6 +56,9 @@ func (b *builder) layOut() {
 		b.endRow(false)
 	}
 	b.addCones()
+	for _, s := range b.schurs {
+		s.findEnds(b.lower)
+	}
 }
 
 // incidence lists, for each node, the own frames and the Schur complements that it is coupled to.

@@ -1,39 +1,90 @@
 package barrier
 
-import "github.com/spida-solver/spida/internal/certify"
+import (
+	"slices"
+
+	"github.com/spida-solver/spida/internal/certify"
+)
+
+// A restatement leads from the given problem to the inner one, by reductions in turn.
+type restatement struct {
+	given, inner *Problem
+	reductions   []*reduction
+}
+
+// add appends a reduction of the inner problem, unless it is nil.
+func (s *restatement) add(r *reduction) {
+	if r != nil {
+		r.x, r.y = make([]float64, r.given.A.Cols), make([]float64, r.given.A.Rows)
+		s.inner, s.reductions = r.inner, append(s.reductions, r)
+	}
+}
 
 // innerColumn returns the inner place of a given column, or none.
-func (r *restatement) innerColumn(j int) int {
-	if r.inner == r.given {
-		return j
+func (s *restatement) innerColumn(j int) int {
+	for _, r := range s.reductions {
+		if j != none {
+			j = int(r.column[j])
+		}
 	}
-	return int(r.column[j])
+	return j
 }
 
 // innerRow returns the inner place of a given row, linear or of a cone, or none.
-func (r *restatement) innerRow(i int) int {
-	if linear := len(r.given.RowLower); r.inner == r.given || i >= linear {
-		return i - linear + len(r.inner.RowLower)
+func (s *restatement) innerRow(i int) int {
+	for _, r := range s.reductions {
+		if i != none {
+			i = r.innerRow(i)
+		}
+	}
+	return i
+}
+
+func (r *reduction) innerRow(i int) int {
+	if i >= len(r.row) {
+		return i - len(r.row) + len(r.inner.RowLower)
 	}
 	return int(r.row[i])
 }
 
-// givenX sets x from the inner one. scale is 1 for a point, and 0 for a ray.
-func (r *restatement) givenX(x, inner []float64, scale float64) {
-	for j := range x {
-		if x[j] = 0; r.innerColumn(j) != none {
-			x[j] = inner[r.innerColumn(j)]
+// restore returns the given problem's x and y for the inner ones, until the next call. A ray has nil
+// for the other of the two.
+func (s *restatement) restore(x, y []float64) (givenX, givenY []float64) {
+	scale := 0.0
+	if x != nil && y != nil {
+		scale = 1
+	}
+	for _, r := range slices.Backward(s.reductions) {
+		if x != nil {
+			x = r.restoreX(x, scale)
 		}
+		if y != nil {
+			y = r.restoreY(y, x, scale)
+		}
+	}
+	return x, y
+}
+
+func (r *reduction) restoreX(inner []float64, scale float64) []float64 {
+	x := r.x
+	for j, place := range r.column {
+		if x[j] = 0; place != none {
+			x[j] = inner[place]
+		}
+	}
+	for _, t := range r.twins {
+		x[t.column] = t.factor * x[t.of]
 	}
 	for _, d := range r.definitions {
 		rest := rowSum(r.given.A, int(d.equality), x)
 		rest.Add(-scale * r.given.RowLower[d.equality])
 		x[d.column] = 0 - rest.Value()/d.pivot
 	}
+	return x
 }
 
-// givenY sets the rows' multipliers from the inner ones. scale is 1 with the objective, and 0 without.
-func (r *restatement) givenY(y, inner []float64, scale float64) {
+func (r *reduction) restoreY(inner, x []float64, scale float64) []float64 {
+	y := r.y
 	for i := range y {
 		if place := r.innerRow(i); place != none {
 			y[i] = inner[place]
@@ -45,26 +96,33 @@ func (r *restatement) givenY(y, inner []float64, scale float64) {
 		rest.AddProduct(-d.entry, y[d.coneRow])
 		y[d.equality] = rest.Value() / d.pivot
 	}
+	if r.twins != nil {
+		r.twinMultipliers(y, x)
+	}
+	return y
 }
 
-// innerPoint returns the inner x and y for the given ones. Either may be nil.
-func (r *restatement) innerPoint(x, y []float64) (innerX, innerY []float64) {
-	p := r.given
-	if r.inner == p {
-		return x, y
+// reduce returns the inner x and y for the given ones. Either may be empty, and is then nil.
+func (s *restatement) reduce(x, y []float64) (innerX, innerY []float64) {
+	if len(x) == 0 {
+		return nil, nil
 	}
-	if len(x) > 0 {
+	if len(y) == 0 {
+		y = nil
+	}
+	for _, r := range s.reductions {
+		p, lifted := r.given, len(r.lifted)
 		innerX = r.kept(x, r.column, 0)
 		for k, row := range r.lifted {
-			innerX[len(innerX)-len(r.lifted)+k] = p.A.RowDot(int(row), x) + p.Offset[int(row)-len(p.RowLower)]
+			innerX[len(innerX)-lifted+k] = p.A.RowDot(int(row), x) + p.Offset[int(row)-len(r.row)]
+		}
+		if x = innerX; y != nil {
+			innerY = r.kept(y, r.row, 0)
+			for k, row := range r.lifted {
+				innerY[len(innerY)-lifted+k] = y[row]
+			}
+			y = slices.Concat(innerY, y[len(r.row):])
 		}
 	}
-	if len(y) > 0 {
-		innerY = r.kept(y, r.row, 0)
-		for k, row := range r.lifted {
-			innerY[len(innerY)-len(r.lifted)+k] = y[row]
-		}
-		innerY = append(innerY, y[len(p.RowLower):]...)
-	}
-	return innerX, innerY
+	return x, y
 }

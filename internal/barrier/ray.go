@@ -12,7 +12,9 @@ import (
 const (
 	// No miss is above rayFault times the magnitudes of its own terms. The ray is then exact for data
 	// that differ from the problem's by that share of each entry.
-	rayFault = 1e-11
+	// The rays of semidefinite cones often have no interior, and the steps then stall short of that. Once
+	// they have, stalledFault will do.
+	rayFault, stalledFault = 1e-11, 1e-9
 	// Its value is more than rounded data account for, and rayMargin for each unit of its weight.
 	rayMargin = 1e-8
 	// The misses could undo its value only at a point rayReach times farther than the iterate.
@@ -25,13 +27,20 @@ var rayNoise = [...]float64{1e-5, 1e-9, 1e-13}
 // A tally adds up what a ray is judged by.
 type tally struct {
 	value, terms, weight float64
-	misses               float64
+	misses, fault        float64
 	faulty               bool
+}
+
+func (s *Solver) newTally() tally {
+	if (s.idle > 0 || s.attempt > usual) && s.hasMatrices {
+		return tally{fault: stalledFault}
+	}
+	return tally{fault: rayFault}
 }
 
 func (t *tally) miss(by, terms float64) {
 	t.misses += by + rounding*terms/rayReach
-	t.faulty = t.faulty || by > rayFault*terms
+	t.faulty = t.faulty || by > t.fault*terms
 }
 
 func (t *tally) proves(reach float64) bool {
@@ -59,10 +68,9 @@ func (s *Solver) findDualRay(z []float64) bool {
 	candidate, y := s.change[:s.m], s.pull[:s.m]
 	for _, noise := range rayNoise {
 		if denoise(y, candidate, noise*simd.AbsMax(candidate)); s.checkDualRay(y) {
-			s.dualRay = make([]float64, len(s.solution.Y))
 			simd.Mul(y, y, s.scaling.Rows)
-			s.restatement.givenY(s.dualRay, y, 0)
-			normalise(s.dualRay)
+			_, y = s.restatement.restore(nil, y)
+			s.dualRay = normalised(y)
 			return true
 		}
 	}
@@ -90,9 +98,9 @@ func (s *Solver) checkDualRay(y []float64) bool {
 			}
 		}
 	}
-	var t tally
+	t := s.newTally()
 	for j, sum := range held {
-		if bound, _ := pick(sum < 0, p.Lower[j], p.Upper[j]); math.IsInf(bound, 0) || math.Abs(sum) <= rayFault*terms[j] {
+		if bound, _ := pick(sum < 0, p.Lower[j], p.Upper[j]); math.IsInf(bound, 0) || math.Abs(sum) <= t.fault*terms[j] {
 			t.miss(math.Abs(sum), terms[j])
 			held[j] = 0
 		}
@@ -124,10 +132,10 @@ func (s *Solver) inCones(t *tally, v []float64, dual bool, reach float64) bool {
 	for i := range s.members {
 		m := &s.members[i]
 		if part := v[m.from-s.linear : m.to-s.linear]; !m.contains(part, dual, 0) {
-			if !m.contains(part, dual, rayFault) {
+			if !m.contains(part, dual, t.fault) {
 				return false
 			}
-			t.misses += rayFault * simd.AbsSum(part) / rayReach
+			t.misses += t.fault * simd.AbsSum(part) / rayReach
 		}
 	}
 	return t.proves(reach)
@@ -142,10 +150,9 @@ func (s *Solver) findPrimalRay(x []float64) bool {
 	d := s.pull[s.m:]
 	for _, noise := range rayNoise {
 		if denoise(d, x, noise*simd.AbsMax(x)); s.checkPrimalRay(d) {
-			s.primalRay = make([]float64, len(s.solution.X))
 			simd.Mul(d, d, s.scaling.Columns)
-			s.restatement.givenX(s.primalRay, d, 0)
-			normalise(s.primalRay)
+			d, _ = s.restatement.restore(d, nil)
+			s.primalRay = normalised(d)
 			return true
 		}
 	}
@@ -154,7 +161,7 @@ func (s *Solver) findPrimalRay(x []float64) bool {
 
 func (s *Solver) checkPrimalRay(d []float64) bool {
 	p := s.problem
-	var t tally
+	t := s.newTally()
 	for j := range d {
 		if bound, _ := pick(d[j] > 0, p.Lower[j], p.Upper[j]); !math.IsInf(bound, 0) {
 			d[j] = 0
@@ -170,7 +177,7 @@ func (s *Solver) checkPrimalRay(d []float64) bool {
 		for e, j := range columns {
 			sum, terms = sum+values[e]*d[j], terms+math.Abs(values[e]*d[j])
 		}
-		stopped := math.Abs(sum) <= rayFault*terms
+		stopped := math.Abs(sum) <= t.fault*terms
 		if i < s.linearRows {
 			bound, _ := pick(sum > 0, p.RowLower[i], p.RowUpper[i])
 			stopped = !math.IsInf(bound, 0)
@@ -199,5 +206,9 @@ func (s *Solver) isFlat(d []float64) bool {
 	return curvature <= 0x1p-55*terms.Magnitude()
 }
 
-// normalise scales a ray, without rounding, to a largest entry in [1, 2).
-func normalise(ray []float64) { simd.Scale(ray, math.Ldexp(1, -math.Ilogb(simd.AbsMax(ray))), ray) }
+// normalised returns the ray scaled, without rounding, to a largest entry in [1, 2).
+func normalised(ray []float64) []float64 {
+	scaled := make([]float64, len(ray))
+	simd.Scale(scaled, math.Ldexp(1, -math.Ilogb(simd.AbsMax(ray))), ray)
+	return scaled
+}

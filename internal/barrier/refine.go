@@ -21,7 +21,7 @@ type refiner struct {
 type pair struct{ primal, dual float64 }
 
 func norms(r *residual) pair {
-	return pair{math.Sqrt(simd.SumSquares(r.primal)), math.Sqrt(simd.SumSquares(r.dual))}
+	return pair{norm(r.primal), norm(r.dual)}
 }
 
 // refine improves d, which should take away share times the residual, until it misses by no more than
@@ -32,8 +32,8 @@ func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, exce
 	simd.Axpy(miss.all, share, s.residual.all)
 	s.dropRounding(miss, d)
 	const tiny = 1e-150
-	allowed.primal = max(allowed.primal, rounding*math.Sqrt(simd.SumSquares(d.x)), tiny)
-	allowed.dual = max(allowed.dual, rounding*math.Sqrt(simd.SumSquares(s.multiplier[:s.m])), tiny)
+	allowed.primal = max(allowed.primal, rounding*norm(d.x), tiny)
+	allowed.dual = max(allowed.dual, rounding*norm(s.multiplier[:s.m]), tiny)
 	inner := func(u, v *residual) float64 {
 		return simd.Dot(u.primal, v.primal)/(allowed.primal*allowed.primal) + simd.Dot(u.dual, v.dual)/(allowed.dual*allowed.dual)
 	}
@@ -87,7 +87,7 @@ func (s *Solver) adaptWeights(d *point, miss, allowed pair) {
 			}
 		}
 	}
-	proximal = pair{s.weights.dual * math.Sqrt(proximal.primal), s.weights.primal * math.Sqrt(simd.SumSquares(d.x))}
+	proximal = pair{s.weights.dual * math.Sqrt(proximal.primal), s.weights.primal * norm(d.x)}
 	change := pair{1, 1}
 	if primal > tAdapt && proximal.primal > miss.primal/3 {
 		change.dual /= min(primal/tAdapt*3, tDown)

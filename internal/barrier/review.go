@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // progress is the state of a run, besides its points. A run is a few attempts: when one stalls, the next
@@ -15,8 +16,12 @@ type progress struct {
 	// primal residual, dual residual and ⟨s, z⟩ of the embedding.
 	age, idle int
 	records   [4]float64
+	// waited counts the steps in a row whose estimate was within the tolerance.
+	waited int
 
 	homogeneous bool
+	// wary says that a dual residual has been seen to hide.
+	wary bool
 	// careful refines the predictor too, as the last direction needed much of that.
 	careful bool
 	// damping multiplies the proximal weights.
@@ -67,13 +72,13 @@ func (s *Solver) begin() {
 
 // review measures the iterate, looks for rays, and ends the attempt if it has stalled.
 func (s *Solver) review(moved bool) {
-	before := s.sizes
 	c := s.estimate()
 	s.checked = false
 	s.keepRecords(c)
-	// A residual that has stopped shrinking may be the trace of a ray.
-	shrinking := (s.sizes.primal < before.primal/2 || c.PrimalResidual < s.tol*tDeep) && (s.sizes.dual < before.dual/2 || c.DualResidual < s.tol*tDeep)
-	suspect := s.age > 1 && (s.idle > 0 || s.tau < 1e-4 || s.aimless || !moved || c.Error <= s.tol && !shrinking)
+	suspect := s.age > 1 && (s.idle > 0 || s.tau < 1e-4 || s.aimless || !moved || s.waited > 0)
+	if s.waited++; !(c.Error <= s.tol) || s.age == 1 {
+		s.waited = 0
+	}
 	switch {
 	case suspect && !s.conical && (s.findDualRay(s.iterate.z) || s.findDualRay(s.step.z)):
 		s.verdict = spida.Infeasible
@@ -81,8 +86,8 @@ func (s *Solver) review(moved bool) {
 		s.attempt, s.age = feasibility, 0
 	case s.conical:
 		moved = moved && c.DualResidual > s.tol*tDeep
-	case c.Error <= s.tol && s.age > 1 && (shrinking || s.idle > 2 || !moved):
-		c = s.check(c)
+	case c.Error <= s.tol && s.age > 1:
+		c = s.check(c, s.idle > 2 || s.waited > int(tWait) || !moved)
 	}
 	s.feasible = s.feasible || !s.conical && c.PrimalResidual <= s.tol*tDeep
 	s.bounded = s.bounded || !s.aimless && c.DualResidual <= s.tol*tDeep
@@ -101,31 +106,40 @@ func (s *Solver) review(moved bool) {
 	}
 }
 
+// deep returns the residual that needs no repair. Linear constraints can be met to rounding, and a
+// chain of them can double a miss forty times.
+func (s *Solver) deep() float64 {
+	if len(s.members) == 0 {
+		return min(tDeepL, s.tol)
+	}
+	return s.tol * tDeepC
+}
+
 // keepRecords counts the step as idle unless it lowered something that is still too large.
 func (s *Solver) keepRecords(c spida.Certificate) {
 	s.idle += min(s.age-1, 1)
 	now := [4]float64{s.sizes.primal * s.tau, s.sizes.dual * s.tau, s.products * s.tau * s.tau, 1 / s.stride}
 	worth := s.share(s.doubt-s.products, c.Objective)
-	for k, part := range [4]float64{max(c.PrimalResidual, worth), c.DualResidual, s.gapError, s.gapError} {
+	matters := [4]bool{c.PrimalResidual > s.deep() || worth > s.tol/10, c.DualResidual > s.deep(), s.gapError > s.tol/10, s.gapError > s.tol/10}
+	for k := range now {
 		if s.age > 1 && now[k] < 0.9*s.records[k] {
-			if s.records[k] = now[k]; part > s.tol/10 {
+			if s.records[k] = now[k]; matters[k] {
 				s.idle = 0
 			}
 		}
 	}
 }
 
-// check returns the certificate of an iterate that its estimate says is optimal.
-func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
-	var gain, left float64
-	if !s.aimless {
-		gain, left = s.gain()
-	}
-	if doubtful := max(s.share(s.doubt+gain, estimate.Objective), s.tol*left/tLeft); !(doubtful <= s.tol) {
-		estimate.Error = doubtful
+// check returns the certificate of an iterate that its estimate says is optimal. If the residuals
+// may be the trace of a ray, it waits for them to vanish or to stall.
+func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certificate {
+	r := s.tryRepair()
+	estimate.Error = max(estimate.Error, s.share(s.doubt+r.gain, estimate.Objective), s.tol*r.hidden)
+	settled := (r.primalFits || estimate.PrimalResidual <= s.deep()+rounding*simd.AbsMax(s.origin)/s.units.least.primal) && (r.dualFits || estimate.DualResidual <= s.deep())
+	if !(estimate.Error <= s.tol) || !settled && !stalled {
 		return estimate
 	}
-	s.certify(&s.iterate, s.origin, gain)
+	s.certify(&s.iterate, s.origin, r.gain)
 	s.checked, s.stated = true, false
 	c := s.solution.Certificate
 	switch {
@@ -143,9 +157,14 @@ func (s *Solver) check(estimate spida.Certificate) spida.Certificate {
 	return c
 }
 
+const nearRounding = 1e-12
+
 // giveUp ends the attempt.
 func (s *Solver) giveUp() {
 	s.attempt, s.age = s.attempt+1, 0
+	if s.keptError < nearRounding && s.keptError > 0 { // Starting over would do no better.
+		s.attempt = attempts
+	}
 	if s.attempt == descent && (s.bounded || s.units.objective == 0) {
 		s.attempt++
 	}

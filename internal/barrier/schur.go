@@ -15,6 +15,7 @@ import (
 type schur struct {
 	cone    *semidefinite
 	nodes   []int32
+	ends    []int  // where each node's row of the system ends, if that places its entries; else zero
 	vectors matrix // row k stands for Aₖ
 	// cells places each entry of the vectors in its matrix.
 	cells []cell
@@ -125,8 +126,25 @@ func (s *schur) assemble(k *system, m *member) {
 		case byProduct:
 			s.byProduct(line, a, others)
 		}
+		values := k.lower.Values
 		for c, b := range others {
-			k.lower.Values[s.place(k.lower, max(a, b), min(a, b))] += s.sign * line[c]
+			row, column := max(a, b), min(a, b)
+			if end := s.ends[row]; end > 0 {
+				values[end-1-int(s.nodes[row]-s.nodes[column])] += s.sign * line[c]
+			} else {
+				values[s.place(k.lower, row, column)] += s.sign * line[c]
+			}
+		}
+	}
+}
+
+// findEnds notes the rows of the system that have every node from the block's first on.
+func (s *schur) findEnds(lower *sparse.CSR) {
+	s.ends = make([]int, len(s.nodes))
+	for k, row := range s.nodes {
+		end := lower.Start[row+1]
+		if first := end - 1 - int(row-s.nodes[0]); first >= lower.Start[row] && lower.Index[first] == s.nodes[0] {
+			s.ends[k] = end
 		}
 	}
 }
@@ -135,9 +153,6 @@ func (s *schur) assemble(k *system, m *member) {
 func (s *schur) place(lower *sparse.CSR, a, b int32) int {
 	row, column := s.nodes[a], s.nodes[b]
 	from, to := lower.Start[row], lower.Start[row+1]
-	if guess := to - 1 - int(row-column); guess >= from && lower.Index[guess] == column {
-		return guess
-	}
 	if guess := to - 1 - int(a-b); lower.Index[guess] == column {
 		return guess
 	}

@@ -185,7 +185,7 @@ func (c *semidefinite) reach(_, dv []float64, dual bool, limit float64) float64 
 		_, fraction := math.Modf(float64((i+1)*(i+3)) * math.Phi)
 		q[i], previous[i] = fraction-0.4, 0
 	}
-	simd.Scale(q, 1/math.Sqrt(simd.SumSquares(q)), q)
+	simd.Scale(q, 1/norm(q), q)
 	var diagonal, beside [most + 1]float64
 	rate, size := 1/limit, 0.0
 	earlier := math.Inf(-1)
@@ -197,7 +197,7 @@ func (c *semidefinite) reach(_, dv []float64, dual bool, limit float64) float64 
 		diagonal[k] = -simd.Dot(w, q)
 		simd.Axpby(previous, -1, w, -beside[k], previous)
 		simd.Axpy(previous, -diagonal[k], q)
-		beside[k+1] = math.Sqrt(simd.SumSquares(previous))
+		beside[k+1] = norm(previous)
 		size = max(size, math.Abs(diagonal[k])+beside[k]+beside[k+1])
 		if last := k+1 == min(most, n) || !(beside[k+1] > 1e-10*size); last || k%3 == 2 && k > 2 {
 			largest := largestRoot(diagonal[:k+1], beside[:k+1], size, settled/8*rate)

@@ -23,10 +23,11 @@ type Solver struct {
 	startX, startY []float64
 	tol            float64
 	*system
-	plan       *cholesky.SymmetricPlan
-	units      units
-	degree     float64
-	correctors int
+	plan        *cholesky.SymmetricPlan
+	units       units
+	degree      float64
+	correctors  int
+	hasMatrices bool // some cone is semidefinite
 	// fractions are the shares of the way to the boundary after a predictor of length 0, and of 1.
 	fractions [2]float64
 
@@ -80,11 +81,8 @@ func (s *Solver) Updated(p *Problem, tol float64, budget cholesky.Cost) *Solver 
 }
 
 func prepare(p *Problem, budget cholesky.Cost) (*restatement, *system, cholesky.Cost) {
-	transposed := p.A.Transpose()
-	r := restate(p, transposed)
-	if p != r.inner {
-		p, transposed = r.inner, r.inner.A.Transpose()
-	}
+	r, transposed := presolve(p)
+	p = r.inner
 	k, cost := newSystem(p, newForm(p, equilibrate(p, transposed)), transposed, budget)
 	return r, k, cost
 }
@@ -122,7 +120,7 @@ func (s *Solver) choose() {
 		case *curved:
 			fractions, s.correctors = [2]float64{tCFrac0, tCFrac1}, 0
 		case *semidefinite:
-			fractions, s.correctors = [2]float64{tSFrac0, tSFrac1}, 0
+			fractions, s.correctors, s.hasMatrices = [2]float64{tSFrac0, tSFrac1}, 0, true
 		}
 		s.fractions = [2]float64{min(s.fractions[0], fractions[0]), min(s.fractions[1], fractions[1])}
 	}
@@ -133,12 +131,7 @@ func (s *Solver) Restart(tol float64, x, y []float64) {
 	s.tol, s.progress, s.dualRay, s.primalRay = tol, progress{}, nil, nil
 	clear(s.kept.all)
 	clear(s.keptOrigin)
-	if s.startX, s.startY = s.restatement.innerPoint(x, y); len(x) == 0 {
-		s.startX = nil
-	}
-	if len(y) == 0 {
-		s.startY = nil
-	}
+	s.startX, s.startY = s.restatement.reduce(x, y)
 	m, n := s.restatement.given.A.Rows, s.restatement.given.A.Cols
 	room := arena[float64]{make([]float64, 2*n+2*m)}
 	s.solution = Solution{X: room.take(n), Y: room.take(m), Activity: room.take(m), ReducedCosts: room.take(n)}
@@ -187,8 +180,8 @@ func (s *Solver) State() map[string]any {
 	return map[string]any{
 		"iterate": s.iterate.all, "origin": s.origin, "kept": s.kept.all, "kept_origin": s.keptOrigin,
 		"kept_error": &s.keptError, "kept_aimless": &s.keptAimless, "dual_ray": &s.dualRay, "primal_ray": &s.primalRay,
-		"attempt": &s.attempt, "age": &s.age, "idle": &s.idle, "records": &s.records, "feasible": &s.feasible, "bounded": &s.bounded, "conical": &s.conical,
-		"homogeneous": &s.homogeneous, "aimless": &s.aimless, "careful": &s.careful, "primal_damping": &s.damping.primal, "dual_damping": &s.damping.dual,
+		"attempt": &s.attempt, "age": &s.age, "idle": &s.idle, "waited": &s.waited, "records": &s.records, "feasible": &s.feasible, "bounded": &s.bounded, "conical": &s.conical,
+		"homogeneous": &s.homogeneous, "aimless": &s.aimless, "careful": &s.careful, "wary": &s.wary, "primal_damping": &s.damping.primal, "dual_damping": &s.damping.dual,
 		"tau": &s.tau, "kappa": &s.kappa, "stride": &s.stride, "primal_scale": &s.scale.primal, "dual_scale": &s.scale.dual,
 		"verdict": (*int)(&s.verdict), "objective": &c.Objective, "bound": &c.Bound, "gap": &c.Gap,
 		"primal_residual": &c.PrimalResidual, "dual_residual": &c.DualResidual, "error": &c.Error,

@@ -39,6 +39,9 @@ func (s *Solver) advance() bool {
 	}
 	fraction := s.fraction(predicted)
 	step := s.reach(d, 1/fraction)
+	if s.homogeneous && s.hasMatrices {
+		step = lengths{step.least(), step.least()}
+	}
 	step = s.balanced(lengths{fraction * step.primal, fraction * step.dual}, allowed)
 	if Trace {
 		fmt.Printf("   mu %.1e rp %.1e rd %.1e aff %.2f step %.3f %.3f t %.2f tau %.1e ex %.0e rho %.0e del %.0e |x| %.0e |dx| %.0e |z| %.0e\n", s.products/s.degree, s.sizes.primal, s.sizes.dual, predicted, step.primal, step.dual, d.tau, s.tau, excess, s.weights.primal, s.weights.dual, simd.AbsMax(s.iterate.x), simd.AbsMax(d.x), simd.AbsMax(s.iterate.z))
@@ -136,7 +139,7 @@ func (s *Solver) allowedMiss() pair {
 	stage := min(max(s.tol, s.gapError), 1)
 	primal, dual := stage*s.units.least.primal, stage*s.units.slope
 	if s.degree > 0 {
-		primal = min(primal, s.products/math.Sqrt(simd.SumSquares(s.iterate.z)))
+		primal = min(primal, s.products/norm(s.iterate.z))
 		dual = min(dual, s.products/s.stride)
 	}
 	return pair{tTheta * max(s.sizes.primal, primal), tTheta * max(s.sizes.dual, dual)}
@@ -238,7 +241,7 @@ func (s *Solver) balanced(step lengths, allowed pair) lengths {
 	}
 	clear(s.curvature)
 	addSymmetric(s.curvature, s.p, d.x)
-	added := math.Abs(d.stretch(step.primal)-d.stretch(step.dual)) * math.Sqrt(simd.SumSquares(s.curvature))
+	added := math.Abs(d.stretch(step.primal)-d.stretch(step.dual)) * norm(s.curvature)
 	if added > tBal*max(s.sizes.dual, allowed.dual) {
 		return lengths{step.least(), step.least()}
 	}
@@ -262,7 +265,7 @@ func (s *Solver) move(step lengths) bool {
 			copy(v.all, next.all)
 			s.kappa += min(a, b) * d.kappa
 			s.tau *= 1 + step.least()*d.tau
-			s.stride = a * math.Sqrt(simd.SumSquares(d.x))
+			s.stride = a * norm(d.x)
 			return true
 		}
 	}

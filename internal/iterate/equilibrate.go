@@ -9,6 +9,7 @@ import (
 
 const (
 	geometricPasses = 4
+	largestPasses   = 5
 	sumPasses       = 6
 	ruizPasses      = 10
 	// levelEnough is the factor by which the sizes may be off one when Ruiz's passes end.
@@ -30,6 +31,8 @@ type System struct {
 	// BySums scales by sums of magnitudes alone (Sinkhorn and Knopp, 1967). That is quicker, and is not
 	// led astray by tiny entries, such as a table of powers has.
 	BySums bool
+	// ByLargest is as quick, and scales by largest entries alone. It suits a factor, and leaves ‖RAC‖ unbounded.
+	ByLargest bool
 	// Group, if set, shares out the columns. There is then no Quadratic.
 	Group group.Group
 }
@@ -40,13 +43,18 @@ func Equilibrate(system System) Scaling {
 	system.Group = group.Of(system.Group)
 	s := Scaling{make([]float64, system.Columns.Cols), make([]float64, system.Columns.Rows)}
 	rowSize := make([]float64, len(s.Rows))
-	if system.BySums {
+	if system.BySums || system.ByLargest {
 		for _, units := range [][]float64{s.Rows, s.Columns} {
 			for k := range units {
 				units[k] = 1
 			}
 		}
-		for range sumPasses {
+		for k := 0; system.ByLargest && k < largestPasses; k++ {
+			if s.pass(system, rowSize, false) < levelEnough {
+				break
+			}
+		}
+		for k := 0; system.BySums && k < sumPasses; k++ {
 			s.pass(system, rowSize, true)
 		}
 		return s

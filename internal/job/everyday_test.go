@@ -18,7 +18,7 @@ func TestEverydayProblems(t *testing.T) {
 	var runs, long int
 	for k, p := range everyday.All() {
 		for _, scaled := range []bool{false, true} {
-			if p.Name == "infeasible-lyapunov" || testing.Short() && (k%8 != 2 || scaled) {
+			if testing.Short() && (k%8 != 2 || scaled) {
 				continue
 			}
 			model, err := p.Model(scaled)

@@ -172,7 +172,8 @@ func drawProgram(random *rand.Rand) (program, property.Answer) {
 }
 
 var programChanges = []property.Change[program]{
-	{Name: "standard", Apply: toStandardForm}, {Name: "mixed", Apply: mixEqualities}, {Name: "shift", Apply: shiftOrigin},
+	{Name: "standard", Apply: toStandardForm}, {Name: "mixed", Apply: mixEqualities}, {Name: "twin", Apply: addTwin},
+	{Name: "shift", Apply: shiftOrigin},
 	{Name: "units", Apply: mixUnits}, {Name: "scale", Apply: scaleObjective},
 }
 
@@ -209,6 +210,26 @@ func mixEqualities(random *rand.Rand, p *program, answer *property.Answer) {
 		floats.Add(p.a[i-1], p.a[i])
 		p.b[i-1] += p.b[i]
 	}
+}
+
+// addTwin gives half of the first column's work to a new one, which an equality sets to twice it.
+func addTwin(_ *rand.Rand, p *program, _ *property.Answer) {
+	split := func(row []float64) []float64 {
+		row[0] /= 2
+		return append(row, row[0]/2)
+	}
+	for _, rows := range [][][]float64{p.a, p.g, p.p} {
+		for i, row := range rows {
+			rows[i] = split(row)
+		}
+	}
+	if p.cost = split(p.cost); p.p != nil {
+		floats.Scale(0.5, p.p[0])
+		p.p = append(p.p, floats.ScaleTo(make([]float64, len(p.cost)), 0.5, p.p[0]))
+	}
+	row := make([]float64, len(p.cost))
+	row[0], row[len(row)-1] = 2, -1
+	p.a, p.b = append(p.a, row), append(p.b, 0)
 }
 
 func shiftOrigin(random *rand.Rand, p *program, _ *property.Answer) {

@@ -94,7 +94,7 @@ func (p program) verify(r *conic.Result) error {
 			return fmt.Errorf("the dual ray's value is %g", value)
 		}
 		p.constant = 0
-		return p.balanced("the dual ray", make([]float64, len(p.cost)), r.DualRay, r.ConeRay, 1e-9)
+		return p.balanced("the dual ray", make([]float64, len(p.cost)), r.DualRay, r.ConeRay, 1e-8)
 	case spida.Unbounded:
 		moved, terms := times(p.a, r.PrimalRay)
 		if floats.Norm(moved, 2) > 1e-9*floats.Norm(terms, 2) || !(floats.Dot(p.cost, r.PrimalRay) < 0) {

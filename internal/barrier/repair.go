@@ -1,0 +1,63 @@
+package barrier
+
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/machine/simd"
+)
+
+// A repair is what the Newton step that would remove the residuals says about them. Along a direction
+// that the data barely see, a tiny residual can stand for a long way.
+type repair struct {
+	// gain is how much it would move the objective or its bound.
+	gain float64
+	// It fits if it stays well inside the cones, which shows that a feasible point is near.
+	primalFits, dualFits bool
+	// hidden is by what factor a dual residual that no step can remove is above rounding, or zero.
+	hidden float64
+}
+
+func (s *Solver) tryRepair() (r repair) {
+	d, v := &s.trial, &s.iterate
+	size, terms := norm(v.x), norm(s.multiplier[:s.m])+s.units.slope
+	if s.p != nil {
+		terms += size
+	}
+	// The dual equations must be met to rounding. Rounded data often leave the primal ones no solution.
+	allowed := pair{max(tGainTheta*s.sizes.primal, rounding*size, s.deep()*s.units.least.primal), tFloor * terms}
+	if s.wary {
+		allowed.dual /= 10
+	}
+	s.request = request{&s.residual, 1, s.zero}
+	s.solve(&d.point, &s.request)
+	s.refine(&d.point, 1, allowed)
+	const room = 1.05
+	d.tau, d.kappa = 0, 0
+	reach := s.reach(d, 2*room)
+	if r.primalFits, r.dualFits = reach.primal > room, reach.dual > room; s.aimless {
+		return r
+	}
+	r.gain = math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
+	s.effect(&s.miss, &d.point) // The refinement's own account of the miss drifts.
+	simd.Axpy(s.miss.all, 1, s.residual.all)
+	s.dropRounding(&s.miss, &d.point)
+	if left := norm(s.miss.dual) / allowed.dual; left > 1 && (s.wary || s.missIsHidden()) {
+		r.hidden, s.wary = left, true
+	}
+	return r
+}
+
+// missIsHidden reports whether the dual equations' miss lies along a direction that hardly changes any
+// slack or the gradient. If not, it is only the rounding of a factor whose weights are far apart.
+func (s *Solver) missIsHidden() bool {
+	const hardly = 1e-4
+	d, r := &s.trial.point, &s.miss
+	clear(r.primal)
+	s.request = request{r, 1, s.zero}
+	s.solve(d, &s.request)
+	clear(d.all[s.n:])
+	s.apply(r, d)
+	return norm(r.all) < hardly*norm(d.x)
+}
+
+func norm(v []float64) float64 { return math.Sqrt(simd.SumSquares(v)) }
