@@ -27,12 +27,15 @@ type certifier struct {
 	// bound is the best dual value so far.
 	bound float64
 	kept  point
+	// objective is that of the point just measured. outdone says that the kept point was reported instead.
+	objective float64
+	outdone   bool
 }
 
-// A point is X = left·right, in the layout of [factors], with its cut and its singular values.
+// A point is X = left·right, in the layout of [factors], with its cut, its objective and its singular values.
 type point struct {
 	left, right, values []float64
-	cut                 float64
+	cut, objective      float64
 }
 
 // The sums of a tile: those of [simd.CutResidual] and [simd.ClipDual], and then the squares of
@@ -50,11 +53,11 @@ const (
 type tileScratch struct{ image, left, lowRank, data []float64 }
 
 func newCertifier(s *stepper) *certifier {
-	return &certifier{stepper: s, exact: factors[float64]{arithmetic: double, tiling: &s.tiling}}
+	return &certifier{stepper: s, exact: factors[float64]{arithmetic: double, tiling: &s.tiling}, kept: point{objective: math.Inf(1)}}
 }
 
 func (c *certifier) addState(state map[string]any) {
-	state["bound"], state["keptCut"] = &c.bound, &c.kept.cut
+	state["bound"], state["keptCut"], state["keptObjective"] = &c.bound, &c.kept.cut, &c.kept.objective
 	state["keptLeft"], state["keptRight"], state["keptValues"] = &c.kept.left, &c.kept.right, &c.kept.values
 }
 
@@ -79,7 +82,13 @@ func (c *certifier) certify(expected float64) spida.Certificate {
 	if noise > 0 {
 		c.fitCut(nuclear)
 	}
-	return c.in.certificate(nuclear+lambda*c.total[tallyExcess], c.bound)
+	c.objective = nuclear + lambda*c.total[tallyExcess]
+	certificate := c.in.certificate(c.objective, c.bound)
+	// The best bound and the best point may come from different steps.
+	if c.outdone = certificate.Error > c.tol && c.kept.objective < c.objective; c.outdone {
+		return c.in.certificate(c.kept.objective, c.bound)
+	}
+	return certificate
 }
 
 // floor returns the least error that rounding allows. Y carries X's rounding over t. Along the top
@@ -92,7 +101,7 @@ func (c *certifier) floor() float64 {
 func (c *certifier) goal() float64 { return max(c.tol*c.in.share, gapRounding) }
 
 func (c *certifier) singularValue(i int) float64 {
-	return math.Sqrt(c.total[tallyColumns+i] * simd.SumSquares(c.subspace.Right().Row(i)))
+	return math.Sqrt(c.total[tallyColumns+i] * simd.SumSquares(c.exact.right[i*c.stride:][:c.cols]))
 }
 
 // evaluate fills the scratch with a tile of H and of X, and tallies their residual.
@@ -180,10 +189,13 @@ func fitCut(cut, noise, worthwhile, count, squares float64, try func(cut float64
 	}
 }
 
-// keep stores the point that was just measured.
+// keep stores the point that was just reported.
 func (c *certifier) keep() {
+	if c.outdone {
+		return
+	}
 	k, width := &c.kept, c.exact.leftWidth
-	k.left, k.cut = growFactor(k.left, c.rows, width, c.padded), c.cut
+	k.left, k.cut, k.objective = growFactor(k.left, c.rows, width, c.padded), c.cut, c.objective
 	c.eachTile(func(tile int, s *tileScratch) { c.leftOf(k.left[tile*c.tileRows*width:], tile, s) })
 	k.right, k.values = append(k.right[:0], c.exact.right...), k.values[:0]
 	for i := range c.exact.rank {

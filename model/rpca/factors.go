@@ -3,6 +3,7 @@ package rpca
 import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // factors turn rows of the image L into rows of X = (L·mix)·right. They are those of a subspace,
@@ -13,16 +14,34 @@ type factors[T float] struct {
 	// rank is that of X. leftWidth and imageWidth are the padded widths of L·mix and of L.
 	rank, leftWidth, imageWidth int
 	mix, right                  []T
+	// diagonal says that the subspace's mix only scales the columns of L. right then holds the scales.
+	diagonal bool
 }
 
 func (f *factors[T]) set(s *svt.Subspace) {
 	mix, right := s.Mix(), s.Right()
 	f.rank, f.leftWidth, f.imageWidth = mix.Rows, roundUp(mix.Rows, colUnit), roundUp(mix.Cols, colUnit)
-	f.mix = layOutColumns(f.mix, mix, f.imageWidth, f.leftWidth)
+	if f.diagonal = isDiagonal(mix); !f.diagonal {
+		f.mix = layOutColumns(f.mix, mix, f.imageWidth, f.leftWidth)
+	}
 	f.right = grow(f.right, f.rank*f.stride)
 	for i := range f.rank {
-		f.narrow(f.right[i*f.stride:][:f.cols], right.Row(i))
+		row := f.right[i*f.stride:][:f.cols]
+		if f.narrow(row, right.Row(i)); f.diagonal {
+			for j, value := range right.Row(i) {
+				row[j] = T(mix.At(i, i) * value)
+			}
+		}
 	}
+}
+
+func isDiagonal(a dense.Matrix) bool {
+	for i := range a.Rows {
+		if simd.AbsMax(a.Row(i)[:i]) != 0 || simd.AbsMax(a.Row(i)[i+1:]) != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // layOutColumns returns the transpose of src, padded with zeros to rows × cols, in the space of dst.
@@ -42,6 +61,12 @@ func layOutColumns[T float](dst []T, src dense.Matrix, rows, cols int) []T {
 
 // left sets dst to the left factor of the given rows of the image.
 func (f *factors[T]) left(dst, image []T, rows int) {
+	if f.diagonal {
+		for i := range rows {
+			copy(dst[i*f.leftWidth:][:f.leftWidth], image[i*f.imageWidth:])
+		}
+		return
+	}
 	f.multiply(byRows(dst, f.leftWidth), byRows(image, f.imageWidth), byRows(f.mix, f.leftWidth), rows, f.imageWidth, f.leftWidth, false, nil)
 }
 

@@ -27,6 +27,7 @@ const (
 // A step changes Z on the entries where Y is clipped, at a speed in proportion to t, and changes Y
 // on the others, at a speed in proportion to 1/t. The balance is the ratio of the squares of the
 // two changes. If one far outweighs the other, that side is creeping, and t moves to speed it up.
+// Where X has a high rank and the gap still closes slowly, a [swing] takes over for a while.
 type pace struct {
 	lambda, noise, known float64
 
@@ -36,6 +37,7 @@ type pace struct {
 	threshold, next float64
 	// dualNorm is ‖Ỹ‖ and dualChange is ‖Ỹ − Y‖, at the last step.
 	dualNorm, dualChange float64
+	swing                swing
 }
 
 // start takes the norms of the scaled data.
@@ -51,12 +53,15 @@ func (p *pace) start(in *input, absolute, norm float64) {
 func (p *pace) addState(state map[string]any) {
 	state["steps"], state["double"], state["dualNorm"] = &p.steps, &p.double, &p.dualNorm
 	state["threshold"], state["next"], state["dualChange"] = &p.threshold, &p.next, &p.dualChange
+	p.swing.addState(state)
 }
 
 // move returns the next move, and takes on its threshold.
 func (p *pace) move() work {
 	w := work{move: true, ratio: p.next / p.threshold, damping: 1, bound: p.lambda * p.next, relax: 1}
-	if p.steps > 0 {
+	if p.swing.active() {
+		w.relax = swingRelaxation
+	} else if p.steps > 0 {
 		w.relax = relaxation
 	}
 	if p.noise > 0 {
@@ -86,21 +91,46 @@ func ratio(a, b float64) float64 {
 }
 
 // adapt sets the next threshold from a move and its sums. It goes no lower than floor.
-func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64) {
+func (p *pace) adapt(w work, seen [scalarSums]float64, floor float64, highRank bool) {
 	p.dualNorm, p.dualChange = math.Sqrt(seen[sumDual])/p.threshold, math.Sqrt(seen[sumMoved])/p.threshold
-	p.next = warmShare * seen[sumAbsolute] / p.known / p.lambda
-	if p.steps > warmUp {
-		// On an entry that is not clipped, damping splits the change between Y and the noise.
-		dual := w.damping * w.damping * seen[sumFree]
-		primal := max(seen[sumMoved]-seen[sumFree], 0) + (1-w.damping)*(1-w.damping)*seen[sumFree]
-		const tiny = 1e-300
-		balance := math.Log((primal + tiny) / (dual + tiny))
-		excess := min(max(balance-min(max(balance, lowBalance), highBalance), -mostExcess), mostExcess)
-		if youth := float64(p.steps) / patience; excess < 0 && youth < 1 {
-			excess *= youth * youth
-		}
-		age := max(float64(p.steps)/settling, 1)
-		p.next = p.threshold * math.Exp(gain*excess/(age*age))
+	typical, balance := seen[sumAbsolute]/p.known/p.lambda, balanceOf(w, seen)
+	if highRank && p.noise == 0 && p.swing.isWanted(p.steps) && balance > lowBalance {
+		p.swing.start(min(p.threshold, typical))
+	}
+	switch {
+	case p.steps <= warmUp:
+		p.next = warmShare * typical
+	case p.swing.active():
+		p.next = p.swing.next(p.threshold, balance, p.steps >= settling)
+	default:
+		p.next = p.threshold * p.correction(balance)
 	}
 	p.next = min(max(p.next, floor, p.threshold/warmUpChange), p.threshold*warmUpChange)
+}
+
+// balanceOf returns the logarithm of a move's balance.
+func balanceOf(w work, seen [scalarSums]float64) float64 {
+	// On an entry that is not clipped, damping splits the change between Y and the noise.
+	dual := w.damping * w.damping * seen[sumFree]
+	primal := max(seen[sumMoved]-seen[sumFree], 0) + (1-w.damping)*(1-w.damping)*seen[sumFree]
+	const tiny = 1e-300
+	return math.Log((primal + tiny) / (dual + tiny))
+}
+
+// correction returns the factor by which t should move to restore the balance.
+func (p *pace) correction(balance float64) float64 {
+	excess := min(max(balance-min(max(balance, lowBalance), highBalance), -mostExcess), mostExcess)
+	if youth := float64(p.steps) / patience; excess < 0 && youth < 1 {
+		excess *= youth * youth
+	}
+	age := max(float64(p.steps)/settling, 1)
+	return math.Exp(gain * excess / (age * age))
+}
+
+// boundThreshold returns the least t from which a good bound is expected. The troughs of a swing give none.
+func (p *pace) boundThreshold() float64 {
+	if p.swing.active() {
+		return max(p.next, 2*p.swing.centre)
+	}
+	return p.next
 }

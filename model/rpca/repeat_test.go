@@ -115,6 +115,14 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 	}
 }
 
+func TestRanksShareATallNoisyMatrix(t *testing.T) {
+	p := clipLike(600, 40, rand.New(rand.NewPCG(1, 1)))
+	r := onRanks(t, p, spida.Settings{MaxIter: 100}, []int{401, 0, 199})
+	if audit(t, p, r); r.Status != spida.Optimal || r.Rank < 16 {
+		t.Errorf("%v with rank %d", r.Status, r.Rank)
+	}
+}
+
 func TestRanksResume(t *testing.T) {
 	p, shares, path := messy(50, 12), []int{13, 0, 37}, filepath.Join(t.TempDir(), "state")
 	onRanks(t, p, spida.Settings{MaxIter: 9, Checkpoint: path}, shares)

@@ -35,7 +35,7 @@ func TestReachesTheKnownOptimaOfTheClips(t *testing.T) {
 		name      string
 		low, high float64
 		steps     int
-	}{{"lobby", 1118.417, 1118.432, 60}, {"lobby_switch", 1001.528, 1001.572, 300}} {
+	}{{"lobby", 1118.417, 1118.432, 60}, {"lobby_switch", 1001.545, 1001.572, 110}} {
 		clip, err := video.Read(t.Context(), testenv.Data(t, "video/"+c.name), video.Options{})
 		if err != nil {
 			t.Fatal(err)
@@ -200,8 +200,23 @@ func clipLike(rows, cols int, random *rand.Rand) rpca.Problem {
 // Noise in a long matrix gives X a high rank, with many more values just under the threshold.
 func TestACrowdedSpectrum(t *testing.T) {
 	skipIfShort(t)
-	if r := solve(t, clipLike(4000, 80, rand.New(rand.NewPCG(1, 1))), spida.Settings{}, 130); r.Rank < 32 {
+	if r := solve(t, clipLike(4000, 80, rand.New(rand.NewPCG(1, 1))), spida.Settings{}, 110); r.Rank < 32 {
 		t.Errorf("rank %d is too low to test what it should", r.Rank)
+	}
+}
+
+// A swing's objective rises and falls. The best one is reported, and the audit holds it to the point returned.
+func TestTheBestPointOutlastsLaterSteps(t *testing.T) {
+	skipIfShort(t)
+	p := clipLike(1500, 50, rand.New(rand.NewPCG(1, 1)))
+	for _, steps := range []int{75, 85, 95, 130} {
+		r := run(t, p, spida.Settings{Tol: 1e-6, MaxIter: steps, History: true})
+		audit(t, p, r)
+		for _, record := range r.History {
+			if record.Objective < r.Objective || record.Bound > r.Bound {
+				t.Errorf("step %d had %+v, and step %d ends with %+v", record.Iteration, record.Certificate, steps, r.Certificate)
+			}
+		}
 	}
 }
 

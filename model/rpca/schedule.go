@@ -1,7 +1,7 @@
 package rpca
 
 const (
-	// A measurement costs five to ten steps. These are the most steps between two, and the fewest.
+	// A measurement costs three to ten steps. These are the most steps between two, and the fewest.
 	longestWait, shortestWait = 30, 2
 	// firstFactor is about how much larger the gap is than its estimate.
 	firstFactor = 1.9
@@ -24,6 +24,10 @@ func (s *schedule) addState(state map[string]any) {
 // expected returns the gap that a measurement is likely to find.
 func (s *schedule) expected() float64 { return s.factor * s.estimate }
 
+// misled reports whether the last gap was far over its estimate, which is blind to singular values
+// that the subspace has missed.
+func (s *schedule) misled() bool { return s.factor > 5*firstFactor }
+
 // due takes a step's estimate, and the gap that would end the run. early says that it should not end yet.
 func (s *schedule) due(step int, estimate, goal float64, early bool) bool {
 	s.estimate = estimate
@@ -35,6 +39,24 @@ func (s *schedule) due(step int, estimate, goal float64, early bool) bool {
 		wait *= 2
 	}
 	return waited >= wait || waited >= max(shortestWait, step/10) && s.expected() <= goal
+}
+
+// dueInSwing is due for a step of a swing, in which the estimate holds only while t is high. lead is
+// how far the objective lies over the best bound so far, which can end the run at any t.
+func (s *schedule) dueInSwing(p *pace, lead, goal float64, early bool) bool {
+	// A bound is worth taking at a turn if the fall that follows may bring the objective near enough.
+	const wait, leadMargin, estimateMargin, reachOfFall = 5, 0.97, 0.85, 2.5
+	s.estimate, s.factor = p.swing.estimate, firstFactor
+	switch waited := p.steps - s.last; {
+	case waited < wait || early && s.expected() <= nearEnd*goal:
+		return false
+	case lead <= leadMargin*goal || nearEnd*s.estimate <= goal:
+		return true
+	case p.swing.phase == turning:
+		return s.estimate <= reachOfFall*goal
+	default:
+		return p.swing.isHigh(p.threshold) && (s.estimate <= estimateMargin*goal || waited >= 2*longestWait)
+	}
 }
 
 func (s *schedule) measured(step int, gap float64) {

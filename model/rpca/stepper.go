@@ -48,8 +48,6 @@ const (
 	// Y carries X's rounding over t, so t is kept large enough for that to be under the tolerance, or
 	// under finestTol: a larger t would only slow a run that cannot end.
 	finestTol = 1e-12
-	// maxProjections bounds the passes of one thresholding. It allows for any width.
-	maxProjections = 24
 )
 
 func newStepper(in *input, settings spida.Settings) *stepper {
@@ -121,8 +119,14 @@ func (s *stepper) Step() bool {
 	move := s.pace.move()
 	seen := s.threshold(move)
 	estimate := s.pace.estimateGap(seen, nuclear)
-	s.pace.adapt(move, seen, double.rounding*s.largest()/max(s.tol, finestTol))
-	return s.schedule.due(s.pace.steps, estimate, s.certifier.goal(), s.stillMoving(s.pace.lambda*seen[sumAbsolute], nuclear))
+	s.pace.swing.record(estimate)
+	s.pace.adapt(move, seen, double.rounding*s.largest()/max(s.tol, finestTol), s.subspace.Basis().Rows > svt.WidthUnit)
+	penalty, goal := s.pace.lambda*seen[sumAbsolute], s.certifier.goal()
+	early := s.stillMoving(penalty, nuclear)
+	if s.pace.swing.active() {
+		return s.schedule.dueInSwing(&s.pace, 1-s.certifier.bound/(nuclear+penalty), goal, early)
+	}
+	return s.schedule.due(s.pace.steps, estimate, goal, early)
 }
 
 // stillMoving reports whether the last step was still large beside X. Where outliers make up most of the
@@ -141,64 +145,12 @@ func (s *stepper) stillMoving(penalty, nuclear float64) bool {
 	return s.pace.steps < shortRun && s.pace.dualChange*s.pace.threshold > allowed*s.tol*math.Sqrt(squares)
 }
 
-// threshold takes the move, and then thresholds the singular values of M by the cheaper route.
-// It returns the sums of the move.
-func (s *stepper) threshold(move work) (seen [scalarSums]float64) {
-	accuracy := svt.Accuracy{Rounding: s.sweeper.precision(), Wanted: s.tol / 100}
-	w, t := move, s.pace.threshold
-	for range maxProjections {
-		byGram := s.gramIsBetter() && s.subspace.GramIsEnough(t, accuracy)
-		var total sums
-		if w.project, w.multiply = !byGram, !byGram; w.move || !byGram {
-			total = s.sweeper.pass(w, s.subspace)
-			s.in.group.Sum(total.all)
-		}
-		if w.move {
-			seen, w.move = [scalarSums]float64(total.all), false
-		}
-		if byGram {
-			s.subspace.ThresholdGram(s.gram.of(s.widenIterate), t)
-			s.sweeper.pass(work{project: true}, s.subspace)
-			break
-		}
-		if s.subspace.Threshold(total.imageGram, total.products, t, accuracy) {
-			break
-		}
-	}
-	return seen
-}
-
-// gramIsBetter picks the Gram route if it is cheaper. Where noise crowds the threshold and the rank is
-// growing, it also picks it now and then to find the values that the subspace lags behind.
-func (s *stepper) gramIsBetter() bool {
-	const dearest = 6
-	cost := s.gramCost()
-	lagging := s.subspace.Crowded() && s.subspace.Basis().Rows > svt.WidthUnit
-	return cost < 1 || lagging && cost < dearest && s.pace.steps%int(1+2*cost) == 0
-}
-
-// gramCost returns the cost of the Gram route over that of the subspace, counted in float64 operations.
-func (s *stepper) gramCost() float64 {
-	const eigenCost = 30 // An eigen-decomposition of order n takes as long as this many n³ in a product.
-	n, p := float64(s.cols), float64(s.subspace.Basis().Rows)
-	m, product := s.in.allRows, 2.0
-	if !s.pace.double {
-		product = 1
-	}
-	bySubspace := m*(2*product*n*p+2*p*p) + 5*n*p*p + eigenCost*p*p*p
-	byGram := m*(1.3*n*n+product*n*p+gramPassCost*n) + eigenCost*n*n*n
-	return byGram / bySubspace
-}
-
-// gramPassCost is what the Gram route's two extra passes through memory cost an entry.
-const gramPassCost = 40
-
 // outgrownSingle reports whether float32 rounding may be keeping the gap open. X carries an error of
 // a rounding of its largest singular value, and Y that error over t. Y's own roundings may also drown
 // out its steps.
 func (s *stepper) outgrownSingle() bool {
 	p := &s.pace
-	return p.steps >= singleSteps || single.rounding*s.largest() > 5*s.tol*p.next ||
+	return p.steps >= singleSteps || single.rounding*s.largest() > 5*s.tol*p.boundThreshold() ||
 		p.steps > 0 && p.dualChange < 10*single.rounding*p.dualNorm
 }
 

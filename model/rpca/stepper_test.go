@@ -1,11 +1,15 @@
 package rpca
 
 import (
+	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/instance"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
@@ -47,6 +51,33 @@ func TestFusedStepFollowsTheGeneralOne(t *testing.T) {
 		s.Keep()
 		if miss := floats.Distance(s.result(spida.Summary{}).LowRank, want, 2) / floats.Norm(want, 2); !(miss <= allowed) {
 			t.Errorf("tolerance %g: the iterates differ by %g", tol, miss)
+		}
+	}
+}
+
+// Unless the top singular values are set aside, float32 loses the small ones in their squares.
+func TestTheFusedGramMatrixKeepsSmallSingularValues(t *testing.T) {
+	const rows, cols = 2001, 37
+	random := rand.New(rand.NewPCG(1, 2))
+	h := make([]float64, rows*cols)
+	for i := range h {
+		h[i] = 1 + math.Sin(float64(i/cols))*math.Cos(float64(i%cols)) + 2e-3*random.NormFloat64()
+	}
+	s := stepperFor(t, Problem{Rows: rows, Cols: cols, H: h}, defaultTol)
+	for range 15 {
+		s.Step()
+	}
+	move := s.pace.move()
+	move.square = true
+	var eigen dense.Eigen
+	got := slices.Clone(eigen.Values(s.sweeper.pass(move, s.subspace).gram))
+	want := eigen.Values(s.gram.of(s.widenIterate))
+	if s.pace.double || want[0] < 1e5*want[cols-1] {
+		t.Fatalf("the case is too easy: eigenvalues %v", want)
+	}
+	for i := range want {
+		if !(math.Abs(got[i]/want[i]-1) < 1e-5) {
+			t.Errorf("eigenvalue %d is %v, want %v", i, got[i], want[i])
 		}
 	}
 }

@@ -1,48 +1,13 @@
 package rpca
 
 import (
+	"slices"
+
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/svt"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
-
-// A sweeper holds the full-size arrays of the iteration, in either precision, and passes over them.
-type sweeper interface {
-	// load copies the data in, and returns their ‖·‖₁ and ‖·‖² on this rank.
-	load(in *input) (absolute, squares float64)
-	// pass does the given work on every tile, and returns this rank's sums.
-	pass(w work, s *svt.Subspace) sums
-	// widenIterate and widenImage copy the start of a tile of M or of L into dst.
-	widenIterate(dst []float64, tile int)
-	widenImage(dst []float64, tile int)
-	precision() float64
-}
-
-// work says what a pass does, in this order.
-type work struct {
-	// move moves M, with the parameters of [simd.MoveIterate].
-	move                         bool
-	ratio, damping, bound, relax float64
-	// project forms the image L = M·Basisᵀ, and multiply sums LᵀL and LᵀM.
-	project, multiply bool
-}
-
-// The first sums of a pass are the results of [simd.MoveIterate].
-const (
-	sumAbsolute = iota
-	sumAligned
-	sumDual
-	sumMoved
-	sumFree
-	scalarSums
-)
-
-// sums are what a pass adds up. They lie in one slice, so that one message adds them over a group.
-type sums struct {
-	all                 []float64
-	imageGram, products dense.Matrix
-}
 
 // fetchedBytes is the largest tile that is fetched ahead: a larger one would push out the one in use.
 const fetchedBytes = 160 << 10
@@ -56,6 +21,7 @@ type sweep[T float] struct {
 	// basis holds the subspace's vectors as columns, padded to width.
 	basis []T
 	width int
+	fused fusedGram[T]
 
 	work     work
 	shares   []share[T]
@@ -74,9 +40,9 @@ type share[T float] struct {
 }
 
 type sweepScratch[T float] struct {
-	left, lowRank []T
-	image         []float64
-	ahead         lookahead[T]
+	left, lowRank, rest []T
+	image               []float64
+	ahead               lookahead[T]
 }
 
 // newSweep returns a sweep that is not in use: its arrays are empty, with room in the given buffers.
@@ -151,23 +117,36 @@ func (s *sweep[T]) pass(w work, subspace *svt.Subspace) sums {
 	// Each shard has its own sums, of about 3·width rows, so beyond a few they must be long.
 	const few = 8
 	shards := max(min(s.shards(2*s.width), few), s.shards(32*s.width))
+	if w.square {
+		s.setLeading()
+		shards = max(min(s.shards(2*s.cols), few), s.shards(16*s.cols))
+	}
 	if shards > cap(s.shares) {
-		s.shares = make([]share[T], shards)
+		s.shares = slices.Grow(s.shares[:cap(s.shares)], shards-cap(s.shares))
 	}
 	s.shares = s.shares[:shards]
 	parallel.For(shards, s.runShard)
 
-	var width int
+	var width, side int
 	if w.multiply {
 		width = basis.Rows
 	}
-	all := grow(s.total.all, scalarSums+width*(width+s.cols))
+	if w.square {
+		side = s.cols
+	}
+	all := grow(s.total.all, scalarSums+width*(width+s.cols)+side*side)
 	clear(all[:scalarSums])
 	for i := range s.shares {
 		add(all[:scalarSums], s.shares[i].scalars[:])
 	}
 	matrices := all[scalarSums:]
-	s.total = sums{all, dense.View(width, width, matrices[:width*width]), dense.View(width, s.cols, matrices[width*width:])}
+	s.total.all = all
+	if w.square {
+		s.total.gram = dense.View(side, side, matrices)
+		s.joinGram(s.total.gram)
+		return s.total
+	}
+	s.total.imageGram, s.total.products = dense.View(width, width, matrices[:width*width]), dense.View(width, s.cols, matrices[width*width:])
 	parallel.For((width+rowUnit-1)/rowUnit, s.addRow)
 	return s.total
 }
@@ -192,6 +171,11 @@ func (s *sweep[T]) shard(shard int) {
 	if s.work.multiply {
 		share.imageGram, share.products = grow(share.imageGram, s.width*s.width), grow(share.products, s.width*s.stride)
 	}
+	if s.work.square {
+		_, _, size := s.gramParts()
+		share.products = grow(share.products, size)
+		clear(share.products)
+	}
 	first, end := parallel.Span(s.tiles, len(s.shares), shard, 1)
 	if first == end {
 		clear(share.imageGram)
@@ -210,6 +194,9 @@ func (s *sweep[T]) tile(tile int, opening bool, share *share[T], scratch *sweepS
 	strip, ahead := s.stripRows(), &scratch.ahead
 	if next := min(hi-lo, len(s.data)-hi); next*sizeOf[T]() <= fetchedBytes {
 		*ahead = lookahead[T]{s.data[hi:][:next], s.iterate[hi:][:next]}
+		if !w.move { // H is not read.
+			ahead.data = ahead.iterate
+		}
 	}
 	if w.move {
 		scratch.left, scratch.lowRank = grow(scratch.left, s.tileRows*s.leftWidth), grow(scratch.lowRank, strip*s.stride)
@@ -228,6 +215,10 @@ func (s *sweep[T]) tile(tile int, opening bool, share *share[T], scratch *sweepS
 		if w.project {
 			s.multiply(byRows(image[first*s.width:], s.width), byRows(m, s.stride), byRows(s.basis, s.width), count, s.cols, s.width, false, ahead)
 		}
+	}
+	if w.square {
+		scratch.rest = grow(scratch.rest, s.tileRows*s.stride)
+		s.squareTile(share.products, iterate, scratch.left, scratch.rest, ahead)
 	}
 	if w.multiply {
 		s.multiply(byRows(share.products, s.stride), transposed(image, s.width), byRows(iterate, s.stride), s.width, rows, s.padded, !opening, ahead)
