@@ -20,6 +20,9 @@ import (
 	"github.com/spida-solver/spida/internal/report"
 )
 
+// codecFlicker is how far a still pixel of an 8-bit clip may jump at a key frame, though it shows no noise.
+const codecFlicker = 4.5 / 255
+
 // clipFlags are the flags that mean nothing for a matrix.
 var clipFlags = []string{"frames", "start", "scale", "grey", "fps"}
 
@@ -94,7 +97,11 @@ func (p *separation) runClip(s *session, path string, stack *picture.Picture) (*
 		s.figures = func() []report.Figure { return figures }
 	}
 	if p.mask != "" {
-		job.MarkForeground(clip.Matrix, result.Sparse, spread.Threshold(o, p.threshold, result.Negligible))
+		negligible := result.Negligible
+		if !clip.Deep && !clip.Native {
+			negligible = codecFlicker
+		}
+		job.MarkForeground(clip.Matrix, result.Sparse, spread.Threshold(o, p.threshold, negligible))
 	}
 	return o, p.writeParts(result, clip.Matrix, func(part part) error {
 		switch {

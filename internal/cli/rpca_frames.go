@@ -18,7 +18,7 @@ var asItIs = view{0, 1}
 
 // viewOf stretches a clip that does not run from black to white as a photo does, unless it has 8 bits.
 func viewOf(clip *video.Clip, spread job.Spread) view {
-	if spread.IsPhoto() || !(clip.Native || clip.Deep) || spread.Least == spread.Most {
+	if spread.IsPhoto() || (!clip.Native && !clip.Deep) || spread.Least == spread.Most {
 		return asItIs
 	}
 	if spread.Low == spread.High {

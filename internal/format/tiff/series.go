@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/format/nd"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 // A series is the pages that make up the image, by channel and then by slice.
@@ -43,13 +44,13 @@ func findSeries(f *file, stack bool) (*series, error) {
 		return s, nil
 	}
 	if about.pages() > len(alike) && len(alike) == 1 && first.isOneRun() {
-		return s, s.arrange(about, first.follower(about.pages()))
+		return s, s.follow(about)
 	}
 	if broken != nil {
 		return nil, DamageError{fmt.Errorf("%w after page %d", broken, len(all))}
 	}
 	if about.pages() > len(alike) {
-		return nil, DamageError{fmt.Errorf("it has %d of the %d pages that it describes", len(alike), about.pages())}
+		return nil, missingPages(len(alike), about.pages())
 	}
 	if about.pages() < len(alike) {
 		s.notes = append(s.notes, fmt.Sprintf("its first image is used, which has %d of the %d pages", about.pages(), len(alike)))
@@ -92,17 +93,26 @@ func (p *page) byteCount() int {
 	return int(min(float64(p.rows)*float64(p.rowBytes())*float64(p.samples/p.together), float64(len(p.data)+1)))
 }
 
-// follower gives the pages that follow p with no directory of their own, as in MetaMorph's stacks
-// and in ImageJ's of over 4 GB.
-func (p *page) follower(count int) func(index int) (*page, error) {
-	return func(index int) (*page, error) {
-		if room := max(0, len(p.data)-p.offsets.at(0)) / p.byteCount(); room < count {
-			return nil, DamageError{fmt.Errorf("it has %d of the %d pages that it describes", room, count)}
-		}
-		next := *p
-		next.shift = index * p.byteCount()
-		return &next, nil
+// follow takes the pages that follow the first with no directory of their own, as in MetaMorph's
+// stacks and in ImageJ's of over 4 GB.
+func (s *series) follow(about *description) error {
+	const bytesToListPage = 512
+	first, count := s.pages[0], about.pages()
+	if room := max(0, len(first.data)-first.offsets.at(0)) / first.byteCount(); room < count {
+		return missingPages(room, count)
 	}
+	if err := limits.Check("the list of pages", count, bytesToListPage); err != nil {
+		return err
+	}
+	return s.arrange(about, func(index int) (*page, error) {
+		next := *first
+		next.shift = index * first.byteCount()
+		return &next, nil
+	})
+}
+
+func missingPages(found, described int) error {
+	return DamageError{fmt.Errorf("it has %d of the %d pages that it describes", found, described)}
 }
 
 // arrange puts the pages in order. Besides the channels, one axis may be longer than 1.

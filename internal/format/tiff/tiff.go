@@ -102,6 +102,7 @@ func Decode(data []byte, o Options) (*Image, error) {
 	} else if s.channels == 1 && !s.indexed {
 		m.interpret(first)
 	}
+	m.Pixels = m.Pixels[:m.Channels*m.volume()]
 	return m, nil
 }
 
@@ -133,7 +134,6 @@ func (m *Image) interpret(p *page) {
 		}
 		m.Channels = 3
 	}
-	m.Pixels = m.Pixels[:m.Channels*m.volume()]
 }
 
 // takeAlpha moves channel c to Alpha, unless all of it is opaque.

@@ -108,6 +108,13 @@ func TestSeparatePlanesAreColoursUnlessAStackIsAskedFor(t *testing.T) {
 	}
 }
 
+func TestImageJPaletteOnlyColoursAStack(t *testing.T) {
+	wantPattern(t, content(t, "imagej-palette"), true, 1, 2)
+	if m, err := decode(content(t, "imagej-palette"), false); err != nil || m.Channels != 3 || m.plane(0)[1] != 0 || m.plane(1)[1] != 13.0/255 {
+		t.Errorf("one page is not green: %v", err)
+	}
+}
+
 func TestAlphaOfFloatsIsKept(t *testing.T) {
 	for _, channels := range []int{2, 3} {
 		m := &Image{Rows: 1, Cols: 2, Channels: channels, Pixels: []float64{1, 2, 3, 4, 5, 6}[:2*channels], White: 1,
