@@ -125,7 +125,7 @@ func (w *Set) Gram(dst dense.Matrix, first int, weights []float64, uniform bool)
 		dense.Syrk(dense.N, weights[0], w.block.Slice(0, order, 0, w.a.Rows), 0, dst)
 		return
 	}
-	const height = panelRows / 2
+	const height = panelRows / 4
 	var roots [height]float64
 	corner, side := dst.Slice(first, order, first, order), dst.Slice(first, order, 0, first)
 	for top, keep := 0, 0.0; top < w.a.Rows; top, keep = top+height, 1 {
@@ -134,7 +134,9 @@ func (w *Set) Gram(dst dense.Matrix, first int, weights []float64, uniform bool)
 			roots[i] = math.Sqrt(weights[top+i])
 		}
 		stride := (rows+7)&^7 | 8
-		w.panel = vector.Resized(w.panel, order*stride)
+		if order*stride > len(w.panel) {
+			w.panel = make([]float64, 2*order*stride)
+		}
 		panel := dense.Matrix{Rows: order, Cols: rows, Stride: stride, Data: w.panel}
 		for i := range order {
 			simd.Mul(panel.Row(i), w.columns[i].values[top:top+rows], roots[:rows])

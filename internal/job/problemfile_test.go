@@ -130,7 +130,7 @@ func unevenRegression() (a *mat.Dense, b []float64, files map[string]*array.Arra
 	return a, b, map[string]*array.Array{"A": {Shape: []int{rows, cols}, Data: a.RawMatrix().Data}, "b": {Shape: []int{rows}, Data: b}}
 }
 
-const regression = "data: {A: A, b: b}\nvariables: {x: columns(A)}\nminimize: sum_squares(A @ x - b)\n"
+const regressionFile = "data: {A: A, b: b}\nvariables: {x: columns(A)}\nminimize: sum_squares(A @ x - b)\n"
 
 func TestUnevenColumns(t *testing.T) {
 	a, b, files := unevenRegression()
@@ -138,7 +138,7 @@ func TestUnevenColumns(t *testing.T) {
 	if err := want.SolveVec(a, mat.NewVecDense(len(b), b)); err != nil {
 		t.Fatal(err)
 	}
-	r := solveText(t, regression, files, spida.Settings{Tol: 1e-9, MaxIter: 500})
+	r := solveText(t, regressionFile, files, spida.Settings{Tol: 1e-9, MaxIter: 500})
 	for j, got := range r.Variables[0].Data {
 		if r.Status != spida.Optimal || math.Abs(got/want.AtVec(j)-1) > 1e-6 {
 			t.Errorf("%v: x[%d] is %g, want %g", r.Status, j, got, want.AtVec(j))
@@ -148,7 +148,7 @@ func TestUnevenColumns(t *testing.T) {
 
 func TestResumeEndsOnTheSameBits(t *testing.T) {
 	_, _, files := unevenRegression()
-	text, path := regression+"subject_to: x >= 0", filepath.Join(t.TempDir(), "state")
+	text, path := regressionFile+"subject_to: x >= 0", filepath.Join(t.TempDir(), "state")
 	for _, method := range []spida.Method{"", composite.Refitted, composite.MatrixFree} {
 		whole := solveText(t, text, files, spida.Settings{Tol: 1e-12, Method: method})
 		solveText(t, text, files, spida.Settings{Tol: 1e-12, Method: method, MaxIter: 7, Checkpoint: path})
