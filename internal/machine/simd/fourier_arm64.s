@@ -38,356 +38,380 @@ TEXT ·butterflies32NEON(SB), $576-65
 
 group3:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce268a6 // ldr q6, [x5, x2]
 	WORD $0x8b0200a7 // add x7, x5, x2, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
 	WORD $0x8b020408 // add x8, x0, x2, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad420d02 // ldp q2, q3, [x8, #64]
+	WORD $0x3dc00106 // ldr q6, [x8, #0]
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
 	WORD $0x8b0204a9 // add x9, x5, x2, lsl #1
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
-	WORD $0x4e24d410 // fadd v16.4s, v0.4s, v4.4s
-	WORD $0x4e25d431 // fadd v17.4s, v1.4s, v5.4s
-	WORD $0x4e26d452 // fadd v18.4s, v2.4s, v6.4s
-	WORD $0x4e27d473 // fadd v19.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
+	WORD $0x3dc0012a // ldr q10, [x9, #0]
+	WORD $0x3dc0112b // ldr q11, [x9, #64]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3ce3680a // ldr q10, [x0, x3]
 	WORD $0x8b03000a // add x10, x0, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc0114b // ldr q11, [x10, #64]
+	WORD $0x3ce368ae // ldr q14, [x5, x3]
 	WORD $0x8b0300ab // add x11, x5, x3, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e24d414 // fadd v20.4s, v0.4s, v4.4s
-	WORD $0x4e25d435 // fadd v21.4s, v1.4s, v5.4s
-	WORD $0x4e26d456 // fadd v22.4s, v2.4s, v6.4s
-	WORD $0x4e27d477 // fadd v23.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc0116f // ldr q15, [x11, #64]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800010 // str q16, [x0, #0]
+	WORD $0x3d801011 // str q17, [x0, #64]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8000ac // str q12, [x5, #0]
+	WORD $0x3d8010ad // str q13, [x5, #64]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80010c // str q12, [x8, #0]
+	WORD $0x3d80110d // str q13, [x8, #64]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800124 // str q4, [x9, #0]
+	WORD $0x3d801125 // str q5, [x9, #64]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3ca2680d // str q13, [x0, x2]
+	WORD $0x3d8010ce // str q14, [x6, #64]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3ca268a4 // str q4, [x5, x2]
+	WORD $0x3d8010e5 // str q5, [x7, #64]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3ca368a5 // str q5, [x5, x3]
+	WORD $0x3d801166 // str q6, [x11, #64]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad004410 // stp q16, q17, [x0, #0]
-	WORD $0xad024c12 // stp q18, q19, [x0, #64]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xad0004a0 // stp q0, q1, [x5, #0]
-	WORD $0xad020ca2 // stp q2, q3, [x5, #64]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xad000520 // stp q0, q1, [x9, #0]
-	WORD $0xad020d22 // stp q2, q3, [x9, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0028c7 // stp q7, q10, [x6, #0]
-	WORD $0xad0230cb // stp q11, q12, [x6, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad002967 // stp q7, q10, [x11, #0]
-	WORD $0xad02316b // stp q11, q12, [x11, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad000540 // stp q0, q1, [x10, #0]
-	WORD $0xad020d42 // stp q2, q3, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x3dc0052a // ldr q10, [x9, #16]
+	WORD $0x3dc0152b // ldr q11, [x9, #80]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc0054a // ldr q10, [x10, #16]
+	WORD $0x3dc0154b // ldr q11, [x10, #80]
+	WORD $0x3dc0056e // ldr q14, [x11, #16]
+	WORD $0x3dc0156f // ldr q15, [x11, #80]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800410 // str q16, [x0, #16]
+	WORD $0x3d801411 // str q17, [x0, #80]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8004ac // str q12, [x5, #16]
+	WORD $0x3d8014ad // str q13, [x5, #80]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80050c // str q12, [x8, #16]
+	WORD $0x3d80150d // str q13, [x8, #80]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800524 // str q4, [x9, #16]
+	WORD $0x3d801525 // str q5, [x9, #80]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d8004cd // str q13, [x6, #16]
+	WORD $0x3d8014ce // str q14, [x6, #80]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e5 // str q5, [x7, #80]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800565 // str q5, [x11, #16]
+	WORD $0x3d801566 // str q6, [x11, #80]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x3dc0092a // ldr q10, [x9, #32]
+	WORD $0x3dc0192b // ldr q11, [x9, #96]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc0094a // ldr q10, [x10, #32]
+	WORD $0x3dc0194b // ldr q11, [x10, #96]
+	WORD $0x3dc0096e // ldr q14, [x11, #32]
+	WORD $0x3dc0196f // ldr q15, [x11, #96]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800810 // str q16, [x0, #32]
+	WORD $0x3d801811 // str q17, [x0, #96]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8008ac // str q12, [x5, #32]
+	WORD $0x3d8018ad // str q13, [x5, #96]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80090c // str q12, [x8, #32]
+	WORD $0x3d80190d // str q13, [x8, #96]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800924 // str q4, [x9, #32]
+	WORD $0x3d801925 // str q5, [x9, #96]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d8008cd // str q13, [x6, #32]
+	WORD $0x3d8018ce // str q14, [x6, #96]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e5 // str q5, [x7, #96]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800965 // str q5, [x11, #32]
+	WORD $0x3d801966 // str q6, [x11, #96]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad430d02 // ldp q2, q3, [x8, #96]
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0x4e24d410 // fadd v16.4s, v0.4s, v4.4s
-	WORD $0x4e25d431 // fadd v17.4s, v1.4s, v5.4s
-	WORD $0x4e26d452 // fadd v18.4s, v2.4s, v6.4s
-	WORD $0x4e27d473 // fadd v19.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e24d414 // fadd v20.4s, v0.4s, v4.4s
-	WORD $0x4e25d435 // fadd v21.4s, v1.4s, v5.4s
-	WORD $0x4e26d456 // fadd v22.4s, v2.4s, v6.4s
-	WORD $0x4e27d477 // fadd v23.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad014410 // stp q16, q17, [x0, #32]
-	WORD $0xad034c12 // stp q18, q19, [x0, #96]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xad0104a0 // stp q0, q1, [x5, #32]
-	WORD $0xad030ca2 // stp q2, q3, [x5, #96]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xad010520 // stp q0, q1, [x9, #32]
-	WORD $0xad030d22 // stp q2, q3, [x9, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0128c7 // stp q7, q10, [x6, #32]
-	WORD $0xad0330cb // stp q11, q12, [x6, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad012967 // stp q7, q10, [x11, #32]
-	WORD $0xad03316b // stp q11, q12, [x11, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad010540 // stp q0, q1, [x10, #32]
-	WORD $0xad030d42 // stp q2, q3, [x10, #96]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x3dc00d2a // ldr q10, [x9, #48]
+	WORD $0x3dc01d2b // ldr q11, [x9, #112]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc00d4a // ldr q10, [x10, #48]
+	WORD $0x3dc01d4b // ldr q11, [x10, #112]
+	WORD $0x3dc00d6e // ldr q14, [x11, #48]
+	WORD $0x3dc01d6f // ldr q15, [x11, #112]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800c10 // str q16, [x0, #48]
+	WORD $0x3d801c11 // str q17, [x0, #112]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d800cac // str q12, [x5, #48]
+	WORD $0x3d801cad // str q13, [x5, #112]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d800d0c // str q12, [x8, #48]
+	WORD $0x3d801d0d // str q13, [x8, #112]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800d24 // str q4, [x9, #48]
+	WORD $0x3d801d25 // str q5, [x9, #112]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d800ccd // str q13, [x6, #48]
+	WORD $0x3d801cce // str q14, [x6, #112]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce5 // str q5, [x7, #112]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800d65 // str q5, [x11, #48]
+	WORD $0x3d801d66 // str q6, [x11, #112]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -427,496 +451,548 @@ group6:
 
 repeat8:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
+	WORD $0x3dc01123 // ldr q3, [x9, #64]
+	WORD $0x3ce36906 // ldr q6, [x8, x3]
 	WORD $0x8b03010a // add x10, x8, x3, lsl #0
-	WORD $0xad401544 // ldp q4, q5, [x10, #0]
-	WORD $0xad421d46 // ldp q6, q7, [x10, #64]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc01147 // ldr q7, [x10, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
 	WORD $0x8b03040b // add x11, x0, x3, lsl #1
-	WORD $0xad400560 // ldp q0, q1, [x11, #0]
-	WORD $0xad420d62 // ldp q2, q3, [x11, #64]
+	WORD $0x3dc00166 // ldr q6, [x11, #0]
+	WORD $0x3dc01167 // ldr q7, [x11, #64]
 	WORD $0x8b03050c // add x12, x8, x3, lsl #1
-	WORD $0xad401584 // ldp q4, q5, [x12, #0]
-	WORD $0xad421d86 // ldp q6, q7, [x12, #64]
-	WORD $0x4e24d410 // fadd v16.4s, v0.4s, v4.4s
-	WORD $0x4e25d431 // fadd v17.4s, v1.4s, v5.4s
-	WORD $0x4e26d452 // fadd v18.4s, v2.4s, v6.4s
-	WORD $0x4e27d473 // fadd v19.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
+	WORD $0x3dc0018a // ldr q10, [x12, #0]
+	WORD $0x3dc0118b // ldr q11, [x12, #64]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3ce4680a // ldr q10, [x0, x4]
 	WORD $0x8b04000d // add x13, x0, x4, lsl #0
-	WORD $0xad4005a0 // ldp q0, q1, [x13, #0]
-	WORD $0xad420da2 // ldp q2, q3, [x13, #64]
+	WORD $0x3dc011ab // ldr q11, [x13, #64]
+	WORD $0x3ce4690e // ldr q14, [x8, x4]
 	WORD $0x8b04010e // add x14, x8, x4, lsl #0
-	WORD $0xad4015c4 // ldp q4, q5, [x14, #0]
-	WORD $0xad421dc6 // ldp q6, q7, [x14, #64]
-	WORD $0x4e24d414 // fadd v20.4s, v0.4s, v4.4s
-	WORD $0x4e25d435 // fadd v21.4s, v1.4s, v5.4s
-	WORD $0x4e26d456 // fadd v22.4s, v2.4s, v6.4s
-	WORD $0x4e27d477 // fadd v23.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc011cf // ldr q15, [x14, #64]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800010 // str q16, [x0, #0]
+	WORD $0x3d801011 // str q17, [x0, #64]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0xbd4018ce // ldr s14, [x6, #24]
+	WORD $0xbd401ccf // ldr s15, [x6, #28]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800110 // str q16, [x8, #0]
+	WORD $0x3d80110c // str q12, [x8, #64]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0xbd4008ce // ldr s14, [x6, #8]
+	WORD $0xbd400ccf // ldr s15, [x6, #12]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800170 // str q16, [x11, #0]
+	WORD $0x3d80116c // str q12, [x11, #64]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0xbd4028c8 // ldr s8, [x6, #40]
+	WORD $0xbd402cc9 // ldr s9, [x6, #44]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d80018c // str q12, [x12, #0]
+	WORD $0x3d801184 // str q4, [x12, #64]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0xbd4000c9 // ldr s9, [x6, #0]
+	WORD $0xbd4004cf // ldr s15, [x6, #4]
+	WORD $0x4f8991b0 // fmul v16.4s, v13.4s, v9.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f51d0 // fmls v16.4s, v14.4s, v15.s[0]
+	WORD $0x4f8911cd // fmla v13.4s, v14.4s, v9.s[0]
+	WORD $0x3ca36810 // str q16, [x0, x3]
+	WORD $0x3d80112d // str q13, [x9, #64]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0xbd4020c8 // ldr s8, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3ca3690c // str q12, [x8, x3]
+	WORD $0x3d801144 // str q4, [x10, #64]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0xbd4030c3 // ldr s3, [x6, #48]
+	WORD $0xbd4034c7 // ldr s7, [x6, #52]
+	WORD $0x4f8390a8 // fmul v8.4s, v5.4s, v3.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f8750c8 // fmls v8.4s, v6.4s, v7.s[0]
+	WORD $0x4f8310c5 // fmla v5.4s, v6.4s, v3.s[0]
+	WORD $0x3ca46908 // str q8, [x8, x4]
+	WORD $0x3d8011c5 // str q5, [x14, #64]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d8011a0 // str q0, [x13, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00522 // ldr q2, [x9, #16]
+	WORD $0x3dc01523 // ldr q3, [x9, #80]
+	WORD $0x3dc00546 // ldr q6, [x10, #16]
+	WORD $0x3dc01547 // ldr q7, [x10, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad004410 // stp q16, q17, [x0, #0]
-	WORD $0xad024c12 // stp q18, q19, [x0, #64]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f88900a // fmul v10.4s, v0.4s, v8.s[0]
-	WORD $0x4f88902b // fmul v11.4s, v1.4s, v8.s[0]
-	WORD $0x4f899000 // fmul v0.4s, v0.4s, v9.s[0]
-	WORD $0x4f899021 // fmul v1.4s, v1.4s, v9.s[0]
-	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
-	WORD $0x4f89506b // fmls v11.4s, v3.4s, v9.s[0]
-	WORD $0x4f881040 // fmla v0.4s, v2.4s, v8.s[0]
-	WORD $0x4f881061 // fmla v1.4s, v3.4s, v8.s[0]
-	WORD $0xad002d0a // stp q10, q11, [x8, #0]
-	WORD $0xad020500 // stp q0, q1, [x8, #64]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xbd4008c8 // ldr s8, [x6, #8]
-	WORD $0xbd400cc9 // ldr s9, [x6, #12]
-	WORD $0x4f88900a // fmul v10.4s, v0.4s, v8.s[0]
-	WORD $0x4f88902b // fmul v11.4s, v1.4s, v8.s[0]
-	WORD $0x4f899000 // fmul v0.4s, v0.4s, v9.s[0]
-	WORD $0x4f899021 // fmul v1.4s, v1.4s, v9.s[0]
-	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
-	WORD $0x4f89506b // fmls v11.4s, v3.4s, v9.s[0]
-	WORD $0x4f881040 // fmla v0.4s, v2.4s, v8.s[0]
-	WORD $0x4f881061 // fmla v1.4s, v3.4s, v8.s[0]
-	WORD $0xad002d6a // stp q10, q11, [x11, #0]
-	WORD $0xad020560 // stp q0, q1, [x11, #64]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xbd4028c4 // ldr s4, [x6, #40]
-	WORD $0xbd402cc5 // ldr s5, [x6, #44]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001d86 // stp q6, q7, [x12, #0]
-	WORD $0xad020580 // stp q0, q1, [x12, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xbd4000c6 // ldr s6, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8690ee // fmul v14.4s, v7.4s, v6.s[0]
-	WORD $0x4f86914f // fmul v15.4s, v10.4s, v6.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d518f // fmls v15.4s, v12.4s, v13.s[0]
-	WORD $0x4f861167 // fmla v7.4s, v11.4s, v6.s[0]
-	WORD $0x4f86118a // fmla v10.4s, v12.4s, v6.s[0]
-	WORD $0xad003d2e // stp q14, q15, [x9, #0]
-	WORD $0xad022927 // stp q7, q10, [x9, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xbd4020c4 // ldr s4, [x6, #32]
-	WORD $0xbd4024c5 // ldr s5, [x6, #36]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001d46 // stp q6, q7, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xbd4030c6 // ldr s6, [x6, #48]
-	WORD $0xbd4034cd // ldr s13, [x6, #52]
-	WORD $0x4f8690ee // fmul v14.4s, v7.4s, v6.s[0]
-	WORD $0x4f86914f // fmul v15.4s, v10.4s, v6.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d518f // fmls v15.4s, v12.4s, v13.s[0]
-	WORD $0x4f861167 // fmla v7.4s, v11.4s, v6.s[0]
-	WORD $0x4f86118a // fmla v10.4s, v12.4s, v6.s[0]
-	WORD $0xad003dce // stp q14, q15, [x14, #0]
-	WORD $0xad0229c7 // stp q7, q10, [x14, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001da6 // stp q6, q7, [x13, #0]
-	WORD $0xad0205a0 // stp q0, q1, [x13, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01567 // ldr q7, [x11, #80]
+	WORD $0x3dc0058a // ldr q10, [x12, #16]
+	WORD $0x3dc0158b // ldr q11, [x12, #80]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc005aa // ldr q10, [x13, #16]
+	WORD $0x3dc015ab // ldr q11, [x13, #80]
+	WORD $0x3dc005ce // ldr q14, [x14, #16]
+	WORD $0x3dc015cf // ldr q15, [x14, #80]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800410 // str q16, [x0, #16]
+	WORD $0x3d801411 // str q17, [x0, #80]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0xbd4018ce // ldr s14, [x6, #24]
+	WORD $0xbd401ccf // ldr s15, [x6, #28]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800510 // str q16, [x8, #16]
+	WORD $0x3d80150c // str q12, [x8, #80]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0xbd4008ce // ldr s14, [x6, #8]
+	WORD $0xbd400ccf // ldr s15, [x6, #12]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800570 // str q16, [x11, #16]
+	WORD $0x3d80156c // str q12, [x11, #80]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0xbd4028c8 // ldr s8, [x6, #40]
+	WORD $0xbd402cc9 // ldr s9, [x6, #44]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d80058c // str q12, [x12, #16]
+	WORD $0x3d801584 // str q4, [x12, #80]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0xbd4000c9 // ldr s9, [x6, #0]
+	WORD $0xbd4004cf // ldr s15, [x6, #4]
+	WORD $0x4f8991b0 // fmul v16.4s, v13.4s, v9.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f51d0 // fmls v16.4s, v14.4s, v15.s[0]
+	WORD $0x4f8911cd // fmla v13.4s, v14.4s, v9.s[0]
+	WORD $0x3d800530 // str q16, [x9, #16]
+	WORD $0x3d80152d // str q13, [x9, #80]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0xbd4020c8 // ldr s8, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d80054c // str q12, [x10, #16]
+	WORD $0x3d801544 // str q4, [x10, #80]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0xbd4030c3 // ldr s3, [x6, #48]
+	WORD $0xbd4034c7 // ldr s7, [x6, #52]
+	WORD $0x4f8390a8 // fmul v8.4s, v5.4s, v3.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f8750c8 // fmls v8.4s, v6.4s, v7.s[0]
+	WORD $0x4f8310c5 // fmla v5.4s, v6.4s, v3.s[0]
+	WORD $0x3d8005c8 // str q8, [x14, #16]
+	WORD $0x3d8015c5 // str q5, [x14, #80]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d8005a4 // str q4, [x13, #16]
+	WORD $0x3d8015a0 // str q0, [x13, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00922 // ldr q2, [x9, #32]
+	WORD $0x3dc01923 // ldr q3, [x9, #96]
+	WORD $0x3dc00946 // ldr q6, [x10, #32]
+	WORD $0x3dc01947 // ldr q7, [x10, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xad411544 // ldp q4, q5, [x10, #32]
-	WORD $0xad431d46 // ldp q6, q7, [x10, #96]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01967 // ldr q7, [x11, #96]
+	WORD $0x3dc0098a // ldr q10, [x12, #32]
+	WORD $0x3dc0198b // ldr q11, [x12, #96]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc009aa // ldr q10, [x13, #32]
+	WORD $0x3dc019ab // ldr q11, [x13, #96]
+	WORD $0x3dc009ce // ldr q14, [x14, #32]
+	WORD $0x3dc019cf // ldr q15, [x14, #96]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800810 // str q16, [x0, #32]
+	WORD $0x3d801811 // str q17, [x0, #96]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0xbd4018ce // ldr s14, [x6, #24]
+	WORD $0xbd401ccf // ldr s15, [x6, #28]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800910 // str q16, [x8, #32]
+	WORD $0x3d80190c // str q12, [x8, #96]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0xbd4008ce // ldr s14, [x6, #8]
+	WORD $0xbd400ccf // ldr s15, [x6, #12]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800970 // str q16, [x11, #32]
+	WORD $0x3d80196c // str q12, [x11, #96]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0xbd4028c8 // ldr s8, [x6, #40]
+	WORD $0xbd402cc9 // ldr s9, [x6, #44]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d80098c // str q12, [x12, #32]
+	WORD $0x3d801984 // str q4, [x12, #96]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0xbd4000c9 // ldr s9, [x6, #0]
+	WORD $0xbd4004cf // ldr s15, [x6, #4]
+	WORD $0x4f8991b0 // fmul v16.4s, v13.4s, v9.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f51d0 // fmls v16.4s, v14.4s, v15.s[0]
+	WORD $0x4f8911cd // fmla v13.4s, v14.4s, v9.s[0]
+	WORD $0x3d800930 // str q16, [x9, #32]
+	WORD $0x3d80192d // str q13, [x9, #96]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0xbd4020c8 // ldr s8, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d80094c // str q12, [x10, #32]
+	WORD $0x3d801944 // str q4, [x10, #96]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0xbd4030c3 // ldr s3, [x6, #48]
+	WORD $0xbd4034c7 // ldr s7, [x6, #52]
+	WORD $0x4f8390a8 // fmul v8.4s, v5.4s, v3.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f8750c8 // fmls v8.4s, v6.4s, v7.s[0]
+	WORD $0x4f8310c5 // fmla v5.4s, v6.4s, v3.s[0]
+	WORD $0x3d8009c8 // str q8, [x14, #32]
+	WORD $0x3d8019c5 // str q5, [x14, #96]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d8009a4 // str q4, [x13, #32]
+	WORD $0x3d8019a0 // str q0, [x13, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00d22 // ldr q2, [x9, #48]
+	WORD $0x3dc01d23 // ldr q3, [x9, #112]
+	WORD $0x3dc00d46 // ldr q6, [x10, #48]
+	WORD $0x3dc01d47 // ldr q7, [x10, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410560 // ldp q0, q1, [x11, #32]
-	WORD $0xad430d62 // ldp q2, q3, [x11, #96]
-	WORD $0xad411584 // ldp q4, q5, [x12, #32]
-	WORD $0xad431d86 // ldp q6, q7, [x12, #96]
-	WORD $0x4e24d410 // fadd v16.4s, v0.4s, v4.4s
-	WORD $0x4e25d431 // fadd v17.4s, v1.4s, v5.4s
-	WORD $0x4e26d452 // fadd v18.4s, v2.4s, v6.4s
-	WORD $0x4e27d473 // fadd v19.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
-	WORD $0xad4105a0 // ldp q0, q1, [x13, #32]
-	WORD $0xad430da2 // ldp q2, q3, [x13, #96]
-	WORD $0xad4115c4 // ldp q4, q5, [x14, #32]
-	WORD $0xad431dc6 // ldp q6, q7, [x14, #96]
-	WORD $0x4e24d414 // fadd v20.4s, v0.4s, v4.4s
-	WORD $0x4e25d435 // fadd v21.4s, v1.4s, v5.4s
-	WORD $0x4e26d456 // fadd v22.4s, v2.4s, v6.4s
-	WORD $0x4e27d477 // fadd v23.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad014410 // stp q16, q17, [x0, #32]
-	WORD $0xad034c12 // stp q18, q19, [x0, #96]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f88900a // fmul v10.4s, v0.4s, v8.s[0]
-	WORD $0x4f88902b // fmul v11.4s, v1.4s, v8.s[0]
-	WORD $0x4f899000 // fmul v0.4s, v0.4s, v9.s[0]
-	WORD $0x4f899021 // fmul v1.4s, v1.4s, v9.s[0]
-	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
-	WORD $0x4f89506b // fmls v11.4s, v3.4s, v9.s[0]
-	WORD $0x4f881040 // fmla v0.4s, v2.4s, v8.s[0]
-	WORD $0x4f881061 // fmla v1.4s, v3.4s, v8.s[0]
-	WORD $0xad012d0a // stp q10, q11, [x8, #32]
-	WORD $0xad030500 // stp q0, q1, [x8, #96]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xbd4008c8 // ldr s8, [x6, #8]
-	WORD $0xbd400cc9 // ldr s9, [x6, #12]
-	WORD $0x4f88900a // fmul v10.4s, v0.4s, v8.s[0]
-	WORD $0x4f88902b // fmul v11.4s, v1.4s, v8.s[0]
-	WORD $0x4f899000 // fmul v0.4s, v0.4s, v9.s[0]
-	WORD $0x4f899021 // fmul v1.4s, v1.4s, v9.s[0]
-	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
-	WORD $0x4f89506b // fmls v11.4s, v3.4s, v9.s[0]
-	WORD $0x4f881040 // fmla v0.4s, v2.4s, v8.s[0]
-	WORD $0x4f881061 // fmla v1.4s, v3.4s, v8.s[0]
-	WORD $0xad012d6a // stp q10, q11, [x11, #32]
-	WORD $0xad030560 // stp q0, q1, [x11, #96]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xbd4028c4 // ldr s4, [x6, #40]
-	WORD $0xbd402cc5 // ldr s5, [x6, #44]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011d86 // stp q6, q7, [x12, #32]
-	WORD $0xad030580 // stp q0, q1, [x12, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xbd4000c6 // ldr s6, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8690ee // fmul v14.4s, v7.4s, v6.s[0]
-	WORD $0x4f86914f // fmul v15.4s, v10.4s, v6.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d518f // fmls v15.4s, v12.4s, v13.s[0]
-	WORD $0x4f861167 // fmla v7.4s, v11.4s, v6.s[0]
-	WORD $0x4f86118a // fmla v10.4s, v12.4s, v6.s[0]
-	WORD $0xad013d2e // stp q14, q15, [x9, #32]
-	WORD $0xad032927 // stp q7, q10, [x9, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xbd4020c4 // ldr s4, [x6, #32]
-	WORD $0xbd4024c5 // ldr s5, [x6, #36]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011d46 // stp q6, q7, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xbd4030c6 // ldr s6, [x6, #48]
-	WORD $0xbd4034cd // ldr s13, [x6, #52]
-	WORD $0x4f8690ee // fmul v14.4s, v7.4s, v6.s[0]
-	WORD $0x4f86914f // fmul v15.4s, v10.4s, v6.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d518f // fmls v15.4s, v12.4s, v13.s[0]
-	WORD $0x4f861167 // fmla v7.4s, v11.4s, v6.s[0]
-	WORD $0x4f86118a // fmla v10.4s, v12.4s, v6.s[0]
-	WORD $0xad013dce // stp q14, q15, [x14, #32]
-	WORD $0xad0329c7 // stp q7, q10, [x14, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011da6 // stp q6, q7, [x13, #32]
-	WORD $0xad0305a0 // stp q0, q1, [x13, #96]
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d67 // ldr q7, [x11, #112]
+	WORD $0x3dc00d8a // ldr q10, [x12, #48]
+	WORD $0x3dc01d8b // ldr q11, [x12, #112]
+	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x3dc00daa // ldr q10, [x13, #48]
+	WORD $0x3dc01dab // ldr q11, [x13, #112]
+	WORD $0x3dc00dce // ldr q14, [x14, #48]
+	WORD $0x3dc01dcf // ldr q15, [x14, #112]
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800c10 // str q16, [x0, #48]
+	WORD $0x3d801c11 // str q17, [x0, #112]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0xbd4018ce // ldr s14, [x6, #24]
+	WORD $0xbd401ccf // ldr s15, [x6, #28]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800d10 // str q16, [x8, #48]
+	WORD $0x3d801d0c // str q12, [x8, #112]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0xbd4008ce // ldr s14, [x6, #8]
+	WORD $0xbd400ccf // ldr s15, [x6, #12]
+	WORD $0x4f8e9190 // fmul v16.4s, v12.4s, v14.s[0]
+	WORD $0x4f8f918c // fmul v12.4s, v12.4s, v15.s[0]
+	WORD $0x4f8f51b0 // fmls v16.4s, v13.4s, v15.s[0]
+	WORD $0x4f8e11ac // fmla v12.4s, v13.4s, v14.s[0]
+	WORD $0x3d800d70 // str q16, [x11, #48]
+	WORD $0x3d801d6c // str q12, [x11, #112]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0xbd4028c8 // ldr s8, [x6, #40]
+	WORD $0xbd402cc9 // ldr s9, [x6, #44]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d800d8c // str q12, [x12, #48]
+	WORD $0x3d801d84 // str q4, [x12, #112]
+	WORD $0x4e27d404 // fadd v4.4s, v0.4s, v7.4s
+	WORD $0x4ea6d425 // fsub v5.4s, v1.4s, v6.4s
+	WORD $0x4e2bd448 // fadd v8.4s, v2.4s, v11.4s
+	WORD $0x4eaad469 // fsub v9.4s, v3.4s, v10.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0xbd4000c9 // ldr s9, [x6, #0]
+	WORD $0xbd4004cf // ldr s15, [x6, #4]
+	WORD $0x4f8991b0 // fmul v16.4s, v13.4s, v9.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f51d0 // fmls v16.4s, v14.4s, v15.s[0]
+	WORD $0x4f8911cd // fmla v13.4s, v14.4s, v9.s[0]
+	WORD $0x3d800d30 // str q16, [x9, #48]
+	WORD $0x3d801d2d // str q13, [x9, #112]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0xbd4020c8 // ldr s8, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f88908c // fmul v12.4s, v4.4s, v8.s[0]
+	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
+	WORD $0x4f8950ac // fmls v12.4s, v5.4s, v9.s[0]
+	WORD $0x4f8810a4 // fmla v4.4s, v5.4s, v8.s[0]
+	WORD $0x3d800d4c // str q12, [x10, #48]
+	WORD $0x3d801d44 // str q4, [x10, #112]
+	WORD $0x4ea7d400 // fsub v0.4s, v0.4s, v7.4s
+	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
+	WORD $0x4eabd442 // fsub v2.4s, v2.4s, v11.4s
+	WORD $0x4e2ad463 // fadd v3.4s, v3.4s, v10.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0xbd4030c3 // ldr s3, [x6, #48]
+	WORD $0xbd4034c7 // ldr s7, [x6, #52]
+	WORD $0x4f8390a8 // fmul v8.4s, v5.4s, v3.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f8750c8 // fmls v8.4s, v6.4s, v7.s[0]
+	WORD $0x4f8310c5 // fmla v5.4s, v6.4s, v3.s[0]
+	WORD $0x3d800dc8 // str q8, [x14, #48]
+	WORD $0x3d801dc5 // str q5, [x14, #112]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831080 // fmla v0.4s, v4.4s, v3.s[0]
+	WORD $0x4f831041 // fmla v1.4s, v2.4s, v3.s[0]
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d800da4 // str q4, [x13, #48]
+	WORD $0x3d801da0 // str q0, [x13, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9100e0c6 // add x6, x6, #56
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -955,356 +1031,380 @@ other5:
 
 group11:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce268a6 // ldr q6, [x5, x2]
 	WORD $0x8b0200a7 // add x7, x5, x2, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4e24d40e // fadd v14.4s, v0.4s, v4.4s
-	WORD $0x4e25d42f // fadd v15.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x8b020408 // add x8, x0, x2, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad420d02 // ldp q2, q3, [x8, #64]
+	WORD $0x3dc00106 // ldr q6, [x8, #0]
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
 	WORD $0x8b0204a9 // add x9, x5, x2, lsl #1
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
-	WORD $0x4e26d450 // fadd v16.4s, v2.4s, v6.4s
-	WORD $0x4e27d471 // fadd v17.4s, v3.4s, v7.4s
-	WORD $0x4e24d412 // fadd v18.4s, v0.4s, v4.4s
-	WORD $0x4e25d433 // fadd v19.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad088fe2 // stp q2, q3, [sp, #272]
-	WORD $0xad0a87e0 // stp q0, q1, [sp, #336]
+	WORD $0x3dc0012a // ldr q10, [x9, #0]
+	WORD $0x3dc0112b // ldr q11, [x9, #64]
+	WORD $0x4e2bd4ec // fadd v12.4s, v7.4s, v11.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x3ce3680a // ldr q10, [x0, x3]
 	WORD $0x8b03000a // add x10, x0, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc0114b // ldr q11, [x10, #64]
+	WORD $0x3ce368ae // ldr q14, [x5, x3]
 	WORD $0x8b0300ab // add x11, x5, x3, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e26d454 // fadd v20.4s, v2.4s, v6.4s
-	WORD $0x4e27d475 // fadd v21.4s, v3.4s, v7.4s
-	WORD $0x4e24d416 // fadd v22.4s, v0.4s, v4.4s
-	WORD $0x4e25d437 // fadd v23.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc0116f // ldr q15, [x11, #64]
+	WORD $0x4e2fd570 // fadd v16.4s, v11.4s, v15.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800011 // str q17, [x0, #0]
+	WORD $0x3d801010 // str q16, [x0, #64]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8000ad // str q13, [x5, #0]
+	WORD $0x3d8010ac // str q12, [x5, #64]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80010d // str q13, [x8, #0]
+	WORD $0x3d80110c // str q12, [x8, #64]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800125 // str q5, [x9, #0]
+	WORD $0x3d801124 // str q4, [x9, #64]
+	WORD $0x4e26d424 // fadd v4.4s, v1.4s, v6.4s
+	WORD $0x4ea7d405 // fsub v5.4s, v0.4s, v7.4s
+	WORD $0x4e2ad468 // fadd v8.4s, v3.4s, v10.4s
+	WORD $0x4eabd449 // fsub v9.4s, v2.4s, v11.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3ca2680e // str q14, [x0, x2]
+	WORD $0x3d8010cd // str q13, [x6, #64]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3ca268a5 // str q5, [x5, x2]
+	WORD $0x3d8010e4 // str q4, [x7, #64]
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e27d400 // fadd v0.4s, v0.4s, v7.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
+	WORD $0x4ea2d464 // fsub v4.4s, v3.4s, v2.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3ca368a6 // str q6, [x5, x3]
+	WORD $0x3d801165 // str q5, [x11, #64]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad0c8fe2 // stp q2, q3, [sp, #400]
-	WORD $0xad0e87e0 // stp q0, q1, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad024410 // stp q16, q17, [x0, #64]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xad000d02 // stp q2, q3, [x8, #0]
-	WORD $0xad020500 // stp q0, q1, [x8, #64]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xad000d22 // stp q2, q3, [x9, #0]
-	WORD $0xad020520 // stp q0, q1, [x9, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0030cb // stp q11, q12, [x6, #0]
-	WORD $0xad0228c7 // stp q7, q10, [x6, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad000ce2 // stp q2, q3, [x7, #0]
-	WORD $0xad0204e0 // stp q0, q1, [x7, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad00316b // stp q11, q12, [x11, #0]
-	WORD $0xad022967 // stp q7, q10, [x11, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad000d42 // stp q2, q3, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x3dc0052a // ldr q10, [x9, #16]
+	WORD $0x3dc0152b // ldr q11, [x9, #80]
+	WORD $0x4e2bd4ec // fadd v12.4s, v7.4s, v11.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x3dc0054a // ldr q10, [x10, #16]
+	WORD $0x3dc0154b // ldr q11, [x10, #80]
+	WORD $0x3dc0056e // ldr q14, [x11, #16]
+	WORD $0x3dc0156f // ldr q15, [x11, #80]
+	WORD $0x4e2fd570 // fadd v16.4s, v11.4s, v15.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800411 // str q17, [x0, #16]
+	WORD $0x3d801410 // str q16, [x0, #80]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8004ad // str q13, [x5, #16]
+	WORD $0x3d8014ac // str q12, [x5, #80]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80050d // str q13, [x8, #16]
+	WORD $0x3d80150c // str q12, [x8, #80]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800525 // str q5, [x9, #16]
+	WORD $0x3d801524 // str q4, [x9, #80]
+	WORD $0x4e26d424 // fadd v4.4s, v1.4s, v6.4s
+	WORD $0x4ea7d405 // fsub v5.4s, v0.4s, v7.4s
+	WORD $0x4e2ad468 // fadd v8.4s, v3.4s, v10.4s
+	WORD $0x4eabd449 // fsub v9.4s, v2.4s, v11.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d8004ce // str q14, [x6, #16]
+	WORD $0x3d8014cd // str q13, [x6, #80]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d8004e5 // str q5, [x7, #16]
+	WORD $0x3d8014e4 // str q4, [x7, #80]
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e27d400 // fadd v0.4s, v0.4s, v7.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
+	WORD $0x4ea2d464 // fsub v4.4s, v3.4s, v2.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800566 // str q6, [x11, #16]
+	WORD $0x3d801565 // str q5, [x11, #80]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4e24d40e // fadd v14.4s, v0.4s, v4.4s
-	WORD $0x4e25d42f // fadd v15.4s, v1.4s, v5.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x3dc0092a // ldr q10, [x9, #32]
+	WORD $0x3dc0192b // ldr q11, [x9, #96]
+	WORD $0x4e2bd4ec // fadd v12.4s, v7.4s, v11.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x3dc0094a // ldr q10, [x10, #32]
+	WORD $0x3dc0194b // ldr q11, [x10, #96]
+	WORD $0x3dc0096e // ldr q14, [x11, #32]
+	WORD $0x3dc0196f // ldr q15, [x11, #96]
+	WORD $0x4e2fd570 // fadd v16.4s, v11.4s, v15.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800811 // str q17, [x0, #32]
+	WORD $0x3d801810 // str q16, [x0, #96]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d8008ad // str q13, [x5, #32]
+	WORD $0x3d8018ac // str q12, [x5, #96]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d80090d // str q13, [x8, #32]
+	WORD $0x3d80190c // str q12, [x8, #96]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800925 // str q5, [x9, #32]
+	WORD $0x3d801924 // str q4, [x9, #96]
+	WORD $0x4e26d424 // fadd v4.4s, v1.4s, v6.4s
+	WORD $0x4ea7d405 // fsub v5.4s, v0.4s, v7.4s
+	WORD $0x4e2ad468 // fadd v8.4s, v3.4s, v10.4s
+	WORD $0x4eabd449 // fsub v9.4s, v2.4s, v11.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d8008ce // str q14, [x6, #32]
+	WORD $0x3d8018cd // str q13, [x6, #96]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d8008e5 // str q5, [x7, #32]
+	WORD $0x3d8018e4 // str q4, [x7, #96]
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e27d400 // fadd v0.4s, v0.4s, v7.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
+	WORD $0x4ea2d464 // fsub v4.4s, v3.4s, v2.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800966 // str q6, [x11, #32]
+	WORD $0x3d801965 // str q5, [x11, #96]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad430d02 // ldp q2, q3, [x8, #96]
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0x4e26d450 // fadd v16.4s, v2.4s, v6.4s
-	WORD $0x4e27d471 // fadd v17.4s, v3.4s, v7.4s
-	WORD $0x4e24d412 // fadd v18.4s, v0.4s, v4.4s
-	WORD $0x4e25d433 // fadd v19.4s, v1.4s, v5.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad088fe2 // stp q2, q3, [sp, #272]
-	WORD $0xad0a87e0 // stp q0, q1, [sp, #336]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e26d454 // fadd v20.4s, v2.4s, v6.4s
-	WORD $0x4e27d475 // fadd v21.4s, v3.4s, v7.4s
-	WORD $0x4e24d416 // fadd v22.4s, v0.4s, v4.4s
-	WORD $0x4e25d437 // fadd v23.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad0c8fe2 // stp q2, q3, [sp, #400]
-	WORD $0xad0e87e0 // stp q0, q1, [sp, #464]
-	WORD $0x4e30d500 // fadd v0.4s, v8.4s, v16.4s
-	WORD $0x4e31d521 // fadd v1.4s, v9.4s, v17.4s
-	WORD $0x4e32d542 // fadd v2.4s, v10.4s, v18.4s
-	WORD $0x4e33d563 // fadd v3.4s, v11.4s, v19.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4eb2d546 // fsub v6.4s, v10.4s, v18.4s
-	WORD $0x4eb3d567 // fsub v7.4s, v11.4s, v19.4s
-	WORD $0x4e34d588 // fadd v8.4s, v12.4s, v20.4s
-	WORD $0x4e35d5a9 // fadd v9.4s, v13.4s, v21.4s
-	WORD $0x4e36d5ca // fadd v10.4s, v14.4s, v22.4s
-	WORD $0x4e37d5eb // fadd v11.4s, v15.4s, v23.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
-	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
-	WORD $0x4e28d410 // fadd v16.4s, v0.4s, v8.4s
-	WORD $0x4e29d431 // fadd v17.4s, v1.4s, v9.4s
-	WORD $0x4e2ad452 // fadd v18.4s, v2.4s, v10.4s
-	WORD $0x4e2bd473 // fadd v19.4s, v3.4s, v11.4s
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad034410 // stp q16, q17, [x0, #96]
-	WORD $0x4ea8d400 // fsub v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
-	WORD $0x4e2ed480 // fadd v0.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4a1 // fadd v1.4s, v5.4s, v15.4s
-	WORD $0x4eacd4c2 // fsub v2.4s, v6.4s, v12.4s
-	WORD $0x4eadd4e3 // fsub v3.4s, v7.4s, v13.4s
-	WORD $0xad010d02 // stp q2, q3, [x8, #32]
-	WORD $0xad030500 // stp q0, q1, [x8, #96]
-	WORD $0x4eaed480 // fsub v0.4s, v4.4s, v14.4s
-	WORD $0x4eafd4a1 // fsub v1.4s, v5.4s, v15.4s
-	WORD $0x4e2cd4c2 // fadd v2.4s, v6.4s, v12.4s
-	WORD $0x4e2dd4e3 // fadd v3.4s, v7.4s, v13.4s
-	WORD $0xad010d22 // stp q2, q3, [x9, #32]
-	WORD $0xad030520 // stp q0, q1, [x9, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0130cb // stp q11, q12, [x6, #32]
-	WORD $0xad0328c7 // stp q7, q10, [x6, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad010ce2 // stp q2, q3, [x7, #32]
-	WORD $0xad0304e0 // stp q0, q1, [x7, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad01316b // stp q11, q12, [x11, #32]
-	WORD $0xad032967 // stp q7, q10, [x11, #96]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad010d42 // stp q2, q3, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x3dc00d2a // ldr q10, [x9, #48]
+	WORD $0x3dc01d2b // ldr q11, [x9, #112]
+	WORD $0x4e2bd4ec // fadd v12.4s, v7.4s, v11.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x3dc00d4a // ldr q10, [x10, #48]
+	WORD $0x3dc01d4b // ldr q11, [x10, #112]
+	WORD $0x3dc00d6e // ldr q14, [x11, #48]
+	WORD $0x3dc01d6f // ldr q15, [x11, #112]
+	WORD $0x4e2fd570 // fadd v16.4s, v11.4s, v15.4s
+	WORD $0x4e2ed551 // fadd v17.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e2cd48e // fadd v14.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
+	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
+	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
+	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4e2cd5d0 // fadd v16.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5f1 // fadd v17.4s, v15.4s, v13.4s
+	WORD $0x3d800c11 // str q17, [x0, #48]
+	WORD $0x3d801c10 // str q16, [x0, #112]
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	WORD $0x3d800cad // str q13, [x5, #48]
+	WORD $0x3d801cac // str q12, [x5, #112]
+	WORD $0x4e29d48c // fadd v12.4s, v4.4s, v9.4s
+	WORD $0x4ea8d4ad // fsub v13.4s, v5.4s, v8.4s
+	WORD $0x3d800d0d // str q13, [x8, #48]
+	WORD $0x3d801d0c // str q12, [x8, #112]
+	WORD $0x4ea9d484 // fsub v4.4s, v4.4s, v9.4s
+	WORD $0x4e28d4a5 // fadd v5.4s, v5.4s, v8.4s
+	WORD $0x3d800d25 // str q5, [x9, #48]
+	WORD $0x3d801d24 // str q4, [x9, #112]
+	WORD $0x4e26d424 // fadd v4.4s, v1.4s, v6.4s
+	WORD $0x4ea7d405 // fsub v5.4s, v0.4s, v7.4s
+	WORD $0x4e2ad468 // fadd v8.4s, v3.4s, v10.4s
+	WORD $0x4eabd449 // fsub v9.4s, v2.4s, v11.4s
+	WORD $0x4e29d50c // fadd v12.4s, v8.4s, v9.4s
+	WORD $0x4ea8d528 // fsub v8.4s, v9.4s, v8.4s
+	WORD $0xbd4213e9 // ldr s9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4f89118d // fmla v13.4s, v12.4s, v9.s[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4f89110e // fmla v14.4s, v8.4s, v9.s[0]
+	WORD $0x3d800cce // str q14, [x6, #48]
+	WORD $0x3d801ccd // str q13, [x6, #112]
+	WORD $0xbd421be9 // ldr s9, [sp, #536]
+	WORD $0x4f891184 // fmla v4.4s, v12.4s, v9.s[0]
+	WORD $0x4f891105 // fmla v5.4s, v8.4s, v9.s[0]
+	WORD $0x3d800ce5 // str q5, [x7, #48]
+	WORD $0x3d801ce4 // str q4, [x7, #112]
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4e27d400 // fadd v0.4s, v0.4s, v7.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4e2bd442 // fadd v2.4s, v2.4s, v11.4s
+	WORD $0x4ea2d464 // fsub v4.4s, v3.4s, v2.4s
+	WORD $0x4e23d442 // fadd v2.4s, v2.4s, v3.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800d66 // str q6, [x11, #48]
+	WORD $0x3d801d65 // str q5, [x11, #112]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -1344,496 +1444,548 @@ group14:
 
 repeat16:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
-	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0xbd4018c4 // ldr s4, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3ce36803 // ldr q3, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
+	WORD $0x3dc01125 // ldr q5, [x9, #64]
 	WORD $0xbd4000c6 // ldr s6, [x6, #0]
 	WORD $0xbd4004c7 // ldr s7, [x6, #4]
-	WORD $0x4f86904a // fmul v10.4s, v2.4s, v6.s[0]
-	WORD $0x4f86906b // fmul v11.4s, v3.4s, v6.s[0]
-	WORD $0x4f879042 // fmul v2.4s, v2.4s, v7.s[0]
-	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
-	WORD $0x4f87500a // fmls v10.4s, v0.4s, v7.s[0]
-	WORD $0x4f87502b // fmls v11.4s, v1.4s, v7.s[0]
-	WORD $0x4f861002 // fmla v2.4s, v0.4s, v6.s[0]
-	WORD $0x4f861023 // fmla v3.4s, v1.4s, v6.s[0]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3ce36903 // ldr q3, [x8, x3]
 	WORD $0x8b03010a // add x10, x8, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad421d46 // ldp q6, q7, [x10, #64]
-	WORD $0xbd4020cc // ldr s12, [x6, #32]
-	WORD $0xbd4024cd // ldr s13, [x6, #36]
-	WORD $0x4f8c90ce // fmul v14.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c90ef // fmul v15.4s, v7.4s, v12.s[0]
-	WORD $0x4f8d90c6 // fmul v6.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d500e // fmls v14.4s, v0.4s, v13.s[0]
-	WORD $0x4f8d502f // fmls v15.4s, v1.4s, v13.s[0]
-	WORD $0x4f8c1006 // fmla v6.4s, v0.4s, v12.s[0]
-	WORD $0x4f8c1027 // fmla v7.4s, v1.4s, v12.s[0]
-	WORD $0x4e2ed540 // fadd v0.4s, v10.4s, v14.4s
-	WORD $0x4e2fd561 // fadd v1.4s, v11.4s, v15.4s
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
+	WORD $0x3dc01146 // ldr q6, [x10, #64]
+	WORD $0xbd4020c7 // ldr s7, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
 	WORD $0x8b03040b // add x11, x0, x3, lsl #1
-	WORD $0xad400d62 // ldp q2, q3, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
+	WORD $0x3dc00166 // ldr q6, [x11, #0]
+	WORD $0x3dc01169 // ldr q9, [x11, #64]
 	WORD $0xbd4008ca // ldr s10, [x6, #8]
 	WORD $0xbd400ccb // ldr s11, [x6, #12]
-	WORD $0x4f8a90ce // fmul v14.4s, v6.4s, v10.s[0]
-	WORD $0x4f8a90ef // fmul v15.4s, v7.4s, v10.s[0]
-	WORD $0x4f8b90c6 // fmul v6.4s, v6.4s, v11.s[0]
-	WORD $0x4f8b90e7 // fmul v7.4s, v7.4s, v11.s[0]
-	WORD $0x4f8b504e // fmls v14.4s, v2.4s, v11.s[0]
-	WORD $0x4f8b506f // fmls v15.4s, v3.4s, v11.s[0]
-	WORD $0x4f8a1046 // fmla v6.4s, v2.4s, v10.s[0]
-	WORD $0x4f8a1067 // fmla v7.4s, v3.4s, v10.s[0]
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b50cc // fmls v12.4s, v6.4s, v11.s[0]
+	WORD $0x4f8a10c9 // fmla v9.4s, v6.4s, v10.s[0]
 	WORD $0x8b03050c // add x12, x8, x3, lsl #1
-	WORD $0xad400d82 // ldp q2, q3, [x12, #0]
-	WORD $0xad422d8a // ldp q10, q11, [x12, #64]
-	WORD $0xbd4028d0 // ldr s16, [x6, #40]
-	WORD $0xbd402cd1 // ldr s17, [x6, #44]
-	WORD $0x4f909152 // fmul v18.4s, v10.4s, v16.s[0]
-	WORD $0x4f909173 // fmul v19.4s, v11.4s, v16.s[0]
-	WORD $0x4f91914a // fmul v10.4s, v10.4s, v17.s[0]
-	WORD $0x4f91916b // fmul v11.4s, v11.4s, v17.s[0]
-	WORD $0x4f915052 // fmls v18.4s, v2.4s, v17.s[0]
-	WORD $0x4f915073 // fmls v19.4s, v3.4s, v17.s[0]
-	WORD $0x4f90104a // fmla v10.4s, v2.4s, v16.s[0]
-	WORD $0x4f90106b // fmla v11.4s, v3.4s, v16.s[0]
-	WORD $0x4e32d5c2 // fadd v2.4s, v14.4s, v18.4s
-	WORD $0x4e33d5e3 // fadd v3.4s, v15.4s, v19.4s
-	WORD $0x4e2ad4d0 // fadd v16.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4f1 // fadd v17.4s, v7.4s, v11.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0xad08bfee // stp q14, q15, [sp, #272]
-	WORD $0xad0a9fe6 // stp q6, q7, [sp, #336]
+	WORD $0x3dc00186 // ldr q6, [x12, #0]
+	WORD $0x3dc0118a // ldr q10, [x12, #64]
+	WORD $0xbd4028cb // ldr s11, [x6, #40]
+	WORD $0xbd402ccd // ldr s13, [x6, #44]
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
+	WORD $0x4f8b10ca // fmla v10.4s, v6.4s, v11.s[0]
+	WORD $0x4e2ed586 // fadd v6.4s, v12.4s, v14.4s
+	WORD $0x4e2ad52b // fadd v11.4s, v9.4s, v10.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x3ce4680a // ldr q10, [x0, x4]
 	WORD $0x8b04000d // add x13, x0, x4, lsl #0
-	WORD $0xad401da6 // ldp q6, q7, [x13, #0]
-	WORD $0xad422daa // ldp q10, q11, [x13, #64]
+	WORD $0x3dc011ad // ldr q13, [x13, #64]
 	WORD $0xbd4010ce // ldr s14, [x6, #16]
 	WORD $0xbd4014cf // ldr s15, [x6, #20]
-	WORD $0x4f8e9152 // fmul v18.4s, v10.4s, v14.s[0]
-	WORD $0x4f8e9173 // fmul v19.4s, v11.4s, v14.s[0]
-	WORD $0x4f8f914a // fmul v10.4s, v10.4s, v15.s[0]
-	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
-	WORD $0x4f8f50d2 // fmls v18.4s, v6.4s, v15.s[0]
-	WORD $0x4f8f50f3 // fmls v19.4s, v7.4s, v15.s[0]
-	WORD $0x4f8e10ca // fmla v10.4s, v6.4s, v14.s[0]
-	WORD $0x4f8e10eb // fmla v11.4s, v7.4s, v14.s[0]
+	WORD $0x4f8e91b0 // fmul v16.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f5150 // fmls v16.4s, v10.4s, v15.s[0]
+	WORD $0x4f8e114d // fmla v13.4s, v10.4s, v14.s[0]
+	WORD $0x3ce4690a // ldr q10, [x8, x4]
 	WORD $0x8b04010e // add x14, x8, x4, lsl #0
-	WORD $0xad401dc6 // ldp q6, q7, [x14, #0]
-	WORD $0xad423dce // ldp q14, q15, [x14, #64]
-	WORD $0xbd4030d4 // ldr s20, [x6, #48]
-	WORD $0xbd4034d5 // ldr s21, [x6, #52]
-	WORD $0x4f9491d6 // fmul v22.4s, v14.4s, v20.s[0]
-	WORD $0x4f9491f7 // fmul v23.4s, v15.4s, v20.s[0]
-	WORD $0x4f9591ce // fmul v14.4s, v14.4s, v21.s[0]
-	WORD $0x4f9591ef // fmul v15.4s, v15.4s, v21.s[0]
-	WORD $0x4f9550d6 // fmls v22.4s, v6.4s, v21.s[0]
-	WORD $0x4f9550f7 // fmls v23.4s, v7.4s, v21.s[0]
-	WORD $0x4f9410ce // fmla v14.4s, v6.4s, v20.s[0]
-	WORD $0x4f9410ef // fmla v15.4s, v7.4s, v20.s[0]
-	WORD $0x4e36d646 // fadd v6.4s, v18.4s, v22.4s
-	WORD $0x4e37d667 // fadd v7.4s, v19.4s, v23.4s
-	WORD $0x4e2ed554 // fadd v20.4s, v10.4s, v14.4s
-	WORD $0x4e2fd575 // fadd v21.4s, v11.4s, v15.4s
-	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
-	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0xad0ccff2 // stp q18, q19, [sp, #400]
-	WORD $0xad0eafea // stp q10, q11, [sp, #464]
-	WORD $0x4e22d48a // fadd v10.4s, v4.4s, v2.4s
-	WORD $0x4e23d4ab // fadd v11.4s, v5.4s, v3.4s
-	WORD $0x4e30d50e // fadd v14.4s, v8.4s, v16.4s
-	WORD $0x4e31d52f // fadd v15.4s, v9.4s, v17.4s
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4e34d590 // fadd v16.4s, v12.4s, v20.4s
-	WORD $0x4e35d5b1 // fadd v17.4s, v13.4s, v21.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4eb4d586 // fsub v6.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5a7 // fsub v7.4s, v13.4s, v21.4s
-	WORD $0x4e28d54c // fadd v12.4s, v10.4s, v8.4s
-	WORD $0x4e29d56d // fadd v13.4s, v11.4s, v9.4s
-	WORD $0x4e30d5d2 // fadd v18.4s, v14.4s, v16.4s
-	WORD $0x4e31d5f3 // fadd v19.4s, v15.4s, v17.4s
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
-	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
-	WORD $0x4eb0d5ca // fsub v10.4s, v14.4s, v16.4s
-	WORD $0x4eb1d5eb // fsub v11.4s, v15.4s, v17.4s
-	WORD $0xad002d0a // stp q10, q11, [x8, #0]
-	WORD $0xad022508 // stp q8, q9, [x8, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4ea0d48a // fsub v10.4s, v4.4s, v0.4s
-	WORD $0x4ea1d4ab // fsub v11.4s, v5.4s, v1.4s
-	WORD $0xad002d6a // stp q10, q11, [x11, #0]
-	WORD $0xad022568 // stp q8, q9, [x11, #64]
+	WORD $0x3dc011ce // ldr q14, [x14, #64]
+	WORD $0xbd4030cf // ldr s15, [x6, #48]
+	WORD $0xbd4034d1 // ldr s17, [x6, #52]
+	WORD $0x4f8f91d2 // fmul v18.4s, v14.4s, v15.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f915152 // fmls v18.4s, v10.4s, v17.s[0]
+	WORD $0x4f8f114e // fmla v14.4s, v10.4s, v15.s[0]
+	WORD $0x4e32d60a // fadd v10.4s, v16.4s, v18.4s
+	WORD $0x4e2ed5af // fadd v15.4s, v13.4s, v14.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
+	WORD $0x4e2bd491 // fadd v17.4s, v4.4s, v11.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
-	WORD $0xad000580 // stp q0, q1, [x12, #0]
-	WORD $0xad020d82 // stp q2, q3, [x12, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ad466 // fadd v6.4s, v3.4s, v10.4s
+	WORD $0x4e2fd4eb // fadd v11.4s, v7.4s, v15.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x3d80000f // str q15, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4eabd62a // fsub v10.4s, v17.4s, v11.4s
+	WORD $0x3d80010a // str q10, [x8, #0]
+	WORD $0x3d801106 // str q6, [x8, #64]
+	WORD $0x4e27d446 // fadd v6.4s, v2.4s, v7.4s
+	WORD $0x4ea3d48a // fsub v10.4s, v4.4s, v3.4s
+	WORD $0x3d80016a // str q10, [x11, #0]
+	WORD $0x3d801166 // str q6, [x11, #64]
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x3d800183 // str q3, [x12, #0]
+	WORD $0x3d801182 // str q2, [x12, #64]
+	WORD $0x4e29d422 // fadd v2.4s, v1.4s, v9.4s
+	WORD $0x4eacd403 // fsub v3.4s, v0.4s, v12.4s
+	WORD $0x4e2dd504 // fadd v4.4s, v8.4s, v13.4s
+	WORD $0x4eb0d4a6 // fsub v6.4s, v5.4s, v16.4s
+	WORD $0x4e26d487 // fadd v7.4s, v4.4s, v6.4s
 	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
 	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4f8610ea // fmla v10.4s, v7.4s, v6.s[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad00312b // stp q11, q12, [x9, #0]
-	WORD $0xad022927 // stp q7, q10, [x9, #64]
+	WORD $0x3ca3680b // str q11, [x0, x3]
+	WORD $0x3d80112a // str q10, [x9, #64]
 	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad000d42 // stp q2, q3, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0031cb // stp q11, q12, [x14, #0]
-	WORD $0xad0229c7 // stp q7, q10, [x14, #64]
-	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad000da2 // stp q2, q3, [x13, #0]
-	WORD $0xad0205a0 // stp q0, q1, [x13, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
-	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
+	WORD $0x4f8610e2 // fmla v2.4s, v7.4s, v6.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x3ca36903 // str q3, [x8, x3]
+	WORD $0x3d801142 // str q2, [x10, #64]
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	WORD $0x4eadd502 // fsub v2.4s, v8.4s, v13.4s
+	WORD $0x4e30d4a3 // fadd v3.4s, v5.4s, v16.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3ca46906 // str q6, [x8, x4]
+	WORD $0x3d8011c5 // str q5, [x14, #64]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3ca46800 // str q0, [x0, x4]
+	WORD $0x3d8011a1 // str q1, [x13, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0xbd4018c4 // ldr s4, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00523 // ldr q3, [x9, #16]
+	WORD $0x3dc01525 // ldr q5, [x9, #80]
 	WORD $0xbd4000c6 // ldr s6, [x6, #0]
 	WORD $0xbd4004c7 // ldr s7, [x6, #4]
-	WORD $0x4f86904a // fmul v10.4s, v2.4s, v6.s[0]
-	WORD $0x4f86906b // fmul v11.4s, v3.4s, v6.s[0]
-	WORD $0x4f879042 // fmul v2.4s, v2.4s, v7.s[0]
-	WORD $0x4f879063 // fmul v3.4s, v3.4s, v7.s[0]
-	WORD $0x4f87500a // fmls v10.4s, v0.4s, v7.s[0]
-	WORD $0x4f87502b // fmls v11.4s, v1.4s, v7.s[0]
-	WORD $0x4f861002 // fmla v2.4s, v0.4s, v6.s[0]
-	WORD $0x4f861023 // fmla v3.4s, v1.4s, v6.s[0]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad431d46 // ldp q6, q7, [x10, #96]
-	WORD $0xbd4020cc // ldr s12, [x6, #32]
-	WORD $0xbd4024cd // ldr s13, [x6, #36]
-	WORD $0x4f8c90ce // fmul v14.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c90ef // fmul v15.4s, v7.4s, v12.s[0]
-	WORD $0x4f8d90c6 // fmul v6.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d500e // fmls v14.4s, v0.4s, v13.s[0]
-	WORD $0x4f8d502f // fmls v15.4s, v1.4s, v13.s[0]
-	WORD $0x4f8c1006 // fmla v6.4s, v0.4s, v12.s[0]
-	WORD $0x4f8c1027 // fmla v7.4s, v1.4s, v12.s[0]
-	WORD $0x4e2ed540 // fadd v0.4s, v10.4s, v14.4s
-	WORD $0x4e2fd561 // fadd v1.4s, v11.4s, v15.4s
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410d62 // ldp q2, q3, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00543 // ldr q3, [x10, #16]
+	WORD $0x3dc01546 // ldr q6, [x10, #80]
+	WORD $0xbd4020c7 // ldr s7, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01569 // ldr q9, [x11, #80]
 	WORD $0xbd4008ca // ldr s10, [x6, #8]
 	WORD $0xbd400ccb // ldr s11, [x6, #12]
-	WORD $0x4f8a90ce // fmul v14.4s, v6.4s, v10.s[0]
-	WORD $0x4f8a90ef // fmul v15.4s, v7.4s, v10.s[0]
-	WORD $0x4f8b90c6 // fmul v6.4s, v6.4s, v11.s[0]
-	WORD $0x4f8b90e7 // fmul v7.4s, v7.4s, v11.s[0]
-	WORD $0x4f8b504e // fmls v14.4s, v2.4s, v11.s[0]
-	WORD $0x4f8b506f // fmls v15.4s, v3.4s, v11.s[0]
-	WORD $0x4f8a1046 // fmla v6.4s, v2.4s, v10.s[0]
-	WORD $0x4f8a1067 // fmla v7.4s, v3.4s, v10.s[0]
-	WORD $0xad410d82 // ldp q2, q3, [x12, #32]
-	WORD $0xad432d8a // ldp q10, q11, [x12, #96]
-	WORD $0xbd4028d0 // ldr s16, [x6, #40]
-	WORD $0xbd402cd1 // ldr s17, [x6, #44]
-	WORD $0x4f909152 // fmul v18.4s, v10.4s, v16.s[0]
-	WORD $0x4f909173 // fmul v19.4s, v11.4s, v16.s[0]
-	WORD $0x4f91914a // fmul v10.4s, v10.4s, v17.s[0]
-	WORD $0x4f91916b // fmul v11.4s, v11.4s, v17.s[0]
-	WORD $0x4f915052 // fmls v18.4s, v2.4s, v17.s[0]
-	WORD $0x4f915073 // fmls v19.4s, v3.4s, v17.s[0]
-	WORD $0x4f90104a // fmla v10.4s, v2.4s, v16.s[0]
-	WORD $0x4f90106b // fmla v11.4s, v3.4s, v16.s[0]
-	WORD $0x4e32d5c2 // fadd v2.4s, v14.4s, v18.4s
-	WORD $0x4e33d5e3 // fadd v3.4s, v15.4s, v19.4s
-	WORD $0x4e2ad4d0 // fadd v16.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4f1 // fadd v17.4s, v7.4s, v11.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0xad08bfee // stp q14, q15, [sp, #272]
-	WORD $0xad0a9fe6 // stp q6, q7, [sp, #336]
-	WORD $0xad411da6 // ldp q6, q7, [x13, #32]
-	WORD $0xad432daa // ldp q10, q11, [x13, #96]
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b50cc // fmls v12.4s, v6.4s, v11.s[0]
+	WORD $0x4f8a10c9 // fmla v9.4s, v6.4s, v10.s[0]
+	WORD $0x3dc00586 // ldr q6, [x12, #16]
+	WORD $0x3dc0158a // ldr q10, [x12, #80]
+	WORD $0xbd4028cb // ldr s11, [x6, #40]
+	WORD $0xbd402ccd // ldr s13, [x6, #44]
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
+	WORD $0x4f8b10ca // fmla v10.4s, v6.4s, v11.s[0]
+	WORD $0x4e2ed586 // fadd v6.4s, v12.4s, v14.4s
+	WORD $0x4e2ad52b // fadd v11.4s, v9.4s, v10.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x3dc005aa // ldr q10, [x13, #16]
+	WORD $0x3dc015ad // ldr q13, [x13, #80]
 	WORD $0xbd4010ce // ldr s14, [x6, #16]
 	WORD $0xbd4014cf // ldr s15, [x6, #20]
-	WORD $0x4f8e9152 // fmul v18.4s, v10.4s, v14.s[0]
-	WORD $0x4f8e9173 // fmul v19.4s, v11.4s, v14.s[0]
-	WORD $0x4f8f914a // fmul v10.4s, v10.4s, v15.s[0]
-	WORD $0x4f8f916b // fmul v11.4s, v11.4s, v15.s[0]
-	WORD $0x4f8f50d2 // fmls v18.4s, v6.4s, v15.s[0]
-	WORD $0x4f8f50f3 // fmls v19.4s, v7.4s, v15.s[0]
-	WORD $0x4f8e10ca // fmla v10.4s, v6.4s, v14.s[0]
-	WORD $0x4f8e10eb // fmla v11.4s, v7.4s, v14.s[0]
-	WORD $0xad411dc6 // ldp q6, q7, [x14, #32]
-	WORD $0xad433dce // ldp q14, q15, [x14, #96]
-	WORD $0xbd4030d4 // ldr s20, [x6, #48]
-	WORD $0xbd4034d5 // ldr s21, [x6, #52]
-	WORD $0x4f9491d6 // fmul v22.4s, v14.4s, v20.s[0]
-	WORD $0x4f9491f7 // fmul v23.4s, v15.4s, v20.s[0]
-	WORD $0x4f9591ce // fmul v14.4s, v14.4s, v21.s[0]
-	WORD $0x4f9591ef // fmul v15.4s, v15.4s, v21.s[0]
-	WORD $0x4f9550d6 // fmls v22.4s, v6.4s, v21.s[0]
-	WORD $0x4f9550f7 // fmls v23.4s, v7.4s, v21.s[0]
-	WORD $0x4f9410ce // fmla v14.4s, v6.4s, v20.s[0]
-	WORD $0x4f9410ef // fmla v15.4s, v7.4s, v20.s[0]
-	WORD $0x4e36d646 // fadd v6.4s, v18.4s, v22.4s
-	WORD $0x4e37d667 // fadd v7.4s, v19.4s, v23.4s
-	WORD $0x4e2ed554 // fadd v20.4s, v10.4s, v14.4s
-	WORD $0x4e2fd575 // fadd v21.4s, v11.4s, v15.4s
-	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
-	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0xad0ccff2 // stp q18, q19, [sp, #400]
-	WORD $0xad0eafea // stp q10, q11, [sp, #464]
-	WORD $0x4e22d48a // fadd v10.4s, v4.4s, v2.4s
-	WORD $0x4e23d4ab // fadd v11.4s, v5.4s, v3.4s
-	WORD $0x4e30d50e // fadd v14.4s, v8.4s, v16.4s
-	WORD $0x4e31d52f // fadd v15.4s, v9.4s, v17.4s
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4eb0d504 // fsub v4.4s, v8.4s, v16.4s
-	WORD $0x4eb1d525 // fsub v5.4s, v9.4s, v17.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4e34d590 // fadd v16.4s, v12.4s, v20.4s
-	WORD $0x4e35d5b1 // fadd v17.4s, v13.4s, v21.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4eb4d586 // fsub v6.4s, v12.4s, v20.4s
-	WORD $0x4eb5d5a7 // fsub v7.4s, v13.4s, v21.4s
-	WORD $0x4e28d54c // fadd v12.4s, v10.4s, v8.4s
-	WORD $0x4e29d56d // fadd v13.4s, v11.4s, v9.4s
-	WORD $0x4e30d5d2 // fadd v18.4s, v14.4s, v16.4s
-	WORD $0x4e31d5f3 // fadd v19.4s, v15.4s, v17.4s
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
-	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
-	WORD $0x4eb0d5ca // fsub v10.4s, v14.4s, v16.4s
-	WORD $0x4eb1d5eb // fsub v11.4s, v15.4s, v17.4s
-	WORD $0xad012d0a // stp q10, q11, [x8, #32]
-	WORD $0xad032508 // stp q8, q9, [x8, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4ea0d48a // fsub v10.4s, v4.4s, v0.4s
-	WORD $0x4ea1d4ab // fsub v11.4s, v5.4s, v1.4s
-	WORD $0xad012d6a // stp q10, q11, [x11, #32]
-	WORD $0xad032568 // stp q8, q9, [x11, #96]
+	WORD $0x4f8e91b0 // fmul v16.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f5150 // fmls v16.4s, v10.4s, v15.s[0]
+	WORD $0x4f8e114d // fmla v13.4s, v10.4s, v14.s[0]
+	WORD $0x3dc005ca // ldr q10, [x14, #16]
+	WORD $0x3dc015ce // ldr q14, [x14, #80]
+	WORD $0xbd4030cf // ldr s15, [x6, #48]
+	WORD $0xbd4034d1 // ldr s17, [x6, #52]
+	WORD $0x4f8f91d2 // fmul v18.4s, v14.4s, v15.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f915152 // fmls v18.4s, v10.4s, v17.s[0]
+	WORD $0x4f8f114e // fmla v14.4s, v10.4s, v15.s[0]
+	WORD $0x4e32d60a // fadd v10.4s, v16.4s, v18.4s
+	WORD $0x4e2ed5af // fadd v15.4s, v13.4s, v14.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
+	WORD $0x4e2bd491 // fadd v17.4s, v4.4s, v11.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
-	WORD $0xad010580 // stp q0, q1, [x12, #32]
-	WORD $0xad030d82 // stp q2, q3, [x12, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4a5 // fadd v5.4s, v5.4s, v11.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ad466 // fadd v6.4s, v3.4s, v10.4s
+	WORD $0x4e2fd4eb // fadd v11.4s, v7.4s, v15.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x3d80040f // str q15, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4eabd62a // fsub v10.4s, v17.4s, v11.4s
+	WORD $0x3d80050a // str q10, [x8, #16]
+	WORD $0x3d801506 // str q6, [x8, #80]
+	WORD $0x4e27d446 // fadd v6.4s, v2.4s, v7.4s
+	WORD $0x4ea3d48a // fsub v10.4s, v4.4s, v3.4s
+	WORD $0x3d80056a // str q10, [x11, #16]
+	WORD $0x3d801566 // str q6, [x11, #80]
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x3d800583 // str q3, [x12, #16]
+	WORD $0x3d801582 // str q2, [x12, #80]
+	WORD $0x4e29d422 // fadd v2.4s, v1.4s, v9.4s
+	WORD $0x4eacd403 // fsub v3.4s, v0.4s, v12.4s
+	WORD $0x4e2dd504 // fadd v4.4s, v8.4s, v13.4s
+	WORD $0x4eb0d4a6 // fsub v6.4s, v5.4s, v16.4s
+	WORD $0x4e26d487 // fadd v7.4s, v4.4s, v6.4s
 	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
 	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4f8610ea // fmla v10.4s, v7.4s, v6.s[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad01312b // stp q11, q12, [x9, #32]
-	WORD $0xad032927 // stp q7, q10, [x9, #96]
+	WORD $0x3d80052b // str q11, [x9, #16]
+	WORD $0x3d80152a // str q10, [x9, #80]
 	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad010d42 // stp q2, q3, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
-	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a9 // fsub v9.4s, v5.4s, v7.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
+	WORD $0x4f8610e2 // fmla v2.4s, v7.4s, v6.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x3d800543 // str q3, [x10, #16]
+	WORD $0x3d801542 // str q2, [x10, #80]
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	WORD $0x4eadd502 // fsub v2.4s, v8.4s, v13.4s
+	WORD $0x4e30d4a3 // fadd v3.4s, v5.4s, v16.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d8005c6 // str q6, [x14, #16]
+	WORD $0x3d8015c5 // str q5, [x14, #80]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d8005a0 // str q0, [x13, #16]
+	WORD $0x3d8015a1 // str q1, [x13, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0xbd4018c4 // ldr s4, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00923 // ldr q3, [x9, #32]
+	WORD $0x3dc01925 // ldr q5, [x9, #96]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00943 // ldr q3, [x10, #32]
+	WORD $0x3dc01946 // ldr q6, [x10, #96]
+	WORD $0xbd4020c7 // ldr s7, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01969 // ldr q9, [x11, #96]
+	WORD $0xbd4008ca // ldr s10, [x6, #8]
+	WORD $0xbd400ccb // ldr s11, [x6, #12]
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b50cc // fmls v12.4s, v6.4s, v11.s[0]
+	WORD $0x4f8a10c9 // fmla v9.4s, v6.4s, v10.s[0]
+	WORD $0x3dc00986 // ldr q6, [x12, #32]
+	WORD $0x3dc0198a // ldr q10, [x12, #96]
+	WORD $0xbd4028cb // ldr s11, [x6, #40]
+	WORD $0xbd402ccd // ldr s13, [x6, #44]
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
+	WORD $0x4f8b10ca // fmla v10.4s, v6.4s, v11.s[0]
+	WORD $0x4e2ed586 // fadd v6.4s, v12.4s, v14.4s
+	WORD $0x4e2ad52b // fadd v11.4s, v9.4s, v10.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x3dc009aa // ldr q10, [x13, #32]
+	WORD $0x3dc019ad // ldr q13, [x13, #96]
+	WORD $0xbd4010ce // ldr s14, [x6, #16]
+	WORD $0xbd4014cf // ldr s15, [x6, #20]
+	WORD $0x4f8e91b0 // fmul v16.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f5150 // fmls v16.4s, v10.4s, v15.s[0]
+	WORD $0x4f8e114d // fmla v13.4s, v10.4s, v14.s[0]
+	WORD $0x3dc009ca // ldr q10, [x14, #32]
+	WORD $0x3dc019ce // ldr q14, [x14, #96]
+	WORD $0xbd4030cf // ldr s15, [x6, #48]
+	WORD $0xbd4034d1 // ldr s17, [x6, #52]
+	WORD $0x4f8f91d2 // fmul v18.4s, v14.4s, v15.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f915152 // fmls v18.4s, v10.4s, v17.s[0]
+	WORD $0x4f8f114e // fmla v14.4s, v10.4s, v15.s[0]
+	WORD $0x4e32d60a // fadd v10.4s, v16.4s, v18.4s
+	WORD $0x4e2ed5af // fadd v15.4s, v13.4s, v14.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
+	WORD $0x4e2bd491 // fadd v17.4s, v4.4s, v11.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ad466 // fadd v6.4s, v3.4s, v10.4s
+	WORD $0x4e2fd4eb // fadd v11.4s, v7.4s, v15.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x3d80080f // str q15, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4eabd62a // fsub v10.4s, v17.4s, v11.4s
+	WORD $0x3d80090a // str q10, [x8, #32]
+	WORD $0x3d801906 // str q6, [x8, #96]
+	WORD $0x4e27d446 // fadd v6.4s, v2.4s, v7.4s
+	WORD $0x4ea3d48a // fsub v10.4s, v4.4s, v3.4s
+	WORD $0x3d80096a // str q10, [x11, #32]
+	WORD $0x3d801966 // str q6, [x11, #96]
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x3d800983 // str q3, [x12, #32]
+	WORD $0x3d801982 // str q2, [x12, #96]
+	WORD $0x4e29d422 // fadd v2.4s, v1.4s, v9.4s
+	WORD $0x4eacd403 // fsub v3.4s, v0.4s, v12.4s
+	WORD $0x4e2dd504 // fadd v4.4s, v8.4s, v13.4s
+	WORD $0x4eb0d4a6 // fsub v6.4s, v5.4s, v16.4s
+	WORD $0x4e26d487 // fadd v7.4s, v4.4s, v6.4s
+	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
 	WORD $0xbd4213e6 // ldr s6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4f861107 // fmla v7.4s, v8.4s, v6.s[0]
-	WORD $0x4f86112a // fmla v10.4s, v9.4s, v6.s[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4f8610ea // fmla v10.4s, v7.4s, v6.s[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610ac // fmla v12.4s, v5.4s, v6.s[0]
-	WORD $0xad0131cb // stp q11, q12, [x14, #32]
-	WORD $0xad0329c7 // stp q7, q10, [x14, #96]
+	WORD $0x3d80092b // str q11, [x9, #32]
+	WORD $0x3d80192a // str q10, [x9, #96]
 	WORD $0xbd421be6 // ldr s6, [sp, #536]
-	WORD $0x4f861100 // fmla v0.4s, v8.4s, v6.s[0]
-	WORD $0x4f861121 // fmla v1.4s, v9.4s, v6.s[0]
-	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
-	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
-	WORD $0xad010da2 // stp q2, q3, [x13, #32]
-	WORD $0xad0305a0 // stp q0, q1, [x13, #96]
+	WORD $0x4f8610e2 // fmla v2.4s, v7.4s, v6.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x3d800943 // str q3, [x10, #32]
+	WORD $0x3d801942 // str q2, [x10, #96]
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	WORD $0x4eadd502 // fsub v2.4s, v8.4s, v13.4s
+	WORD $0x4e30d4a3 // fadd v3.4s, v5.4s, v16.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d8009c6 // str q6, [x14, #32]
+	WORD $0x3d8019c5 // str q5, [x14, #96]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d8009a0 // str q0, [x13, #32]
+	WORD $0x3d8019a1 // str q1, [x13, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0xbd4018c4 // ldr s4, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00d23 // ldr q3, [x9, #48]
+	WORD $0x3dc01d25 // ldr q5, [x9, #112]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00d43 // ldr q3, [x10, #48]
+	WORD $0x3dc01d46 // ldr q6, [x10, #112]
+	WORD $0xbd4020c7 // ldr s7, [x6, #32]
+	WORD $0xbd4024c9 // ldr s9, [x6, #36]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d69 // ldr q9, [x11, #112]
+	WORD $0xbd4008ca // ldr s10, [x6, #8]
+	WORD $0xbd400ccb // ldr s11, [x6, #12]
+	WORD $0x4f8a912c // fmul v12.4s, v9.4s, v10.s[0]
+	WORD $0x4f8b9129 // fmul v9.4s, v9.4s, v11.s[0]
+	WORD $0x4f8b50cc // fmls v12.4s, v6.4s, v11.s[0]
+	WORD $0x4f8a10c9 // fmla v9.4s, v6.4s, v10.s[0]
+	WORD $0x3dc00d86 // ldr q6, [x12, #48]
+	WORD $0x3dc01d8a // ldr q10, [x12, #112]
+	WORD $0xbd4028cb // ldr s11, [x6, #40]
+	WORD $0xbd402ccd // ldr s13, [x6, #44]
+	WORD $0x4f8b914e // fmul v14.4s, v10.4s, v11.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
+	WORD $0x4f8b10ca // fmla v10.4s, v6.4s, v11.s[0]
+	WORD $0x4e2ed586 // fadd v6.4s, v12.4s, v14.4s
+	WORD $0x4e2ad52b // fadd v11.4s, v9.4s, v10.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eaad529 // fsub v9.4s, v9.4s, v10.4s
+	WORD $0x3dc00daa // ldr q10, [x13, #48]
+	WORD $0x3dc01dad // ldr q13, [x13, #112]
+	WORD $0xbd4010ce // ldr s14, [x6, #16]
+	WORD $0xbd4014cf // ldr s15, [x6, #20]
+	WORD $0x4f8e91b0 // fmul v16.4s, v13.4s, v14.s[0]
+	WORD $0x4f8f91ad // fmul v13.4s, v13.4s, v15.s[0]
+	WORD $0x4f8f5150 // fmls v16.4s, v10.4s, v15.s[0]
+	WORD $0x4f8e114d // fmla v13.4s, v10.4s, v14.s[0]
+	WORD $0x3dc00dca // ldr q10, [x14, #48]
+	WORD $0x3dc01dce // ldr q14, [x14, #112]
+	WORD $0xbd4030cf // ldr s15, [x6, #48]
+	WORD $0xbd4034d1 // ldr s17, [x6, #52]
+	WORD $0x4f8f91d2 // fmul v18.4s, v14.4s, v15.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f915152 // fmls v18.4s, v10.4s, v17.s[0]
+	WORD $0x4f8f114e // fmla v14.4s, v10.4s, v15.s[0]
+	WORD $0x4e32d60a // fadd v10.4s, v16.4s, v18.4s
+	WORD $0x4e2ed5af // fadd v15.4s, v13.4s, v14.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4eaed5ad // fsub v13.4s, v13.4s, v14.4s
+	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
+	WORD $0x4e2bd491 // fadd v17.4s, v4.4s, v11.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4e2ad466 // fadd v6.4s, v3.4s, v10.4s
+	WORD $0x4e2fd4eb // fadd v11.4s, v7.4s, v15.4s
+	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
+	WORD $0x3d800c0f // str q15, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0x4ea6d5c6 // fsub v6.4s, v14.4s, v6.4s
+	WORD $0x4eabd62a // fsub v10.4s, v17.4s, v11.4s
+	WORD $0x3d800d0a // str q10, [x8, #48]
+	WORD $0x3d801d06 // str q6, [x8, #112]
+	WORD $0x4e27d446 // fadd v6.4s, v2.4s, v7.4s
+	WORD $0x4ea3d48a // fsub v10.4s, v4.4s, v3.4s
+	WORD $0x3d800d6a // str q10, [x11, #48]
+	WORD $0x3d801d66 // str q6, [x11, #112]
+	WORD $0x4ea7d442 // fsub v2.4s, v2.4s, v7.4s
+	WORD $0x4e23d483 // fadd v3.4s, v4.4s, v3.4s
+	WORD $0x3d800d83 // str q3, [x12, #48]
+	WORD $0x3d801d82 // str q2, [x12, #112]
+	WORD $0x4e29d422 // fadd v2.4s, v1.4s, v9.4s
+	WORD $0x4eacd403 // fsub v3.4s, v0.4s, v12.4s
+	WORD $0x4e2dd504 // fadd v4.4s, v8.4s, v13.4s
+	WORD $0x4eb0d4a6 // fsub v6.4s, v5.4s, v16.4s
+	WORD $0x4e26d487 // fadd v7.4s, v4.4s, v6.4s
+	WORD $0x4ea4d4c4 // fsub v4.4s, v6.4s, v4.4s
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4f8610ea // fmla v10.4s, v7.4s, v6.s[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
+	WORD $0x4f86108b // fmla v11.4s, v4.4s, v6.s[0]
+	WORD $0x3d800d2b // str q11, [x9, #48]
+	WORD $0x3d801d2a // str q10, [x9, #112]
+	WORD $0xbd421be6 // ldr s6, [sp, #536]
+	WORD $0x4f8610e2 // fmla v2.4s, v7.4s, v6.s[0]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x3d800d43 // str q3, [x10, #48]
+	WORD $0x3d801d42 // str q2, [x10, #112]
+	WORD $0x4ea9d421 // fsub v1.4s, v1.4s, v9.4s
+	WORD $0x4e2cd400 // fadd v0.4s, v0.4s, v12.4s
+	WORD $0x4eadd502 // fsub v2.4s, v8.4s, v13.4s
+	WORD $0x4e30d4a3 // fadd v3.4s, v5.4s, v16.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	WORD $0xbd4213e3 // ldr s3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4f831085 // fmla v5.4s, v4.4s, v3.s[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4f831046 // fmla v6.4s, v2.4s, v3.s[0]
+	WORD $0x3d800dc6 // str q6, [x14, #48]
+	WORD $0x3d801dc5 // str q5, [x14, #112]
+	WORD $0xbd421be3 // ldr s3, [sp, #536]
+	WORD $0x4f831081 // fmla v1.4s, v4.4s, v3.s[0]
+	WORD $0x4f831040 // fmla v0.4s, v2.4s, v3.s[0]
+	WORD $0x3d800da0 // str q0, [x13, #48]
+	WORD $0x3d801da1 // str q1, [x13, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9100e0c6 // add x6, x6, #56
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -1860,105 +2012,137 @@ other13:
 	B test20
 
 group19:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4014c4 // ldp q4, q5, [x6, #0]
-	WORD $0xad421cc6 // ldp q6, q7, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4034ec // ldp q12, q13, [x7, #0]
-	WORD $0xad423cee // ldp q14, q15, [x7, #64]
-	WORD $0x4e2cd490 // fadd v16.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b1 // fadd v17.4s, v5.4s, v13.4s
-	WORD $0x4e2ed4d2 // fadd v18.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f3 // fadd v19.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xad0024a8 // stp q8, q9, [x5, #0]
-	WORD $0xad022caa // stp q10, q11, [x5, #64]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xad0024c8 // stp q8, q9, [x6, #0]
-	WORD $0xad022cca // stp q10, q11, [x6, #64]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad4114c4 // ldp q4, q5, [x6, #32]
-	WORD $0xad431cc6 // ldp q6, q7, [x6, #96]
-	WORD $0xad4134ec // ldp q12, q13, [x7, #32]
-	WORD $0xad433cee // ldp q14, q15, [x7, #96]
-	WORD $0x4e2cd490 // fadd v16.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b1 // fadd v17.4s, v5.4s, v13.4s
-	WORD $0x4e2ed4d2 // fadd v18.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f3 // fadd v19.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xad0124a8 // stp q8, q9, [x5, #32]
-	WORD $0xad032caa // stp q10, q11, [x5, #96]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xad0124c8 // stp q8, q9, [x6, #32]
-	WORD $0xad032cca // stp q10, q11, [x6, #96]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8000a4 // str q4, [x5, #0]
+	WORD $0x3d8010a5 // str q5, [x5, #64]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0x3ca26804 // str q4, [x0, x2]
+	WORD $0x3d8010c5 // str q5, [x6, #64]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8004a4 // str q4, [x5, #16]
+	WORD $0x3d8014a5 // str q5, [x5, #80]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0x3d8004c4 // str q4, [x6, #16]
+	WORD $0x3d8014c5 // str q5, [x6, #80]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8008a4 // str q4, [x5, #32]
+	WORD $0x3d8018a5 // str q5, [x5, #96]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0x3d8008c4 // str q4, [x6, #32]
+	WORD $0x3d8018c5 // str q5, [x6, #96]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d800ca4 // str q4, [x5, #48]
+	WORD $0x3d801ca5 // str q5, [x5, #112]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0x3d800cc4 // str q4, [x6, #48]
+	WORD $0x3d801cc5 // str q5, [x6, #112]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -1986,165 +2170,209 @@ group22:
 	BLE done25
 
 repeat24:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
+	WORD $0x3dc01123 // ldr q3, [x9, #64]
+	WORD $0x3ce46806 // ldr q6, [x0, x4]
 	WORD $0x8b04000a // add x10, x0, x4, lsl #0
-	WORD $0xad40354c // ldp q12, q13, [x10, #0]
-	WORD $0xad423d4e // ldp q14, q15, [x10, #64]
-	WORD $0x4e2cd490 // fadd v16.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b1 // fadd v17.4s, v5.4s, v13.4s
-	WORD $0x4e2ed4d2 // fadd v18.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f3 // fadd v19.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xbd4008cc // ldr s12, [x6, #8]
-	WORD $0xbd400ccd // ldr s13, [x6, #12]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad003d0e // stp q14, q15, [x8, #0]
-	WORD $0xad022508 // stp q8, q9, [x8, #64]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xbd4000cc // ldr s12, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad003d2e // stp q14, q15, [x9, #0]
-	WORD $0xad022528 // stp q8, q9, [x9, #64]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001d46 // stp q6, q7, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc01147 // ldr q7, [x10, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0xad41354c // ldp q12, q13, [x10, #32]
-	WORD $0xad433d4e // ldp q14, q15, [x10, #96]
-	WORD $0x4e2cd490 // fadd v16.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b1 // fadd v17.4s, v5.4s, v13.4s
-	WORD $0x4e2ed4d2 // fadd v18.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f3 // fadd v19.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xbd4008cc // ldr s12, [x6, #8]
-	WORD $0xbd400ccd // ldr s13, [x6, #12]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad013d0e // stp q14, q15, [x8, #32]
-	WORD $0xad032508 // stp q8, q9, [x8, #96]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xbd4000cc // ldr s12, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad013d2e // stp q14, q15, [x9, #32]
-	WORD $0xad032528 // stp q8, q9, [x9, #96]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011d46 // stp q6, q7, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800108 // str q8, [x8, #0]
+	WORD $0x3d801104 // str q4, [x8, #64]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3ca36808 // str q8, [x0, x3]
+	WORD $0x3d801124 // str q4, [x9, #64]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d801140 // str q0, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00522 // ldr q2, [x9, #16]
+	WORD $0x3dc01523 // ldr q3, [x9, #80]
+	WORD $0x3dc00546 // ldr q6, [x10, #16]
+	WORD $0x3dc01547 // ldr q7, [x10, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800508 // str q8, [x8, #16]
+	WORD $0x3d801504 // str q4, [x8, #80]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800528 // str q8, [x9, #16]
+	WORD $0x3d801524 // str q4, [x9, #80]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d800544 // str q4, [x10, #16]
+	WORD $0x3d801540 // str q0, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00922 // ldr q2, [x9, #32]
+	WORD $0x3dc01923 // ldr q3, [x9, #96]
+	WORD $0x3dc00946 // ldr q6, [x10, #32]
+	WORD $0x3dc01947 // ldr q7, [x10, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800908 // str q8, [x8, #32]
+	WORD $0x3d801904 // str q4, [x8, #96]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800928 // str q8, [x9, #32]
+	WORD $0x3d801924 // str q4, [x9, #96]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d800944 // str q4, [x10, #32]
+	WORD $0x3d801940 // str q0, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00d22 // ldr q2, [x9, #48]
+	WORD $0x3dc01d23 // ldr q3, [x9, #112]
+	WORD $0x3dc00d46 // ldr q6, [x10, #48]
+	WORD $0x3dc01d47 // ldr q7, [x10, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800d08 // str q8, [x8, #48]
+	WORD $0x3d801d04 // str q4, [x8, #112]
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea2d425 // fsub v5.4s, v1.4s, v2.4s
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800d28 // str q8, [x9, #48]
+	WORD $0x3d801d24 // str q4, [x9, #112]
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d800d44 // str q4, [x10, #48]
+	WORD $0x3d801d40 // str q0, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910060c6 // add x6, x6, #24
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -2171,105 +2399,137 @@ other21:
 	B test28
 
 group27:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4014c4 // ldp q4, q5, [x6, #0]
-	WORD $0xad421cc6 // ldp q6, q7, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4034ec // ldp q12, q13, [x7, #0]
-	WORD $0xad423cee // ldp q14, q15, [x7, #64]
-	WORD $0x4e2ed4d0 // fadd v16.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f1 // fadd v17.4s, v7.4s, v15.4s
-	WORD $0x4e2cd492 // fadd v18.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b3 // fadd v19.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xad002caa // stp q10, q11, [x5, #0]
-	WORD $0xad0224a8 // stp q8, q9, [x5, #64]
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4ea6d40a // fsub v10.4s, v0.4s, v6.4s
-	WORD $0x4ea7d42b // fsub v11.4s, v1.4s, v7.4s
-	WORD $0xad002cca // stp q10, q11, [x6, #0]
-	WORD $0xad0224c8 // stp q8, q9, [x6, #64]
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad4114c4 // ldp q4, q5, [x6, #32]
-	WORD $0xad431cc6 // ldp q6, q7, [x6, #96]
-	WORD $0xad4134ec // ldp q12, q13, [x7, #32]
-	WORD $0xad433cee // ldp q14, q15, [x7, #96]
-	WORD $0x4e2ed4d0 // fadd v16.4s, v6.4s, v14.4s
-	WORD $0x4e2fd4f1 // fadd v17.4s, v7.4s, v15.4s
-	WORD $0x4e2cd492 // fadd v18.4s, v4.4s, v12.4s
-	WORD $0x4e2dd4b3 // fadd v19.4s, v5.4s, v13.4s
-	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4eacd484 // fsub v4.4s, v4.4s, v12.4s
-	WORD $0x4eadd4a5 // fsub v5.4s, v5.4s, v13.4s
-	WORD $0x4e30d50c // fadd v12.4s, v8.4s, v16.4s
-	WORD $0x4e31d52d // fadd v13.4s, v9.4s, v17.4s
-	WORD $0x4e32d54e // fadd v14.4s, v10.4s, v18.4s
-	WORD $0x4e33d56f // fadd v15.4s, v11.4s, v19.4s
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
-	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
-	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
-	WORD $0xad012caa // stp q10, q11, [x5, #32]
-	WORD $0xad0324a8 // stp q8, q9, [x5, #96]
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4ea6d40a // fsub v10.4s, v0.4s, v6.4s
-	WORD $0x4ea7d42b // fsub v11.4s, v1.4s, v7.4s
-	WORD $0xad012cca // stp q10, q11, [x6, #32]
-	WORD $0xad0324c8 // stp q8, q9, [x6, #96]
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
-	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8000a5 // str q5, [x5, #0]
+	WORD $0x3d8010a4 // str q4, [x5, #64]
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea3d405 // fsub v5.4s, v0.4s, v3.4s
+	WORD $0x3ca26805 // str q5, [x0, x2]
+	WORD $0x3d8010c4 // str q4, [x6, #64]
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8004a5 // str q5, [x5, #16]
+	WORD $0x3d8014a4 // str q4, [x5, #80]
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea3d405 // fsub v5.4s, v0.4s, v3.4s
+	WORD $0x3d8004c5 // str q5, [x6, #16]
+	WORD $0x3d8014c4 // str q4, [x6, #80]
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d8008a5 // str q5, [x5, #32]
+	WORD $0x3d8018a4 // str q4, [x5, #96]
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea3d405 // fsub v5.4s, v0.4s, v3.4s
+	WORD $0x3d8008c5 // str q5, [x6, #32]
+	WORD $0x3d8018c4 // str q4, [x6, #96]
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4e28d486 // fadd v6.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a7 // fadd v7.4s, v5.4s, v9.4s
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x3d800ca5 // str q5, [x5, #48]
+	WORD $0x3d801ca4 // str q4, [x5, #112]
+	WORD $0x4e22d424 // fadd v4.4s, v1.4s, v2.4s
+	WORD $0x4ea3d405 // fsub v5.4s, v0.4s, v3.4s
+	WORD $0x3d800cc5 // str q5, [x6, #48]
+	WORD $0x3d801cc4 // str q4, [x6, #112]
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -2297,165 +2557,209 @@ group30:
 	BLE done33
 
 repeat32:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0xbd4008c8 // ldr s8, [x6, #8]
-	WORD $0xbd400cc9 // ldr s9, [x6, #12]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
-	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3ce36803 // ldr q3, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad401d26 // ldp q6, q7, [x9, #0]
-	WORD $0xad422d2a // ldp q10, q11, [x9, #64]
-	WORD $0xbd4000cc // ldr s12, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c916f // fmul v15.4s, v11.4s, v12.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d50ef // fmls v15.4s, v7.4s, v13.s[0]
-	WORD $0x4f8c10ca // fmla v10.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c10eb // fmla v11.4s, v7.4s, v12.s[0]
+	WORD $0x3dc01125 // ldr q5, [x9, #64]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3ce46803 // ldr q3, [x0, x4]
 	WORD $0x8b04000a // add x10, x0, x4, lsl #0
-	WORD $0xad401d46 // ldp q6, q7, [x10, #0]
-	WORD $0xad42354c // ldp q12, q13, [x10, #64]
-	WORD $0xbd4010d0 // ldr s16, [x6, #16]
-	WORD $0xbd4014d1 // ldr s17, [x6, #20]
-	WORD $0x4f909192 // fmul v18.4s, v12.4s, v16.s[0]
-	WORD $0x4f9091b3 // fmul v19.4s, v13.4s, v16.s[0]
-	WORD $0x4f91918c // fmul v12.4s, v12.4s, v17.s[0]
-	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
-	WORD $0x4f9150d2 // fmls v18.4s, v6.4s, v17.s[0]
-	WORD $0x4f9150f3 // fmls v19.4s, v7.4s, v17.s[0]
-	WORD $0x4f9010cc // fmla v12.4s, v6.4s, v16.s[0]
-	WORD $0x4f9010ed // fmla v13.4s, v7.4s, v16.s[0]
-	WORD $0x4e32d5c6 // fadd v6.4s, v14.4s, v18.4s
-	WORD $0x4e33d5e7 // fadd v7.4s, v15.4s, v19.4s
-	WORD $0x4e2cd550 // fadd v16.4s, v10.4s, v12.4s
-	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
-	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
-	WORD $0x4e27d4ad // fadd v13.4s, v5.4s, v7.4s
-	WORD $0x4e30d512 // fadd v18.4s, v8.4s, v16.4s
-	WORD $0x4e31d533 // fadd v19.4s, v9.4s, v17.4s
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
-	WORD $0x4eb0d506 // fsub v6.4s, v8.4s, v16.4s
-	WORD $0x4eb1d527 // fsub v7.4s, v9.4s, v17.4s
-	WORD $0xad001d06 // stp q6, q7, [x8, #0]
-	WORD $0xad021504 // stp q4, q5, [x8, #64]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4eaed406 // fsub v6.4s, v0.4s, v14.4s
-	WORD $0x4eafd427 // fsub v7.4s, v1.4s, v15.4s
-	WORD $0xad001d26 // stp q6, q7, [x9, #0]
-	WORD $0xad021524 // stp q4, q5, [x9, #64]
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4e2ed400 // fadd v0.4s, v0.4s, v14.4s
-	WORD $0x4e2fd421 // fadd v1.4s, v1.4s, v15.4s
-	WORD $0xad000540 // stp q0, q1, [x10, #0]
-	WORD $0xad020d42 // stp q2, q3, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0xbd4008c8 // ldr s8, [x6, #8]
-	WORD $0xbd400cc9 // ldr s9, [x6, #12]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
+	WORD $0x3dc01146 // ldr q6, [x10, #64]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
 	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0xad411d26 // ldp q6, q7, [x9, #32]
-	WORD $0xad432d2a // ldp q10, q11, [x9, #96]
-	WORD $0xbd4000cc // ldr s12, [x6, #0]
-	WORD $0xbd4004cd // ldr s13, [x6, #4]
-	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c916f // fmul v15.4s, v11.4s, v12.s[0]
-	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d916b // fmul v11.4s, v11.4s, v13.s[0]
-	WORD $0x4f8d50ce // fmls v14.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d50ef // fmls v15.4s, v7.4s, v13.s[0]
-	WORD $0x4f8c10ca // fmla v10.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c10eb // fmla v11.4s, v7.4s, v12.s[0]
-	WORD $0xad411d46 // ldp q6, q7, [x10, #32]
-	WORD $0xad43354c // ldp q12, q13, [x10, #96]
-	WORD $0xbd4010d0 // ldr s16, [x6, #16]
-	WORD $0xbd4014d1 // ldr s17, [x6, #20]
-	WORD $0x4f909192 // fmul v18.4s, v12.4s, v16.s[0]
-	WORD $0x4f9091b3 // fmul v19.4s, v13.4s, v16.s[0]
-	WORD $0x4f91918c // fmul v12.4s, v12.4s, v17.s[0]
-	WORD $0x4f9191ad // fmul v13.4s, v13.4s, v17.s[0]
-	WORD $0x4f9150d2 // fmls v18.4s, v6.4s, v17.s[0]
-	WORD $0x4f9150f3 // fmls v19.4s, v7.4s, v17.s[0]
-	WORD $0x4f9010cc // fmla v12.4s, v6.4s, v16.s[0]
-	WORD $0x4f9010ed // fmla v13.4s, v7.4s, v16.s[0]
-	WORD $0x4e32d5c6 // fadd v6.4s, v14.4s, v18.4s
-	WORD $0x4e33d5e7 // fadd v7.4s, v15.4s, v19.4s
-	WORD $0x4e2cd550 // fadd v16.4s, v10.4s, v12.4s
-	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
-	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
-	WORD $0x4e27d4ad // fadd v13.4s, v5.4s, v7.4s
-	WORD $0x4e30d512 // fadd v18.4s, v8.4s, v16.4s
-	WORD $0x4e31d533 // fadd v19.4s, v9.4s, v17.4s
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
-	WORD $0x4eb0d506 // fsub v6.4s, v8.4s, v16.4s
-	WORD $0x4eb1d527 // fsub v7.4s, v9.4s, v17.4s
-	WORD $0xad011d06 // stp q6, q7, [x8, #32]
-	WORD $0xad031504 // stp q4, q5, [x8, #96]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4eaed406 // fsub v6.4s, v0.4s, v14.4s
-	WORD $0x4eafd427 // fsub v7.4s, v1.4s, v15.4s
-	WORD $0xad011d26 // stp q6, q7, [x9, #32]
-	WORD $0xad031524 // stp q4, q5, [x9, #96]
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4e2ed400 // fadd v0.4s, v0.4s, v14.4s
-	WORD $0x4e2fd421 // fadd v1.4s, v1.4s, v15.4s
-	WORD $0xad010540 // stp q0, q1, [x10, #32]
-	WORD $0xad030d42 // stp q2, q3, [x10, #96]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x4e23d446 // fadd v6.4s, v2.4s, v3.4s
+	WORD $0x4e27d489 // fadd v9.4s, v4.4s, v7.4s
+	WORD $0x3d800009 // str q9, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x3d800103 // str q3, [x8, #0]
+	WORD $0x3d801102 // str q2, [x8, #64]
+	WORD $0x4e25d422 // fadd v2.4s, v1.4s, v5.4s
+	WORD $0x4ea8d403 // fsub v3.4s, v0.4s, v8.4s
+	WORD $0x3ca36803 // str q3, [x0, x3]
+	WORD $0x3d801122 // str q2, [x9, #64]
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x3ca46800 // str q0, [x0, x4]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00523 // ldr q3, [x9, #16]
+	WORD $0x3dc01525 // ldr q5, [x9, #80]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00543 // ldr q3, [x10, #16]
+	WORD $0x3dc01546 // ldr q6, [x10, #80]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x4e23d446 // fadd v6.4s, v2.4s, v3.4s
+	WORD $0x4e27d489 // fadd v9.4s, v4.4s, v7.4s
+	WORD $0x3d800409 // str q9, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x3d800503 // str q3, [x8, #16]
+	WORD $0x3d801502 // str q2, [x8, #80]
+	WORD $0x4e25d422 // fadd v2.4s, v1.4s, v5.4s
+	WORD $0x4ea8d403 // fsub v3.4s, v0.4s, v8.4s
+	WORD $0x3d800523 // str q3, [x9, #16]
+	WORD $0x3d801522 // str q2, [x9, #80]
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00923 // ldr q3, [x9, #32]
+	WORD $0x3dc01925 // ldr q5, [x9, #96]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00943 // ldr q3, [x10, #32]
+	WORD $0x3dc01946 // ldr q6, [x10, #96]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x4e23d446 // fadd v6.4s, v2.4s, v3.4s
+	WORD $0x4e27d489 // fadd v9.4s, v4.4s, v7.4s
+	WORD $0x3d800809 // str q9, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x3d800903 // str q3, [x8, #32]
+	WORD $0x3d801902 // str q2, [x8, #96]
+	WORD $0x4e25d422 // fadd v2.4s, v1.4s, v5.4s
+	WORD $0x4ea8d403 // fsub v3.4s, v0.4s, v8.4s
+	WORD $0x3d800923 // str q3, [x9, #32]
+	WORD $0x3d801922 // str q2, [x9, #96]
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3dc00d23 // ldr q3, [x9, #48]
+	WORD $0x3dc01d25 // ldr q5, [x9, #112]
+	WORD $0xbd4000c6 // ldr s6, [x6, #0]
+	WORD $0xbd4004c7 // ldr s7, [x6, #4]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875068 // fmls v8.4s, v3.4s, v7.s[0]
+	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x3dc00d43 // ldr q3, [x10, #48]
+	WORD $0x3dc01d46 // ldr q6, [x10, #112]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89506a // fmls v10.4s, v3.4s, v9.s[0]
+	WORD $0x4f871066 // fmla v6.4s, v3.4s, v7.s[0]
+	WORD $0x4e2ad503 // fadd v3.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x4e23d446 // fadd v6.4s, v2.4s, v3.4s
+	WORD $0x4e27d489 // fadd v9.4s, v4.4s, v7.4s
+	WORD $0x3d800c09 // str q9, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0x4ea3d442 // fsub v2.4s, v2.4s, v3.4s
+	WORD $0x4ea7d483 // fsub v3.4s, v4.4s, v7.4s
+	WORD $0x3d800d03 // str q3, [x8, #48]
+	WORD $0x3d801d02 // str q2, [x8, #112]
+	WORD $0x4e25d422 // fadd v2.4s, v1.4s, v5.4s
+	WORD $0x4ea8d403 // fsub v3.4s, v0.4s, v8.4s
+	WORD $0x3d800d23 // str q3, [x9, #48]
+	WORD $0x3d801d22 // str q2, [x9, #112]
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910060c6 // add x6, x6, #24
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -2508,241 +2812,273 @@ other29:
 
 group35:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc010c1 // ldr q1, [x6, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
 	WORD $0x8b020407 // add x7, x0, x2, lsl #1
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc000e2 // ldr q2, [x7, #0]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030008 // add x8, x0, x3, lsl #0
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
-	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
-	WORD $0xad001404 // stp q4, q5, [x0, #0]
-	WORD $0xad021c06 // stp q6, q7, [x0, #64]
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80000a // str q10, [x0, #0]
+	WORD $0x3d80100b // str q11, [x0, #64]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3ca2680e // str q14, [x0, x2]
+	WORD $0x3d8010cf // str q15, [x6, #64]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8000aa // str q10, [x5, #0]
+	WORD $0x3d8010ab // str q11, [x5, #64]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
-	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad0054d4 // stp q20, q21, [x6, #0]
-	WORD $0xad025cd6 // stp q22, q23, [x6, #64]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xad0018a5 // stp q5, q6, [x5, #0]
-	WORD $0xad021ca4 // stp q4, q7, [x5, #64]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
-	WORD $0x4f841121 // fmla v1.4s, v9.4s, v4.s[0]
-	WORD $0x4f841142 // fmla v2.4s, v10.4s, v4.s[0]
-	WORD $0x4f841163 // fmla v3.4s, v11.4s, v4.s[0]
-	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841180 // fmla v0.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a1 // fmla v1.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c2 // fmla v2.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e3 // fmla v3.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xad0024e8 // stp q8, q9, [x7, #0]
-	WORD $0xad022cea // stp q10, q11, [x7, #64]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0x3d8000e2 // str q2, [x7, #0]
+	WORD $0x3d8010e3 // str q3, [x7, #64]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0x3ca36801 // str q1, [x0, x3]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004c0 // ldr q0, [x6, #16]
+	WORD $0x3dc014c1 // ldr q1, [x6, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80040a // str q10, [x0, #16]
+	WORD $0x3d80140b // str q11, [x0, #80]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d8004ce // str q14, [x6, #16]
+	WORD $0x3d8014cf // str q15, [x6, #80]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8004aa // str q10, [x5, #16]
+	WORD $0x3d8014ab // str q11, [x5, #80]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
+	WORD $0xbd4213e4 // ldr s4, [sp, #528]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0x3d8004e2 // str q2, [x7, #16]
+	WORD $0x3d8014e3 // str q3, [x7, #80]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008c0 // ldr q0, [x6, #32]
+	WORD $0x3dc018c1 // ldr q1, [x6, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
-	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
-	WORD $0xad011404 // stp q4, q5, [x0, #32]
-	WORD $0xad031c06 // stp q6, q7, [x0, #96]
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80080a // str q10, [x0, #32]
+	WORD $0x3d80180b // str q11, [x0, #96]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d8008ce // str q14, [x6, #32]
+	WORD $0x3d8018cf // str q15, [x6, #96]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8008aa // str q10, [x5, #32]
+	WORD $0x3d8018ab // str q11, [x5, #96]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
-	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad0154d4 // stp q20, q21, [x6, #32]
-	WORD $0xad035cd6 // stp q22, q23, [x6, #96]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xad0118a5 // stp q5, q6, [x5, #32]
-	WORD $0xad031ca4 // stp q4, q7, [x5, #96]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
-	WORD $0x4f841121 // fmla v1.4s, v9.4s, v4.s[0]
-	WORD $0x4f841142 // fmla v2.4s, v10.4s, v4.s[0]
-	WORD $0x4f841163 // fmla v3.4s, v11.4s, v4.s[0]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0x3d8008e2 // str q2, [x7, #32]
+	WORD $0x3d8018e3 // str q3, [x7, #96]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00cc0 // ldr q0, [x6, #48]
+	WORD $0x3dc01cc1 // ldr q1, [x6, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d800c0a // str q10, [x0, #48]
+	WORD $0x3d801c0b // str q11, [x0, #112]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d800cce // str q14, [x6, #48]
+	WORD $0x3d801ccf // str q15, [x6, #112]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d800caa // str q10, [x5, #48]
+	WORD $0x3d801cab // str q11, [x5, #112]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841180 // fmla v0.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a1 // fmla v1.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c2 // fmla v2.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e3 // fmla v3.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xad0124e8 // stp q8, q9, [x7, #32]
-	WORD $0xad032cea // stp q10, q11, [x7, #96]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0x3d800ce2 // str q2, [x7, #48]
+	WORD $0x3d801ce3 // str q3, [x7, #112]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -2796,321 +3132,369 @@ group38:
 
 repeat40:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc01121 // ldr q1, [x9, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
 	WORD $0x8b03040a // add x10, x0, x3, lsl #1
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc00142 // ldr q2, [x10, #0]
+	WORD $0x3dc01143 // ldr q3, [x10, #64]
+	WORD $0x3ce46806 // ldr q6, [x0, x4]
 	WORD $0x8b04000b // add x11, x0, x4, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x3dc01167 // ldr q7, [x11, #64]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
-	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
-	WORD $0xad001404 // stp q4, q5, [x0, #0]
-	WORD $0xad021c06 // stp q6, q7, [x0, #64]
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80000a // str q10, [x0, #0]
+	WORD $0x3d80100b // str q11, [x0, #64]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0xbd4000d0 // ldr s16, [x6, #0]
+	WORD $0xbd4004d1 // ldr s17, [x6, #4]
+	WORD $0x4f9091d2 // fmul v18.4s, v14.4s, v16.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9011ee // fmla v14.4s, v15.4s, v16.s[0]
+	WORD $0x3ca36812 // str q18, [x0, x3]
+	WORD $0x3d80112e // str q14, [x9, #64]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0xbd4018cc // ldr s12, [x6, #24]
+	WORD $0xbd401ccd // ldr s13, [x6, #28]
+	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c116a // fmla v10.4s, v11.4s, v12.s[0]
+	WORD $0x3d80010e // str q14, [x8, #0]
+	WORD $0x3d80110a // str q10, [x8, #64]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
-	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xbd4000d8 // ldr s24, [x6, #0]
-	WORD $0xbd4004d9 // ldr s25, [x6, #4]
-	WORD $0x4f98929a // fmul v26.4s, v20.4s, v24.s[0]
-	WORD $0x4f9892bb // fmul v27.4s, v21.4s, v24.s[0]
-	WORD $0x4f999294 // fmul v20.4s, v20.4s, v25.s[0]
-	WORD $0x4f9992b5 // fmul v21.4s, v21.4s, v25.s[0]
-	WORD $0x4f9952da // fmls v26.4s, v22.4s, v25.s[0]
-	WORD $0x4f9952fb // fmls v27.4s, v23.4s, v25.s[0]
-	WORD $0x4f9812d4 // fmla v20.4s, v22.4s, v24.s[0]
-	WORD $0x4f9812f5 // fmla v21.4s, v23.4s, v24.s[0]
-	WORD $0xad006d3a // stp q26, q27, [x9, #0]
-	WORD $0xad025534 // stp q20, q21, [x9, #64]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xbd4018d0 // ldr s16, [x6, #24]
-	WORD $0xbd401cd1 // ldr s17, [x6, #28]
-	WORD $0x4f9090b2 // fmul v18.4s, v5.4s, v16.s[0]
-	WORD $0x4f9090d3 // fmul v19.4s, v6.4s, v16.s[0]
-	WORD $0x4f9190a5 // fmul v5.4s, v5.4s, v17.s[0]
-	WORD $0x4f9190c6 // fmul v6.4s, v6.4s, v17.s[0]
-	WORD $0x4f915092 // fmls v18.4s, v4.4s, v17.s[0]
-	WORD $0x4f9150f3 // fmls v19.4s, v7.4s, v17.s[0]
-	WORD $0x4f901085 // fmla v5.4s, v4.4s, v16.s[0]
-	WORD $0x4f9010e6 // fmla v6.4s, v7.4s, v16.s[0]
-	WORD $0xad004d12 // stp q18, q19, [x8, #0]
-	WORD $0xad021905 // stp q5, q6, [x8, #64]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
-	WORD $0x4f841121 // fmla v1.4s, v9.4s, v4.s[0]
-	WORD $0x4f841142 // fmla v2.4s, v10.4s, v4.s[0]
-	WORD $0x4f841163 // fmla v3.4s, v11.4s, v4.s[0]
-	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841180 // fmla v0.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a1 // fmla v1.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c2 // fmla v2.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e3 // fmla v3.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xbd4008cc // ldr s12, [x6, #8]
-	WORD $0xbd400ccd // ldr s13, [x6, #12]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad003d4e // stp q14, q15, [x10, #0]
-	WORD $0xad022548 // stp q8, q9, [x10, #64]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001d66 // stp q6, q7, [x11, #0]
-	WORD $0xad020560 // stp q0, q1, [x11, #64]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849048 // fmul v8.4s, v2.4s, v4.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855068 // fmls v8.4s, v3.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x3d800148 // str q8, [x10, #0]
+	WORD $0x3d801142 // str q2, [x10, #64]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d801161 // str q1, [x11, #64]
+	WORD $0x3dc00520 // ldr q0, [x9, #16]
+	WORD $0x3dc01521 // ldr q1, [x9, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00542 // ldr q2, [x10, #16]
+	WORD $0x3dc01543 // ldr q3, [x10, #80]
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01567 // ldr q7, [x11, #80]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
 	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e24d40c // fadd v12.4s, v0.4s, v4.4s
-	WORD $0x4e25d42d // fadd v13.4s, v1.4s, v5.4s
-	WORD $0x4e26d44e // fadd v14.4s, v2.4s, v6.4s
-	WORD $0x4e27d46f // fadd v15.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
-	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
-	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
-	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
-	WORD $0xad011404 // stp q4, q5, [x0, #32]
-	WORD $0xad031c06 // stp q6, q7, [x0, #96]
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80040a // str q10, [x0, #16]
+	WORD $0x3d80140b // str q11, [x0, #80]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0xbd4000d0 // ldr s16, [x6, #0]
+	WORD $0xbd4004d1 // ldr s17, [x6, #4]
+	WORD $0x4f9091d2 // fmul v18.4s, v14.4s, v16.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9011ee // fmla v14.4s, v15.4s, v16.s[0]
+	WORD $0x3d800532 // str q18, [x9, #16]
+	WORD $0x3d80152e // str q14, [x9, #80]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0xbd4018cc // ldr s12, [x6, #24]
+	WORD $0xbd401ccd // ldr s13, [x6, #28]
+	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c116a // fmla v10.4s, v11.4s, v12.s[0]
+	WORD $0x3d80050e // str q14, [x8, #16]
+	WORD $0x3d80150a // str q10, [x8, #80]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
-	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xbd4000d8 // ldr s24, [x6, #0]
-	WORD $0xbd4004d9 // ldr s25, [x6, #4]
-	WORD $0x4f98929a // fmul v26.4s, v20.4s, v24.s[0]
-	WORD $0x4f9892bb // fmul v27.4s, v21.4s, v24.s[0]
-	WORD $0x4f999294 // fmul v20.4s, v20.4s, v25.s[0]
-	WORD $0x4f9992b5 // fmul v21.4s, v21.4s, v25.s[0]
-	WORD $0x4f9952da // fmls v26.4s, v22.4s, v25.s[0]
-	WORD $0x4f9952fb // fmls v27.4s, v23.4s, v25.s[0]
-	WORD $0x4f9812d4 // fmla v20.4s, v22.4s, v24.s[0]
-	WORD $0x4f9812f5 // fmla v21.4s, v23.4s, v24.s[0]
-	WORD $0xad016d3a // stp q26, q27, [x9, #32]
-	WORD $0xad035534 // stp q20, q21, [x9, #96]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xbd4018d0 // ldr s16, [x6, #24]
-	WORD $0xbd401cd1 // ldr s17, [x6, #28]
-	WORD $0x4f9090b2 // fmul v18.4s, v5.4s, v16.s[0]
-	WORD $0x4f9090d3 // fmul v19.4s, v6.4s, v16.s[0]
-	WORD $0x4f9190a5 // fmul v5.4s, v5.4s, v17.s[0]
-	WORD $0x4f9190c6 // fmul v6.4s, v6.4s, v17.s[0]
-	WORD $0x4f915092 // fmls v18.4s, v4.4s, v17.s[0]
-	WORD $0x4f9150f3 // fmls v19.4s, v7.4s, v17.s[0]
-	WORD $0x4f901085 // fmla v5.4s, v4.4s, v16.s[0]
-	WORD $0x4f9010e6 // fmla v6.4s, v7.4s, v16.s[0]
-	WORD $0xad014d12 // stp q18, q19, [x8, #32]
-	WORD $0xad031905 // stp q5, q6, [x8, #96]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841100 // fmla v0.4s, v8.4s, v4.s[0]
-	WORD $0x4f841121 // fmla v1.4s, v9.4s, v4.s[0]
-	WORD $0x4f841142 // fmla v2.4s, v10.4s, v4.s[0]
-	WORD $0x4f841163 // fmla v3.4s, v11.4s, v4.s[0]
-	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841180 // fmla v0.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a1 // fmla v1.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c2 // fmla v2.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e3 // fmla v3.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4ea4d44a // fsub v10.4s, v2.4s, v4.4s
-	WORD $0x4ea5d46b // fsub v11.4s, v3.4s, v5.4s
-	WORD $0xbd4008cc // ldr s12, [x6, #8]
-	WORD $0xbd400ccd // ldr s13, [x6, #12]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad013d4e // stp q14, q15, [x10, #32]
-	WORD $0xad032548 // stp q8, q9, [x10, #96]
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0xbd4010c4 // ldr s4, [x6, #16]
-	WORD $0xbd4014c5 // ldr s5, [x6, #20]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
 	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
 	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011d66 // stp q6, q7, [x11, #32]
-	WORD $0xad030560 // stp q0, q1, [x11, #96]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849048 // fmul v8.4s, v2.4s, v4.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855068 // fmls v8.4s, v3.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x3d800548 // str q8, [x10, #16]
+	WORD $0x3d801542 // str q2, [x10, #80]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800564 // str q4, [x11, #16]
+	WORD $0x3d801561 // str q1, [x11, #80]
+	WORD $0x3dc00920 // ldr q0, [x9, #32]
+	WORD $0x3dc01921 // ldr q1, [x9, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00942 // ldr q2, [x10, #32]
+	WORD $0x3dc01943 // ldr q3, [x10, #96]
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01967 // ldr q7, [x11, #96]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d80080a // str q10, [x0, #32]
+	WORD $0x3d80180b // str q11, [x0, #96]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0xbd4000d0 // ldr s16, [x6, #0]
+	WORD $0xbd4004d1 // ldr s17, [x6, #4]
+	WORD $0x4f9091d2 // fmul v18.4s, v14.4s, v16.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9011ee // fmla v14.4s, v15.4s, v16.s[0]
+	WORD $0x3d800932 // str q18, [x9, #32]
+	WORD $0x3d80192e // str q14, [x9, #96]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0xbd4018cc // ldr s12, [x6, #24]
+	WORD $0xbd401ccd // ldr s13, [x6, #28]
+	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c116a // fmla v10.4s, v11.4s, v12.s[0]
+	WORD $0x3d80090e // str q14, [x8, #32]
+	WORD $0x3d80190a // str q10, [x8, #96]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
+	WORD $0xbd4213e4 // ldr s4, [sp, #528]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849048 // fmul v8.4s, v2.4s, v4.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855068 // fmls v8.4s, v3.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x3d800948 // str q8, [x10, #32]
+	WORD $0x3d801942 // str q2, [x10, #96]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800964 // str q4, [x11, #32]
+	WORD $0x3d801961 // str q1, [x11, #96]
+	WORD $0x3dc00d20 // ldr q0, [x9, #48]
+	WORD $0x3dc01d21 // ldr q1, [x9, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00d42 // ldr q2, [x10, #48]
+	WORD $0x3dc01d43 // ldr q3, [x10, #112]
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d67 // ldr q7, [x11, #112]
+	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
+	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
+	WORD $0x3d800c0a // str q10, [x0, #48]
+	WORD $0x3d801c0b // str q11, [x0, #112]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a900d // fmul v13.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e104d // fmla v13.4s, v2.4s, v14.s[0]
+	WORD $0x4f8e106a // fmla v10.4s, v3.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0xbd4000d0 // ldr s16, [x6, #0]
+	WORD $0xbd4004d1 // ldr s17, [x6, #4]
+	WORD $0x4f9091d2 // fmul v18.4s, v14.4s, v16.s[0]
+	WORD $0x4f9191ce // fmul v14.4s, v14.4s, v17.s[0]
+	WORD $0x4f9151f2 // fmls v18.4s, v15.4s, v17.s[0]
+	WORD $0x4f9011ee // fmla v14.4s, v15.4s, v16.s[0]
+	WORD $0x3d800d32 // str q18, [x9, #48]
+	WORD $0x3d801d2e // str q14, [x9, #112]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0xbd4018cc // ldr s12, [x6, #24]
+	WORD $0xbd401ccd // ldr s13, [x6, #28]
+	WORD $0x4f8c914e // fmul v14.4s, v10.4s, v12.s[0]
+	WORD $0x4f8d914a // fmul v10.4s, v10.4s, v13.s[0]
+	WORD $0x4f8d516e // fmls v14.4s, v11.4s, v13.s[0]
+	WORD $0x4f8c116a // fmla v10.4s, v11.4s, v12.s[0]
+	WORD $0x3d800d0e // str q14, [x8, #48]
+	WORD $0x3d801d0a // str q10, [x8, #112]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1086 // fmla v6.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a7 // fmla v7.4s, v5.4s, v10.s[0]
+	WORD $0xbd4213e4 // ldr s4, [sp, #528]
+	WORD $0x4f841106 // fmla v6.4s, v8.4s, v4.s[0]
+	WORD $0x4f841127 // fmla v7.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4e21d4c2 // fadd v2.4s, v6.4s, v1.4s
+	WORD $0x4ea0d4e3 // fsub v3.4s, v7.4s, v0.4s
+	WORD $0xbd4008c4 // ldr s4, [x6, #8]
+	WORD $0xbd400cc5 // ldr s5, [x6, #12]
+	WORD $0x4f849048 // fmul v8.4s, v2.4s, v4.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855068 // fmls v8.4s, v3.4s, v5.s[0]
+	WORD $0x4f841062 // fmla v2.4s, v3.4s, v4.s[0]
+	WORD $0x3d800d48 // str q8, [x10, #48]
+	WORD $0x3d801d42 // str q2, [x10, #112]
+	WORD $0x4ea1d4c1 // fsub v1.4s, v6.4s, v1.4s
+	WORD $0x4e20d4e0 // fadd v0.4s, v7.4s, v0.4s
+	WORD $0xbd4010c2 // ldr s2, [x6, #16]
+	WORD $0xbd4014c3 // ldr s3, [x6, #20]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800d64 // str q4, [x11, #48]
+	WORD $0x3d801d61 // str q1, [x11, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910080c6 // add x6, x6, #32
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -3163,241 +3547,273 @@ other37:
 
 group43:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc010c1 // ldr q1, [x6, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
 	WORD $0x8b020407 // add x7, x0, x2, lsl #1
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc000e2 // ldr q2, [x7, #0]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030008 // add x8, x0, x3, lsl #0
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4e24d40e // fadd v14.4s, v0.4s, v4.4s
-	WORD $0x4e25d42f // fadd v15.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d444 // fadd v4.4s, v2.4s, v4.4s
-	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
-	WORD $0x4e26d406 // fadd v6.4s, v0.4s, v6.4s
-	WORD $0x4e27d427 // fadd v7.4s, v1.4s, v7.4s
-	WORD $0xad001c06 // stp q6, q7, [x0, #0]
-	WORD $0xad021404 // stp q4, q5, [x0, #64]
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ea // fadd v10.4s, v7.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80000b // str q11, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a902d // fmul v13.4s, v1.4s, v10.s[0]
+	WORD $0x4f8a900a // fmul v10.4s, v0.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e106d // fmla v13.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e104a // fmla v10.4s, v2.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3ca2680f // str q15, [x0, x2]
+	WORD $0x3d8010ce // str q14, [x6, #64]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8000ab // str q11, [x5, #0]
+	WORD $0x3d8010aa // str q10, [x5, #64]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1087 // fmla v7.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a6 // fmla v6.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea21c45 // mov v5.16b, v2.16b
-	WORD $0x4ea31c66 // mov v6.16b, v3.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
+	WORD $0x4f841107 // fmla v7.4s, v8.4s, v4.s[0]
 	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c30 // mov v16.16b, v1.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad005cd6 // stp q22, q23, [x6, #0]
-	WORD $0xad0254d4 // stp q20, q21, [x6, #64]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xad001ca4 // stp q4, q7, [x5, #0]
-	WORD $0xad0218a5 // stp q5, q6, [x5, #64]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841102 // fmla v2.4s, v8.4s, v4.s[0]
-	WORD $0x4f841123 // fmla v3.4s, v9.4s, v4.s[0]
-	WORD $0x4f841140 // fmla v0.4s, v10.4s, v4.s[0]
-	WORD $0x4f841161 // fmla v1.4s, v11.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4e20d4e2 // fadd v2.4s, v7.4s, v0.4s
+	WORD $0x4ea1d4c3 // fsub v3.4s, v6.4s, v1.4s
+	WORD $0x3d8000e3 // str q3, [x7, #0]
+	WORD $0x3d8010e2 // str q2, [x7, #64]
+	WORD $0x4ea0d4e0 // fsub v0.4s, v7.4s, v0.4s
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	WORD $0x3ca36801 // str q1, [x0, x3]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004c0 // ldr q0, [x6, #16]
+	WORD $0x3dc014c1 // ldr q1, [x6, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ea // fadd v10.4s, v7.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80040b // str q11, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a902d // fmul v13.4s, v1.4s, v10.s[0]
+	WORD $0x4f8a900a // fmul v10.4s, v0.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e106d // fmla v13.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e104a // fmla v10.4s, v2.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d8004cf // str q15, [x6, #16]
+	WORD $0x3d8014ce // str q14, [x6, #80]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8004ab // str q11, [x5, #16]
+	WORD $0x3d8014aa // str q10, [x5, #80]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1087 // fmla v7.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a6 // fmla v6.4s, v5.4s, v10.s[0]
 	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841182 // fmla v2.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a3 // fmla v3.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c0 // fmla v0.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e1 // fmla v1.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4ea4d40a // fsub v10.4s, v0.4s, v4.4s
-	WORD $0x4ea5d42b // fsub v11.4s, v1.4s, v5.4s
-	WORD $0xad002cea // stp q10, q11, [x7, #0]
-	WORD $0xad0224e8 // stp q8, q9, [x7, #64]
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e26d44c // fadd v12.4s, v2.4s, v6.4s
-	WORD $0x4e27d46d // fadd v13.4s, v3.4s, v7.4s
-	WORD $0x4e24d40e // fadd v14.4s, v0.4s, v4.4s
-	WORD $0x4e25d42f // fadd v15.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e2cd504 // fadd v4.4s, v8.4s, v12.4s
-	WORD $0x4e2dd525 // fadd v5.4s, v9.4s, v13.4s
-	WORD $0x4e2ed546 // fadd v6.4s, v10.4s, v14.4s
-	WORD $0x4e2fd567 // fadd v7.4s, v11.4s, v15.4s
-	WORD $0x4e24d444 // fadd v4.4s, v2.4s, v4.4s
-	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
-	WORD $0x4e26d406 // fadd v6.4s, v0.4s, v6.4s
-	WORD $0x4e27d427 // fadd v7.4s, v1.4s, v7.4s
-	WORD $0xad011c06 // stp q6, q7, [x0, #32]
-	WORD $0xad031404 // stp q4, q5, [x0, #96]
-	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4ea21c45 // mov v5.16b, v2.16b
-	WORD $0x4ea31c66 // mov v6.16b, v3.16b
-	WORD $0x4f841105 // fmla v5.4s, v8.4s, v4.s[0]
+	WORD $0x4f841107 // fmla v7.4s, v8.4s, v4.s[0]
 	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c30 // mov v16.16b, v1.16b
-	WORD $0x4f841147 // fmla v7.4s, v10.4s, v4.s[0]
-	WORD $0x4f841170 // fmla v16.4s, v11.4s, v4.s[0]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841185 // fmla v5.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a6 // fmla v6.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c7 // fmla v7.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411f0 // fmla v16.4s, v15.4s, v4.s[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f949084 // fmul v4.4s, v4.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412a4 // fmla v4.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d4b4 // fadd v20.4s, v5.4s, v18.4s
-	WORD $0x4e33d4d5 // fadd v21.4s, v6.4s, v19.4s
-	WORD $0x4ea4d4f6 // fsub v22.4s, v7.4s, v4.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad015cd6 // stp q22, q23, [x6, #32]
-	WORD $0xad0354d4 // stp q20, q21, [x6, #96]
-	WORD $0x4eb2d4a5 // fsub v5.4s, v5.4s, v18.4s
-	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
-	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
-	WORD $0x4e31d607 // fadd v7.4s, v16.4s, v17.4s
-	WORD $0xad011ca4 // stp q4, q7, [x5, #32]
-	WORD $0xad0318a5 // stp q5, q6, [x5, #96]
-	WORD $0xbd421be4 // ldr s4, [sp, #536]
-	WORD $0x4f841102 // fmla v2.4s, v8.4s, v4.s[0]
-	WORD $0x4f841123 // fmla v3.4s, v9.4s, v4.s[0]
-	WORD $0x4f841140 // fmla v0.4s, v10.4s, v4.s[0]
-	WORD $0x4f841161 // fmla v1.4s, v11.4s, v4.s[0]
-	WORD $0xbd4213e4 // ldr s4, [sp, #528]
-	WORD $0x4f841182 // fmla v2.4s, v12.4s, v4.s[0]
-	WORD $0x4f8411a3 // fmla v3.4s, v13.4s, v4.s[0]
-	WORD $0x4f8411c0 // fmla v0.4s, v14.4s, v4.s[0]
-	WORD $0x4f8411e1 // fmla v1.4s, v15.4s, v4.s[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889084 // fmul v4.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890a5 // fmul v5.4s, v5.4s, v8.s[0]
-	WORD $0x4f8890c6 // fmul v6.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890e7 // fmul v7.4s, v7.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881124 // fmla v4.4s, v9.4s, v8.s[0]
-	WORD $0x4f881145 // fmla v5.4s, v10.4s, v8.s[0]
-	WORD $0x4f881166 // fmla v6.4s, v11.4s, v8.s[0]
-	WORD $0x4f881187 // fmla v7.4s, v12.4s, v8.s[0]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4ea4d40a // fsub v10.4s, v0.4s, v4.4s
-	WORD $0x4ea5d42b // fsub v11.4s, v1.4s, v5.4s
-	WORD $0xad012cea // stp q10, q11, [x7, #32]
-	WORD $0xad0324e8 // stp q8, q9, [x7, #96]
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4e20d4e2 // fadd v2.4s, v7.4s, v0.4s
+	WORD $0x4ea1d4c3 // fsub v3.4s, v6.4s, v1.4s
+	WORD $0x3d8004e3 // str q3, [x7, #16]
+	WORD $0x3d8014e2 // str q2, [x7, #80]
+	WORD $0x4ea0d4e0 // fsub v0.4s, v7.4s, v0.4s
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008c0 // ldr q0, [x6, #32]
+	WORD $0x3dc018c1 // ldr q1, [x6, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
 	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ea // fadd v10.4s, v7.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80080b // str q11, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a902d // fmul v13.4s, v1.4s, v10.s[0]
+	WORD $0x4f8a900a // fmul v10.4s, v0.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e106d // fmla v13.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e104a // fmla v10.4s, v2.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d8008cf // str q15, [x6, #32]
+	WORD $0x3d8018ce // str q14, [x6, #96]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d8008ab // str q11, [x5, #32]
+	WORD $0x3d8018aa // str q10, [x5, #96]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1087 // fmla v7.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a6 // fmla v6.4s, v5.4s, v10.s[0]
+	WORD $0xbd4213e4 // ldr s4, [sp, #528]
+	WORD $0x4f841107 // fmla v7.4s, v8.4s, v4.s[0]
+	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4e20d4e2 // fadd v2.4s, v7.4s, v0.4s
+	WORD $0x4ea1d4c3 // fsub v3.4s, v6.4s, v1.4s
+	WORD $0x3d8008e3 // str q3, [x7, #32]
+	WORD $0x3d8018e2 // str q2, [x7, #96]
+	WORD $0x4ea0d4e0 // fsub v0.4s, v7.4s, v0.4s
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00cc0 // ldr q0, [x6, #48]
+	WORD $0x3dc01cc1 // ldr q1, [x6, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x4e27d468 // fadd v8.4s, v3.4s, v7.4s
+	WORD $0x4e26d449 // fadd v9.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e28d48a // fadd v10.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ab // fadd v11.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ea // fadd v10.4s, v7.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d800c0b // str q11, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4f8a108b // fmla v11.4s, v4.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a10ac // fmla v12.4s, v5.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a110b // fmla v11.4s, v8.4s, v10.s[0]
+	WORD $0x4f8a112c // fmla v12.4s, v9.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a902d // fmul v13.4s, v1.4s, v10.s[0]
+	WORD $0x4f8a900a // fmul v10.4s, v0.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e106d // fmla v13.4s, v3.4s, v14.s[0]
+	WORD $0x4f8e104a // fmla v10.4s, v2.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d800ccf // str q15, [x6, #48]
+	WORD $0x3d801cce // str q14, [x6, #112]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d800cab // str q11, [x5, #48]
+	WORD $0x3d801caa // str q10, [x5, #112]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1087 // fmla v7.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a10a6 // fmla v6.4s, v5.4s, v10.s[0]
+	WORD $0xbd4213e4 // ldr s4, [sp, #528]
+	WORD $0x4f841107 // fmla v7.4s, v8.4s, v4.s[0]
+	WORD $0x4f841126 // fmla v6.4s, v9.4s, v4.s[0]
+	WORD $0xbd422be4 // ldr s4, [sp, #552]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0xbd4233e4 // ldr s4, [sp, #560]
+	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
+	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
+	WORD $0x4e20d4e2 // fadd v2.4s, v7.4s, v0.4s
+	WORD $0x4ea1d4c3 // fsub v3.4s, v6.4s, v1.4s
+	WORD $0x3d800ce3 // str q3, [x7, #48]
+	WORD $0x3d801ce2 // str q2, [x7, #112]
+	WORD $0x4ea0d4e0 // fsub v0.4s, v7.4s, v0.4s
+	WORD $0x4e21d4c1 // fadd v1.4s, v6.4s, v1.4s
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -3451,321 +3867,369 @@ group46:
 
 repeat48:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
-	WORD $0xbd4000c4 // ldr s4, [x6, #0]
-	WORD $0xbd4004c5 // ldr s5, [x6, #4]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
+	WORD $0x3dc01121 // ldr q1, [x9, #64]
+	WORD $0xbd4000c2 // ldr s2, [x6, #0]
+	WORD $0xbd4004c3 // ldr s3, [x6, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00100 // ldr q0, [x8, #0]
+	WORD $0x3dc01102 // ldr q2, [x8, #64]
+	WORD $0xbd4018c3 // ldr s3, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
 	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
 	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad421504 // ldp q4, q5, [x8, #64]
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f88908a // fmul v10.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890ab // fmul v11.4s, v5.4s, v8.s[0]
-	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
-	WORD $0x4f8990a5 // fmul v5.4s, v5.4s, v9.s[0]
-	WORD $0x4f89500a // fmls v10.4s, v0.4s, v9.s[0]
-	WORD $0x4f89502b // fmls v11.4s, v1.4s, v9.s[0]
-	WORD $0x4f881004 // fmla v4.4s, v0.4s, v8.s[0]
-	WORD $0x4f881025 // fmla v5.4s, v1.4s, v8.s[0]
-	WORD $0x4e2ad4c0 // fadd v0.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4e1 // fadd v1.4s, v7.4s, v11.4s
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad009fe6 // stp q6, q7, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
 	WORD $0x8b03040a // add x10, x0, x3, lsl #1
-	WORD $0xad400d42 // ldp q2, q3, [x10, #0]
-	WORD $0xad421544 // ldp q4, q5, [x10, #64]
+	WORD $0x3dc00142 // ldr q2, [x10, #0]
+	WORD $0x3dc01145 // ldr q5, [x10, #64]
 	WORD $0xbd4008c6 // ldr s6, [x6, #8]
 	WORD $0xbd400cc7 // ldr s7, [x6, #12]
-	WORD $0x4f86908a // fmul v10.4s, v4.4s, v6.s[0]
-	WORD $0x4f8690ab // fmul v11.4s, v5.4s, v6.s[0]
-	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
 	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
-	WORD $0x4f87504a // fmls v10.4s, v2.4s, v7.s[0]
-	WORD $0x4f87506b // fmls v11.4s, v3.4s, v7.s[0]
-	WORD $0x4f861044 // fmla v4.4s, v2.4s, v6.s[0]
-	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
+	WORD $0x4f875048 // fmls v8.4s, v2.4s, v7.s[0]
+	WORD $0x4f861045 // fmla v5.4s, v2.4s, v6.s[0]
+	WORD $0x3ce46802 // ldr q2, [x0, x4]
 	WORD $0x8b04000b // add x11, x0, x4, lsl #0
-	WORD $0xad400d62 // ldp q2, q3, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0xbd4010cc // ldr s12, [x6, #16]
-	WORD $0xbd4014cd // ldr s13, [x6, #20]
-	WORD $0x4f8c90ce // fmul v14.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c90ef // fmul v15.4s, v7.4s, v12.s[0]
-	WORD $0x4f8d90c6 // fmul v6.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d504e // fmls v14.4s, v2.4s, v13.s[0]
-	WORD $0x4f8d506f // fmls v15.4s, v3.4s, v13.s[0]
-	WORD $0x4f8c1046 // fmla v6.4s, v2.4s, v12.s[0]
-	WORD $0x4f8c1067 // fmla v7.4s, v3.4s, v12.s[0]
-	WORD $0x4e2ed542 // fadd v2.4s, v10.4s, v14.4s
-	WORD $0x4e2fd563 // fadd v3.4s, v11.4s, v15.4s
-	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
-	WORD $0x4e27d4ad // fadd v13.4s, v5.4s, v7.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad0697e4 // stp q4, q5, [sp, #208]
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
+	WORD $0x3dc01166 // ldr q6, [x11, #64]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f871046 // fmla v6.4s, v2.4s, v7.s[0]
+	WORD $0x4e2ad502 // fadd v2.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01009 // ldr q9, [x0, #64]
 	WORD $0x4e22d40a // fadd v10.4s, v0.4s, v2.4s
-	WORD $0x4e23d42b // fadd v11.4s, v1.4s, v3.4s
-	WORD $0x4e2cd50e // fadd v14.4s, v8.4s, v12.4s
-	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
-	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
-	WORD $0x4e2ed48e // fadd v14.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4af // fadd v15.4s, v5.4s, v15.4s
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
+	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
+	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80000b // str q11, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
 	WORD $0xbd4213ea // ldr s10, [sp, #528]
-	WORD $0x4ea61ccb // mov v11.16b, v6.16b
-	WORD $0x4ea71cee // mov v14.16b, v7.16b
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
 	WORD $0x4f8a100b // fmla v11.4s, v0.4s, v10.s[0]
-	WORD $0x4f8a102e // fmla v14.4s, v1.4s, v10.s[0]
-	WORD $0x4ea41c8f // mov v15.16b, v4.16b
-	WORD $0x4ea51cb0 // mov v16.16b, v5.16b
-	WORD $0x4f8a110f // fmla v15.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1130 // fmla v16.4s, v9.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a106c // fmla v12.4s, v3.4s, v10.s[0]
 	WORD $0xbd421bea // ldr s10, [sp, #536]
 	WORD $0x4f8a104b // fmla v11.4s, v2.4s, v10.s[0]
-	WORD $0x4f8a106e // fmla v14.4s, v3.4s, v10.s[0]
-	WORD $0x4f8a118f // fmla v15.4s, v12.4s, v10.s[0]
-	WORD $0x4f8a11b0 // fmla v16.4s, v13.4s, v10.s[0]
-	WORD $0xad40c7ea // ldp q10, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f94914a // fmul v10.4s, v10.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412aa // fmla v10.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d574 // fadd v20.4s, v11.4s, v18.4s
-	WORD $0x4e33d5d5 // fadd v21.4s, v14.4s, v19.4s
-	WORD $0x4eaad5f6 // fsub v22.4s, v15.4s, v10.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad005d36 // stp q22, q23, [x9, #0]
-	WORD $0xad025534 // stp q20, q21, [x9, #64]
-	WORD $0x4eb2d56b // fsub v11.4s, v11.4s, v18.4s
-	WORD $0x4eb3d5ce // fsub v14.4s, v14.4s, v19.4s
-	WORD $0x4e2ad5ea // fadd v10.4s, v15.4s, v10.4s
-	WORD $0x4e31d60f // fadd v15.4s, v16.4s, v17.4s
-	WORD $0xad003d0a // stp q10, q15, [x8, #0]
-	WORD $0xad02390b // stp q11, q14, [x8, #64]
+	WORD $0x4f8a10ec // fmla v12.4s, v7.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a908d // fmul v13.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e110d // fmla v13.4s, v8.4s, v14.s[0]
+	WORD $0x4f8e10aa // fmla v10.4s, v5.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3ca3680f // str q15, [x0, x3]
+	WORD $0x3d80112e // str q14, [x9, #64]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d80010b // str q11, [x8, #0]
+	WORD $0x3d80110a // str q10, [x8, #64]
 	WORD $0xbd421bea // ldr s10, [sp, #536]
-	WORD $0x4f8a1006 // fmla v6.4s, v0.4s, v10.s[0]
-	WORD $0x4f8a1027 // fmla v7.4s, v1.4s, v10.s[0]
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a1009 // fmla v9.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a1066 // fmla v6.4s, v3.4s, v10.s[0]
 	WORD $0xbd4213e0 // ldr s0, [sp, #528]
-	WORD $0x4f801046 // fmla v6.4s, v2.4s, v0.s[0]
-	WORD $0x4f801067 // fmla v7.4s, v3.4s, v0.s[0]
-	WORD $0x4f801184 // fmla v4.4s, v12.4s, v0.s[0]
-	WORD $0x4f8011a5 // fmla v5.4s, v13.4s, v0.s[0]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4f881162 // fmla v2.4s, v11.4s, v8.s[0]
-	WORD $0x4f881183 // fmla v3.4s, v12.4s, v8.s[0]
-	WORD $0x4e22d4c8 // fadd v8.4s, v6.4s, v2.4s
-	WORD $0x4e23d4e9 // fadd v9.4s, v7.4s, v3.4s
-	WORD $0x4ea0d48a // fsub v10.4s, v4.4s, v0.4s
-	WORD $0x4ea1d4ab // fsub v11.4s, v5.4s, v1.4s
-	WORD $0xad002d4a // stp q10, q11, [x10, #0]
-	WORD $0xad022548 // stp q8, q9, [x10, #64]
-	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
-	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
-	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
-	WORD $0xad000560 // stp q0, q1, [x11, #0]
-	WORD $0xad020d62 // stp q2, q3, [x11, #64]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xbd4000c4 // ldr s4, [x6, #0]
-	WORD $0xbd4004c5 // ldr s5, [x6, #4]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
+	WORD $0x4f801049 // fmla v9.4s, v2.4s, v0.s[0]
+	WORD $0x4f8010e6 // fmla v6.4s, v7.4s, v0.s[0]
+	WORD $0xbd422be0 // ldr s0, [sp, #552]
+	WORD $0x4f809082 // fmul v2.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0xbd4233e1 // ldr s1, [sp, #560]
+	WORD $0x4f811102 // fmla v2.4s, v8.4s, v1.s[0]
+	WORD $0x4f8110a0 // fmla v0.4s, v5.4s, v1.s[0]
+	WORD $0x4e20d521 // fadd v1.4s, v9.4s, v0.4s
+	WORD $0x4ea2d4c3 // fsub v3.4s, v6.4s, v2.4s
+	WORD $0x3d800143 // str q3, [x10, #0]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x4ea0d520 // fsub v0.4s, v9.4s, v0.4s
+	WORD $0x4e22d4c1 // fadd v1.4s, v6.4s, v2.4s
+	WORD $0x3ca46801 // str q1, [x0, x4]
+	WORD $0x3d801160 // str q0, [x11, #64]
+	WORD $0x3dc00520 // ldr q0, [x9, #16]
+	WORD $0x3dc01521 // ldr q1, [x9, #80]
+	WORD $0xbd4000c2 // ldr s2, [x6, #0]
+	WORD $0xbd4004c3 // ldr s3, [x6, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00500 // ldr q0, [x8, #16]
+	WORD $0x3dc01502 // ldr q2, [x8, #80]
+	WORD $0xbd4018c3 // ldr s3, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
 	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
 	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad431504 // ldp q4, q5, [x8, #96]
-	WORD $0xbd4018c8 // ldr s8, [x6, #24]
-	WORD $0xbd401cc9 // ldr s9, [x6, #28]
-	WORD $0x4f88908a // fmul v10.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890ab // fmul v11.4s, v5.4s, v8.s[0]
-	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
-	WORD $0x4f8990a5 // fmul v5.4s, v5.4s, v9.s[0]
-	WORD $0x4f89500a // fmls v10.4s, v0.4s, v9.s[0]
-	WORD $0x4f89502b // fmls v11.4s, v1.4s, v9.s[0]
-	WORD $0x4f881004 // fmla v4.4s, v0.4s, v8.s[0]
-	WORD $0x4f881025 // fmla v5.4s, v1.4s, v8.s[0]
-	WORD $0x4e2ad4c0 // fadd v0.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4e1 // fadd v1.4s, v7.4s, v11.4s
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad009fe6 // stp q6, q7, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410d42 // ldp q2, q3, [x10, #32]
-	WORD $0xad431544 // ldp q4, q5, [x10, #96]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00542 // ldr q2, [x10, #16]
+	WORD $0x3dc01545 // ldr q5, [x10, #80]
 	WORD $0xbd4008c6 // ldr s6, [x6, #8]
 	WORD $0xbd400cc7 // ldr s7, [x6, #12]
-	WORD $0x4f86908a // fmul v10.4s, v4.4s, v6.s[0]
-	WORD $0x4f8690ab // fmul v11.4s, v5.4s, v6.s[0]
-	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
 	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
-	WORD $0x4f87504a // fmls v10.4s, v2.4s, v7.s[0]
-	WORD $0x4f87506b // fmls v11.4s, v3.4s, v7.s[0]
-	WORD $0x4f861044 // fmla v4.4s, v2.4s, v6.s[0]
-	WORD $0x4f861065 // fmla v5.4s, v3.4s, v6.s[0]
-	WORD $0xad410d62 // ldp q2, q3, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0xbd4010cc // ldr s12, [x6, #16]
-	WORD $0xbd4014cd // ldr s13, [x6, #20]
-	WORD $0x4f8c90ce // fmul v14.4s, v6.4s, v12.s[0]
-	WORD $0x4f8c90ef // fmul v15.4s, v7.4s, v12.s[0]
-	WORD $0x4f8d90c6 // fmul v6.4s, v6.4s, v13.s[0]
-	WORD $0x4f8d90e7 // fmul v7.4s, v7.4s, v13.s[0]
-	WORD $0x4f8d504e // fmls v14.4s, v2.4s, v13.s[0]
-	WORD $0x4f8d506f // fmls v15.4s, v3.4s, v13.s[0]
-	WORD $0x4f8c1046 // fmla v6.4s, v2.4s, v12.s[0]
-	WORD $0x4f8c1067 // fmla v7.4s, v3.4s, v12.s[0]
-	WORD $0x4e2ed542 // fadd v2.4s, v10.4s, v14.4s
-	WORD $0x4e2fd563 // fadd v3.4s, v11.4s, v15.4s
-	WORD $0x4e26d48c // fadd v12.4s, v4.4s, v6.4s
-	WORD $0x4e27d4ad // fadd v13.4s, v5.4s, v7.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad0697e4 // stp q4, q5, [sp, #208]
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
+	WORD $0x4f875048 // fmls v8.4s, v2.4s, v7.s[0]
+	WORD $0x4f861045 // fmla v5.4s, v2.4s, v6.s[0]
+	WORD $0x3dc00562 // ldr q2, [x11, #16]
+	WORD $0x3dc01566 // ldr q6, [x11, #80]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f871046 // fmla v6.4s, v2.4s, v7.s[0]
+	WORD $0x4e2ad502 // fadd v2.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01409 // ldr q9, [x0, #80]
 	WORD $0x4e22d40a // fadd v10.4s, v0.4s, v2.4s
-	WORD $0x4e23d42b // fadd v11.4s, v1.4s, v3.4s
-	WORD $0x4e2cd50e // fadd v14.4s, v8.4s, v12.4s
-	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
-	WORD $0x4e2ad4ca // fadd v10.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
-	WORD $0x4e2ed48e // fadd v14.4s, v4.4s, v14.4s
-	WORD $0x4e2fd4af // fadd v15.4s, v5.4s, v15.4s
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
+	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
+	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80040b // str q11, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
 	WORD $0xbd4213ea // ldr s10, [sp, #528]
-	WORD $0x4ea61ccb // mov v11.16b, v6.16b
-	WORD $0x4ea71cee // mov v14.16b, v7.16b
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
 	WORD $0x4f8a100b // fmla v11.4s, v0.4s, v10.s[0]
-	WORD $0x4f8a102e // fmla v14.4s, v1.4s, v10.s[0]
-	WORD $0x4ea41c8f // mov v15.16b, v4.16b
-	WORD $0x4ea51cb0 // mov v16.16b, v5.16b
-	WORD $0x4f8a110f // fmla v15.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1130 // fmla v16.4s, v9.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a106c // fmla v12.4s, v3.4s, v10.s[0]
 	WORD $0xbd421bea // ldr s10, [sp, #536]
 	WORD $0x4f8a104b // fmla v11.4s, v2.4s, v10.s[0]
-	WORD $0x4f8a106e // fmla v14.4s, v3.4s, v10.s[0]
-	WORD $0x4f8a118f // fmla v15.4s, v12.4s, v10.s[0]
-	WORD $0x4f8a11b0 // fmla v16.4s, v13.4s, v10.s[0]
-	WORD $0xad40c7ea // ldp q10, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xbd4223f4 // ldr s20, [sp, #544]
-	WORD $0x4f94914a // fmul v10.4s, v10.4s, v20.s[0]
-	WORD $0x4f949231 // fmul v17.4s, v17.4s, v20.s[0]
-	WORD $0x4f949252 // fmul v18.4s, v18.4s, v20.s[0]
-	WORD $0x4f949273 // fmul v19.4s, v19.4s, v20.s[0]
-	WORD $0xbd422bf4 // ldr s20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4f9412aa // fmla v10.4s, v21.4s, v20.s[0]
-	WORD $0x4f9412d1 // fmla v17.4s, v22.4s, v20.s[0]
-	WORD $0x4f9412f2 // fmla v18.4s, v23.4s, v20.s[0]
-	WORD $0x4f941313 // fmla v19.4s, v24.4s, v20.s[0]
-	WORD $0x4e32d574 // fadd v20.4s, v11.4s, v18.4s
-	WORD $0x4e33d5d5 // fadd v21.4s, v14.4s, v19.4s
-	WORD $0x4eaad5f6 // fsub v22.4s, v15.4s, v10.4s
-	WORD $0x4eb1d617 // fsub v23.4s, v16.4s, v17.4s
-	WORD $0xad015d36 // stp q22, q23, [x9, #32]
-	WORD $0xad035534 // stp q20, q21, [x9, #96]
-	WORD $0x4eb2d56b // fsub v11.4s, v11.4s, v18.4s
-	WORD $0x4eb3d5ce // fsub v14.4s, v14.4s, v19.4s
-	WORD $0x4e2ad5ea // fadd v10.4s, v15.4s, v10.4s
-	WORD $0x4e31d60f // fadd v15.4s, v16.4s, v17.4s
-	WORD $0xad013d0a // stp q10, q15, [x8, #32]
-	WORD $0xad03390b // stp q11, q14, [x8, #96]
+	WORD $0x4f8a10ec // fmla v12.4s, v7.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a908d // fmul v13.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e110d // fmla v13.4s, v8.4s, v14.s[0]
+	WORD $0x4f8e10aa // fmla v10.4s, v5.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d80052f // str q15, [x9, #16]
+	WORD $0x3d80152e // str q14, [x9, #80]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d80050b // str q11, [x8, #16]
+	WORD $0x3d80150a // str q10, [x8, #80]
 	WORD $0xbd421bea // ldr s10, [sp, #536]
-	WORD $0x4f8a1006 // fmla v6.4s, v0.4s, v10.s[0]
-	WORD $0x4f8a1027 // fmla v7.4s, v1.4s, v10.s[0]
-	WORD $0x4f8a1104 // fmla v4.4s, v8.4s, v10.s[0]
-	WORD $0x4f8a1125 // fmla v5.4s, v9.4s, v10.s[0]
+	WORD $0x4f8a1009 // fmla v9.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a1066 // fmla v6.4s, v3.4s, v10.s[0]
 	WORD $0xbd4213e0 // ldr s0, [sp, #528]
-	WORD $0x4f801046 // fmla v6.4s, v2.4s, v0.s[0]
-	WORD $0x4f801067 // fmla v7.4s, v3.4s, v0.s[0]
-	WORD $0x4f801184 // fmla v4.4s, v12.4s, v0.s[0]
-	WORD $0x4f8011a5 // fmla v5.4s, v13.4s, v0.s[0]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xbd422be8 // ldr s8, [sp, #552]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0xbd4233e8 // ldr s8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4f881120 // fmla v0.4s, v9.4s, v8.s[0]
-	WORD $0x4f881141 // fmla v1.4s, v10.4s, v8.s[0]
-	WORD $0x4f881162 // fmla v2.4s, v11.4s, v8.s[0]
-	WORD $0x4f881183 // fmla v3.4s, v12.4s, v8.s[0]
-	WORD $0x4e22d4c8 // fadd v8.4s, v6.4s, v2.4s
-	WORD $0x4e23d4e9 // fadd v9.4s, v7.4s, v3.4s
-	WORD $0x4ea0d48a // fsub v10.4s, v4.4s, v0.4s
-	WORD $0x4ea1d4ab // fsub v11.4s, v5.4s, v1.4s
-	WORD $0xad012d4a // stp q10, q11, [x10, #32]
-	WORD $0xad032548 // stp q8, q9, [x10, #96]
-	WORD $0x4ea2d4c2 // fsub v2.4s, v6.4s, v2.4s
-	WORD $0x4ea3d4e3 // fsub v3.4s, v7.4s, v3.4s
-	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
-	WORD $0xad010560 // stp q0, q1, [x11, #32]
-	WORD $0xad030d62 // stp q2, q3, [x11, #96]
+	WORD $0x4f801049 // fmla v9.4s, v2.4s, v0.s[0]
+	WORD $0x4f8010e6 // fmla v6.4s, v7.4s, v0.s[0]
+	WORD $0xbd422be0 // ldr s0, [sp, #552]
+	WORD $0x4f809082 // fmul v2.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0xbd4233e1 // ldr s1, [sp, #560]
+	WORD $0x4f811102 // fmla v2.4s, v8.4s, v1.s[0]
+	WORD $0x4f8110a0 // fmla v0.4s, v5.4s, v1.s[0]
+	WORD $0x4e20d521 // fadd v1.4s, v9.4s, v0.4s
+	WORD $0x4ea2d4c3 // fsub v3.4s, v6.4s, v2.4s
+	WORD $0x3d800543 // str q3, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x4ea0d520 // fsub v0.4s, v9.4s, v0.4s
+	WORD $0x4e22d4c1 // fadd v1.4s, v6.4s, v2.4s
+	WORD $0x3d800561 // str q1, [x11, #16]
+	WORD $0x3d801560 // str q0, [x11, #80]
+	WORD $0x3dc00920 // ldr q0, [x9, #32]
+	WORD $0x3dc01921 // ldr q1, [x9, #96]
+	WORD $0xbd4000c2 // ldr s2, [x6, #0]
+	WORD $0xbd4004c3 // ldr s3, [x6, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00900 // ldr q0, [x8, #32]
+	WORD $0x3dc01902 // ldr q2, [x8, #96]
+	WORD $0xbd4018c3 // ldr s3, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00942 // ldr q2, [x10, #32]
+	WORD $0x3dc01945 // ldr q5, [x10, #96]
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875048 // fmls v8.4s, v2.4s, v7.s[0]
+	WORD $0x4f861045 // fmla v5.4s, v2.4s, v6.s[0]
+	WORD $0x3dc00962 // ldr q2, [x11, #32]
+	WORD $0x3dc01966 // ldr q6, [x11, #96]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f871046 // fmla v6.4s, v2.4s, v7.s[0]
+	WORD $0x4e2ad502 // fadd v2.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01809 // ldr q9, [x0, #96]
+	WORD $0x4e22d40a // fadd v10.4s, v0.4s, v2.4s
+	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
+	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d80080b // str q11, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
+	WORD $0x4f8a100b // fmla v11.4s, v0.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a106c // fmla v12.4s, v3.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a104b // fmla v11.4s, v2.4s, v10.s[0]
+	WORD $0x4f8a10ec // fmla v12.4s, v7.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a908d // fmul v13.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e110d // fmla v13.4s, v8.4s, v14.s[0]
+	WORD $0x4f8e10aa // fmla v10.4s, v5.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d80092f // str q15, [x9, #32]
+	WORD $0x3d80192e // str q14, [x9, #96]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d80090b // str q11, [x8, #32]
+	WORD $0x3d80190a // str q10, [x8, #96]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1009 // fmla v9.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a1066 // fmla v6.4s, v3.4s, v10.s[0]
+	WORD $0xbd4213e0 // ldr s0, [sp, #528]
+	WORD $0x4f801049 // fmla v9.4s, v2.4s, v0.s[0]
+	WORD $0x4f8010e6 // fmla v6.4s, v7.4s, v0.s[0]
+	WORD $0xbd422be0 // ldr s0, [sp, #552]
+	WORD $0x4f809082 // fmul v2.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0xbd4233e1 // ldr s1, [sp, #560]
+	WORD $0x4f811102 // fmla v2.4s, v8.4s, v1.s[0]
+	WORD $0x4f8110a0 // fmla v0.4s, v5.4s, v1.s[0]
+	WORD $0x4e20d521 // fadd v1.4s, v9.4s, v0.4s
+	WORD $0x4ea2d4c3 // fsub v3.4s, v6.4s, v2.4s
+	WORD $0x3d800943 // str q3, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x4ea0d520 // fsub v0.4s, v9.4s, v0.4s
+	WORD $0x4e22d4c1 // fadd v1.4s, v6.4s, v2.4s
+	WORD $0x3d800961 // str q1, [x11, #32]
+	WORD $0x3d801960 // str q0, [x11, #96]
+	WORD $0x3dc00d20 // ldr q0, [x9, #48]
+	WORD $0x3dc01d21 // ldr q1, [x9, #112]
+	WORD $0xbd4000c2 // ldr s2, [x6, #0]
+	WORD $0xbd4004c3 // ldr s3, [x6, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00d00 // ldr q0, [x8, #48]
+	WORD $0x3dc01d02 // ldr q2, [x8, #112]
+	WORD $0xbd4018c3 // ldr s3, [x6, #24]
+	WORD $0xbd401cc5 // ldr s5, [x6, #28]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00d42 // ldr q2, [x10, #48]
+	WORD $0x3dc01d45 // ldr q5, [x10, #112]
+	WORD $0xbd4008c6 // ldr s6, [x6, #8]
+	WORD $0xbd400cc7 // ldr s7, [x6, #12]
+	WORD $0x4f8690a8 // fmul v8.4s, v5.4s, v6.s[0]
+	WORD $0x4f8790a5 // fmul v5.4s, v5.4s, v7.s[0]
+	WORD $0x4f875048 // fmls v8.4s, v2.4s, v7.s[0]
+	WORD $0x4f861045 // fmla v5.4s, v2.4s, v6.s[0]
+	WORD $0x3dc00d62 // ldr q2, [x11, #48]
+	WORD $0x3dc01d66 // ldr q6, [x11, #112]
+	WORD $0xbd4010c7 // ldr s7, [x6, #16]
+	WORD $0xbd4014c9 // ldr s9, [x6, #20]
+	WORD $0x4f8790ca // fmul v10.4s, v6.4s, v7.s[0]
+	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
+	WORD $0x4f89504a // fmls v10.4s, v2.4s, v9.s[0]
+	WORD $0x4f871046 // fmla v6.4s, v2.4s, v7.s[0]
+	WORD $0x4e2ad502 // fadd v2.4s, v8.4s, v10.4s
+	WORD $0x4e26d4a7 // fadd v7.4s, v5.4s, v6.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c09 // ldr q9, [x0, #112]
+	WORD $0x4e22d40a // fadd v10.4s, v0.4s, v2.4s
+	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
+	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
+	WORD $0x4e2bd4cb // fadd v11.4s, v6.4s, v11.4s
+	WORD $0x3d800c0b // str q11, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0xbd4213ea // ldr s10, [sp, #528]
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
+	WORD $0x4f8a100b // fmla v11.4s, v0.4s, v10.s[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4f8a106c // fmla v12.4s, v3.4s, v10.s[0]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a104b // fmla v11.4s, v2.4s, v10.s[0]
+	WORD $0x4f8a10ec // fmla v12.4s, v7.4s, v10.s[0]
+	WORD $0xbd4223ea // ldr s10, [sp, #544]
+	WORD $0x4f8a908d // fmul v13.4s, v4.4s, v10.s[0]
+	WORD $0x4f8a902a // fmul v10.4s, v1.4s, v10.s[0]
+	WORD $0xbd422bee // ldr s14, [sp, #552]
+	WORD $0x4f8e110d // fmla v13.4s, v8.4s, v14.s[0]
+	WORD $0x4f8e10aa // fmla v10.4s, v5.4s, v14.s[0]
+	WORD $0x4e2ad56e // fadd v14.4s, v11.4s, v10.4s
+	WORD $0x4eadd58f // fsub v15.4s, v12.4s, v13.4s
+	WORD $0x3d800d2f // str q15, [x9, #48]
+	WORD $0x3d801d2e // str q14, [x9, #112]
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4e2dd58b // fadd v11.4s, v12.4s, v13.4s
+	WORD $0x3d800d0b // str q11, [x8, #48]
+	WORD $0x3d801d0a // str q10, [x8, #112]
+	WORD $0xbd421bea // ldr s10, [sp, #536]
+	WORD $0x4f8a1009 // fmla v9.4s, v0.4s, v10.s[0]
+	WORD $0x4f8a1066 // fmla v6.4s, v3.4s, v10.s[0]
+	WORD $0xbd4213e0 // ldr s0, [sp, #528]
+	WORD $0x4f801049 // fmla v9.4s, v2.4s, v0.s[0]
+	WORD $0x4f8010e6 // fmla v6.4s, v7.4s, v0.s[0]
+	WORD $0xbd422be0 // ldr s0, [sp, #552]
+	WORD $0x4f809082 // fmul v2.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0xbd4233e1 // ldr s1, [sp, #560]
+	WORD $0x4f811102 // fmla v2.4s, v8.4s, v1.s[0]
+	WORD $0x4f8110a0 // fmla v0.4s, v5.4s, v1.s[0]
+	WORD $0x4e20d521 // fadd v1.4s, v9.4s, v0.4s
+	WORD $0x4ea2d4c3 // fsub v3.4s, v6.4s, v2.4s
+	WORD $0x3d800d43 // str q3, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
+	WORD $0x4ea0d520 // fsub v0.4s, v9.4s, v0.4s
+	WORD $0x4e22d4c1 // fadd v1.4s, v6.4s, v2.4s
+	WORD $0x3d800d61 // str q1, [x11, #48]
+	WORD $0x3d801d60 // str q0, [x11, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910080c6 // add x6, x6, #32
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -3800,92 +4264,120 @@ other45:
 	B test52
 
 group51:
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad400480 // ldp q0, q1, [x4, #0]
-	WORD $0xad420c82 // ldp q2, q3, [x4, #64]
+	WORD $0x3dc01081 // ldr q1, [x4, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e28d48c // fadd v12.4s, v4.4s, v8.4s
-	WORD $0x4e29d4ad // fadd v13.4s, v5.4s, v9.4s
-	WORD $0x4e2ad4ce // fadd v14.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4ef // fadd v15.4s, v7.4s, v11.4s
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4e22d488 // fadd v8.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a9 // fadd v9.4s, v5.4s, v3.4s
-	WORD $0x4ea0d4ca // fsub v10.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4eb // fsub v11.4s, v7.4s, v1.4s
-	WORD $0xad002488 // stp q8, q9, [x4, #0]
-	WORD $0xad022c8a // stp q10, q11, [x4, #64]
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0xad410480 // ldp q0, q1, [x4, #32]
-	WORD $0xad430c82 // ldp q2, q3, [x4, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e28d48c // fadd v12.4s, v4.4s, v8.4s
-	WORD $0x4e29d4ad // fadd v13.4s, v5.4s, v9.4s
-	WORD $0x4e2ad4ce // fadd v14.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4ef // fadd v15.4s, v7.4s, v11.4s
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4e22d488 // fadd v8.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a9 // fadd v9.4s, v5.4s, v3.4s
-	WORD $0x4ea0d4ca // fsub v10.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4eb // fsub v11.4s, v7.4s, v1.4s
-	WORD $0xad012488 // stp q8, q9, [x4, #32]
-	WORD $0xad032c8a // stp q10, q11, [x4, #96]
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0x3ca26804 // str q4, [x0, x2]
+	WORD $0x3d801085 // str q5, [x4, #64]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x3d8000a1 // str q1, [x5, #0]
+	WORD $0x3d8010a0 // str q0, [x5, #64]
+	WORD $0x3dc00480 // ldr q0, [x4, #16]
+	WORD $0x3dc01481 // ldr q1, [x4, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0x3d800484 // str q4, [x4, #16]
+	WORD $0x3d801485 // str q5, [x4, #80]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x3d8004a1 // str q1, [x5, #16]
+	WORD $0x3d8014a0 // str q0, [x5, #80]
+	WORD $0x3dc00880 // ldr q0, [x4, #32]
+	WORD $0x3dc01881 // ldr q1, [x4, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0x3d800884 // str q4, [x4, #32]
+	WORD $0x3d801885 // str q5, [x4, #96]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x3d8008a1 // str q1, [x5, #32]
+	WORD $0x3d8018a0 // str q0, [x5, #96]
+	WORD $0x3dc00c80 // ldr q0, [x4, #48]
+	WORD $0x3dc01c81 // ldr q1, [x4, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0x3d800c84 // str q4, [x4, #48]
+	WORD $0x3d801c85 // str q5, [x4, #112]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0x3d800ca1 // str q1, [x5, #48]
+	WORD $0x3d801ca0 // str q0, [x5, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -3921,132 +4413,168 @@ group54:
 	BLE done57
 
 repeat56:
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc010e1 // ldr q1, [x7, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e28d48c // fadd v12.4s, v4.4s, v8.4s
-	WORD $0x4e29d4ad // fadd v13.4s, v5.4s, v9.4s
-	WORD $0x4e2ad4ce // fadd v14.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4ef // fadd v15.4s, v7.4s, v11.4s
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4e22d488 // fadd v8.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a9 // fadd v9.4s, v5.4s, v3.4s
-	WORD $0x4ea0d4ca // fsub v10.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4eb // fsub v11.4s, v7.4s, v1.4s
-	WORD $0xbd4000ac // ldr s12, [x5, #0]
-	WORD $0xbd4004ad // ldr s13, [x5, #4]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad003cee // stp q14, q15, [x7, #0]
-	WORD $0xad0224e8 // stp q8, q9, [x7, #64]
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
-	WORD $0xbd4008a4 // ldr s4, [x5, #8]
-	WORD $0xbd400ca5 // ldr s5, [x5, #12]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
-	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
-	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
-	WORD $0xad001d06 // stp q6, q7, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e28d48c // fadd v12.4s, v4.4s, v8.4s
-	WORD $0x4e29d4ad // fadd v13.4s, v5.4s, v9.4s
-	WORD $0x4e2ad4ce // fadd v14.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4ef // fadd v15.4s, v7.4s, v11.4s
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1146 // fmla v6.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1167 // fmla v7.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4e22d488 // fadd v8.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a9 // fadd v9.4s, v5.4s, v3.4s
-	WORD $0x4ea0d4ca // fsub v10.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4eb // fsub v11.4s, v7.4s, v1.4s
-	WORD $0xbd4000ac // ldr s12, [x5, #0]
-	WORD $0xbd4004ad // ldr s13, [x5, #4]
-	WORD $0x4f8c910e // fmul v14.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c912f // fmul v15.4s, v9.4s, v12.s[0]
-	WORD $0x4f8d9108 // fmul v8.4s, v8.4s, v13.s[0]
-	WORD $0x4f8d9129 // fmul v9.4s, v9.4s, v13.s[0]
-	WORD $0x4f8d514e // fmls v14.4s, v10.4s, v13.s[0]
-	WORD $0x4f8d516f // fmls v15.4s, v11.4s, v13.s[0]
-	WORD $0x4f8c1148 // fmla v8.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1169 // fmla v9.4s, v11.4s, v12.s[0]
-	WORD $0xad013cee // stp q14, q15, [x7, #32]
-	WORD $0xad0324e8 // stp q8, q9, [x7, #96]
-	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
-	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
-	WORD $0xbd4008a4 // ldr s4, [x5, #8]
-	WORD $0xbd400ca5 // ldr s5, [x5, #12]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
-	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
-	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
-	WORD $0xad011d06 // stp q6, q7, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0xbd4000a6 // ldr s6, [x5, #0]
+	WORD $0xbd4004a7 // ldr s7, [x5, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3ca36808 // str q8, [x0, x3]
+	WORD $0x3d8010e4 // str q4, [x7, #64]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0xbd4008a2 // ldr s2, [x5, #8]
+	WORD $0xbd400ca3 // ldr s3, [x5, #12]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800104 // str q4, [x8, #0]
+	WORD $0x3d801101 // str q1, [x8, #64]
+	WORD $0x3dc004e0 // ldr q0, [x7, #16]
+	WORD $0x3dc014e1 // ldr q1, [x7, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0xbd4000a6 // ldr s6, [x5, #0]
+	WORD $0xbd4004a7 // ldr s7, [x5, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d8004e8 // str q8, [x7, #16]
+	WORD $0x3d8014e4 // str q4, [x7, #80]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0xbd4008a2 // ldr s2, [x5, #8]
+	WORD $0xbd400ca3 // ldr s3, [x5, #12]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800504 // str q4, [x8, #16]
+	WORD $0x3d801501 // str q1, [x8, #80]
+	WORD $0x3dc008e0 // ldr q0, [x7, #32]
+	WORD $0x3dc018e1 // ldr q1, [x7, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0xbd4000a6 // ldr s6, [x5, #0]
+	WORD $0xbd4004a7 // ldr s7, [x5, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d8008e8 // str q8, [x7, #32]
+	WORD $0x3d8018e4 // str q4, [x7, #96]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0xbd4008a2 // ldr s2, [x5, #8]
+	WORD $0xbd400ca3 // ldr s3, [x5, #12]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800904 // str q4, [x8, #32]
+	WORD $0x3d801901 // str q1, [x8, #96]
+	WORD $0x3dc00ce0 // ldr q0, [x7, #48]
+	WORD $0x3dc01ce1 // ldr q1, [x7, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e24d446 // fadd v6.4s, v2.4s, v4.4s
+	WORD $0x4e25d467 // fadd v7.4s, v3.4s, v5.4s
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861082 // fmla v2.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a3 // fmla v3.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4ea0d465 // fsub v5.4s, v3.4s, v0.4s
+	WORD $0xbd4000a6 // ldr s6, [x5, #0]
+	WORD $0xbd4004a7 // ldr s7, [x5, #4]
+	WORD $0x4f869088 // fmul v8.4s, v4.4s, v6.s[0]
+	WORD $0x4f879084 // fmul v4.4s, v4.4s, v7.s[0]
+	WORD $0x4f8750a8 // fmls v8.4s, v5.4s, v7.s[0]
+	WORD $0x4f8610a4 // fmla v4.4s, v5.4s, v6.s[0]
+	WORD $0x3d800ce8 // str q8, [x7, #48]
+	WORD $0x3d801ce4 // str q4, [x7, #112]
+	WORD $0x4ea1d441 // fsub v1.4s, v2.4s, v1.4s
+	WORD $0x4e20d460 // fadd v0.4s, v3.4s, v0.4s
+	WORD $0xbd4008a2 // ldr s2, [x5, #8]
+	WORD $0xbd400ca3 // ldr s3, [x5, #12]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3d800d04 // str q4, [x8, #48]
+	WORD $0x3d801d01 // str q1, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910040a5 // add x5, x5, #16
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -4081,92 +4609,120 @@ other53:
 	B test60
 
 group59:
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad400480 // ldp q0, q1, [x4, #0]
-	WORD $0xad420c82 // ldp q2, q3, [x4, #64]
+	WORD $0x3dc01081 // ldr q1, [x4, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e28d4cc // fadd v12.4s, v6.4s, v8.4s
-	WORD $0x4e29d4ed // fadd v13.4s, v7.4s, v9.4s
-	WORD $0x4e2ad48e // fadd v14.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4af // fadd v15.4s, v5.4s, v11.4s
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1106 // fmla v6.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1127 // fmla v7.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4e20d4c8 // fadd v8.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
-	WORD $0x4ea2d48a // fsub v10.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4ab // fsub v11.4s, v5.4s, v3.4s
-	WORD $0xad002c8a // stp q10, q11, [x4, #0]
-	WORD $0xad022488 // stp q8, q9, [x4, #64]
-	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4e1 // fsub v1.4s, v7.4s, v1.4s
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0xad410480 // ldp q0, q1, [x4, #32]
-	WORD $0xad430c82 // ldp q2, q3, [x4, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e28d4cc // fadd v12.4s, v6.4s, v8.4s
-	WORD $0x4e29d4ed // fadd v13.4s, v7.4s, v9.4s
-	WORD $0x4e2ad48e // fadd v14.4s, v4.4s, v10.4s
-	WORD $0x4e2bd4af // fadd v15.4s, v5.4s, v11.4s
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c1106 // fmla v6.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1127 // fmla v7.4s, v9.4s, v12.s[0]
-	WORD $0x4f8c1144 // fmla v4.4s, v10.4s, v12.s[0]
-	WORD $0x4f8c1165 // fmla v5.4s, v11.4s, v12.s[0]
-	WORD $0xbd421be8 // ldr s8, [sp, #536]
-	WORD $0x4f889042 // fmul v2.4s, v2.4s, v8.s[0]
-	WORD $0x4f889063 // fmul v3.4s, v3.4s, v8.s[0]
-	WORD $0x4f889000 // fmul v0.4s, v0.4s, v8.s[0]
-	WORD $0x4f889021 // fmul v1.4s, v1.4s, v8.s[0]
-	WORD $0x4e20d4c8 // fadd v8.4s, v6.4s, v0.4s
-	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
-	WORD $0x4ea2d48a // fsub v10.4s, v4.4s, v2.4s
-	WORD $0x4ea3d4ab // fsub v11.4s, v5.4s, v3.4s
-	WORD $0xad012c8a // stp q10, q11, [x4, #32]
-	WORD $0xad032488 // stp q8, q9, [x4, #96]
-	WORD $0x4ea0d4c0 // fsub v0.4s, v6.4s, v0.4s
-	WORD $0x4ea1d4e1 // fsub v1.4s, v7.4s, v1.4s
-	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
-	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4e20d464 // fadd v4.4s, v3.4s, v0.4s
+	WORD $0x4ea1d445 // fsub v5.4s, v2.4s, v1.4s
+	WORD $0x3ca26805 // str q5, [x0, x2]
+	WORD $0x3d801084 // str q4, [x4, #64]
+	WORD $0x4ea0d460 // fsub v0.4s, v3.4s, v0.4s
+	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
+	WORD $0x3d8000a1 // str q1, [x5, #0]
+	WORD $0x3d8010a0 // str q0, [x5, #64]
+	WORD $0x3dc00480 // ldr q0, [x4, #16]
+	WORD $0x3dc01481 // ldr q1, [x4, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4e20d464 // fadd v4.4s, v3.4s, v0.4s
+	WORD $0x4ea1d445 // fsub v5.4s, v2.4s, v1.4s
+	WORD $0x3d800485 // str q5, [x4, #16]
+	WORD $0x3d801484 // str q4, [x4, #80]
+	WORD $0x4ea0d460 // fsub v0.4s, v3.4s, v0.4s
+	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
+	WORD $0x3d8004a1 // str q1, [x5, #16]
+	WORD $0x3d8014a0 // str q0, [x5, #80]
+	WORD $0x3dc00880 // ldr q0, [x4, #32]
+	WORD $0x3dc01881 // ldr q1, [x4, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4e20d464 // fadd v4.4s, v3.4s, v0.4s
+	WORD $0x4ea1d445 // fsub v5.4s, v2.4s, v1.4s
+	WORD $0x3d800885 // str q5, [x4, #32]
+	WORD $0x3d801884 // str q4, [x4, #96]
+	WORD $0x4ea0d460 // fsub v0.4s, v3.4s, v0.4s
+	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
+	WORD $0x3d8008a1 // str q1, [x5, #32]
+	WORD $0x3d8018a0 // str q0, [x5, #96]
+	WORD $0x3dc00c80 // ldr q0, [x4, #48]
+	WORD $0x3dc01c81 // ldr q1, [x4, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e24d466 // fadd v6.4s, v3.4s, v4.4s
+	WORD $0x4e25d447 // fadd v7.4s, v2.4s, v5.4s
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861083 // fmla v3.4s, v4.4s, v6.s[0]
+	WORD $0x4f8610a2 // fmla v2.4s, v5.4s, v6.s[0]
+	WORD $0xbd421be4 // ldr s4, [sp, #536]
+	WORD $0x4f849021 // fmul v1.4s, v1.4s, v4.s[0]
+	WORD $0x4f849000 // fmul v0.4s, v0.4s, v4.s[0]
+	WORD $0x4e20d464 // fadd v4.4s, v3.4s, v0.4s
+	WORD $0x4ea1d445 // fsub v5.4s, v2.4s, v1.4s
+	WORD $0x3d800c85 // str q5, [x4, #48]
+	WORD $0x3d801c84 // str q4, [x4, #112]
+	WORD $0x4ea0d460 // fsub v0.4s, v3.4s, v0.4s
+	WORD $0x4e21d441 // fadd v1.4s, v2.4s, v1.4s
+	WORD $0x3d800ca1 // str q1, [x5, #48]
+	WORD $0x3d801ca0 // str q0, [x5, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -4202,132 +4758,168 @@ group62:
 	BLE done65
 
 repeat64:
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
-	WORD $0xbd4000a4 // ldr s4, [x5, #0]
-	WORD $0xbd4004a5 // ldr s5, [x5, #4]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
-	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
-	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
+	WORD $0x3dc010e1 // ldr q1, [x7, #64]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad421504 // ldp q4, q5, [x8, #64]
-	WORD $0xbd4008a8 // ldr s8, [x5, #8]
-	WORD $0xbd400ca9 // ldr s9, [x5, #12]
-	WORD $0x4f88908a // fmul v10.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890ab // fmul v11.4s, v5.4s, v8.s[0]
-	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
-	WORD $0x4f8990a5 // fmul v5.4s, v5.4s, v9.s[0]
-	WORD $0x4f89500a // fmls v10.4s, v0.4s, v9.s[0]
-	WORD $0x4f89502b // fmls v11.4s, v1.4s, v9.s[0]
-	WORD $0x4f881004 // fmla v4.4s, v0.4s, v8.s[0]
-	WORD $0x4f881025 // fmla v5.4s, v1.4s, v8.s[0]
-	WORD $0x4e2ad4c0 // fadd v0.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4e1 // fadd v1.4s, v7.4s, v11.4s
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad422c0a // ldp q10, q11, [x0, #64]
-	WORD $0x4e20d54c // fadd v12.4s, v10.4s, v0.4s
-	WORD $0x4e21d56d // fadd v13.4s, v11.4s, v1.4s
-	WORD $0x4e28d48e // fadd v14.4s, v4.4s, v8.4s
-	WORD $0x4e29d4af // fadd v15.4s, v5.4s, v9.4s
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c100a // fmla v10.4s, v0.4s, v12.s[0]
-	WORD $0x4f8c102b // fmla v11.4s, v1.4s, v12.s[0]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
-	WORD $0xbd421be0 // ldr s0, [sp, #536]
-	WORD $0x4f8090c1 // fmul v1.4s, v6.4s, v0.s[0]
-	WORD $0x4f8090e6 // fmul v6.4s, v7.4s, v0.s[0]
-	WORD $0x4f809042 // fmul v2.4s, v2.4s, v0.s[0]
-	WORD $0x4f809060 // fmul v0.4s, v3.4s, v0.s[0]
-	WORD $0x4e22d543 // fadd v3.4s, v10.4s, v2.4s
-	WORD $0x4e20d567 // fadd v7.4s, v11.4s, v0.4s
-	WORD $0x4ea1d488 // fsub v8.4s, v4.4s, v1.4s
-	WORD $0x4ea6d4a9 // fsub v9.4s, v5.4s, v6.4s
-	WORD $0xad0024e8 // stp q8, q9, [x7, #0]
-	WORD $0xad021ce3 // stp q3, q7, [x7, #64]
-	WORD $0x4ea2d542 // fsub v2.4s, v10.4s, v2.4s
-	WORD $0x4ea0d560 // fsub v0.4s, v11.4s, v0.4s
-	WORD $0x4e21d481 // fadd v1.4s, v4.4s, v1.4s
-	WORD $0x4e26d4a3 // fadd v3.4s, v5.4s, v6.4s
-	WORD $0xad000d01 // stp q1, q3, [x8, #0]
-	WORD $0xad020102 // stp q2, q0, [x8, #64]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xbd4000a4 // ldr s4, [x5, #0]
-	WORD $0xbd4004a5 // ldr s5, [x5, #4]
-	WORD $0x4f849046 // fmul v6.4s, v2.4s, v4.s[0]
-	WORD $0x4f849067 // fmul v7.4s, v3.4s, v4.s[0]
+	WORD $0x3dc00100 // ldr q0, [x8, #0]
+	WORD $0x3dc01102 // ldr q2, [x8, #64]
+	WORD $0xbd4008a3 // ldr s3, [x5, #8]
+	WORD $0xbd400ca5 // ldr s5, [x5, #12]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
 	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
-	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
 	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
-	WORD $0x4f855027 // fmls v7.4s, v1.4s, v5.s[0]
-	WORD $0x4f841002 // fmla v2.4s, v0.4s, v4.s[0]
-	WORD $0x4f841023 // fmla v3.4s, v1.4s, v4.s[0]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad431504 // ldp q4, q5, [x8, #96]
-	WORD $0xbd4008a8 // ldr s8, [x5, #8]
-	WORD $0xbd400ca9 // ldr s9, [x5, #12]
-	WORD $0x4f88908a // fmul v10.4s, v4.4s, v8.s[0]
-	WORD $0x4f8890ab // fmul v11.4s, v5.4s, v8.s[0]
-	WORD $0x4f899084 // fmul v4.4s, v4.4s, v9.s[0]
-	WORD $0x4f8990a5 // fmul v5.4s, v5.4s, v9.s[0]
-	WORD $0x4f89500a // fmls v10.4s, v0.4s, v9.s[0]
-	WORD $0x4f89502b // fmls v11.4s, v1.4s, v9.s[0]
-	WORD $0x4f881004 // fmla v4.4s, v0.4s, v8.s[0]
-	WORD $0x4f881025 // fmla v5.4s, v1.4s, v8.s[0]
-	WORD $0x4e2ad4c0 // fadd v0.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4e1 // fadd v1.4s, v7.4s, v11.4s
-	WORD $0x4e24d448 // fadd v8.4s, v2.4s, v4.4s
-	WORD $0x4e25d469 // fadd v9.4s, v3.4s, v5.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad432c0a // ldp q10, q11, [x0, #96]
-	WORD $0x4e20d54c // fadd v12.4s, v10.4s, v0.4s
-	WORD $0x4e21d56d // fadd v13.4s, v11.4s, v1.4s
-	WORD $0x4e28d48e // fadd v14.4s, v4.4s, v8.4s
-	WORD $0x4e29d4af // fadd v15.4s, v5.4s, v9.4s
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0xbd4213ec // ldr s12, [sp, #528]
-	WORD $0x4f8c100a // fmla v10.4s, v0.4s, v12.s[0]
-	WORD $0x4f8c102b // fmla v11.4s, v1.4s, v12.s[0]
-	WORD $0x4f8c1104 // fmla v4.4s, v8.4s, v12.s[0]
-	WORD $0x4f8c1125 // fmla v5.4s, v9.4s, v12.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01005 // ldr q5, [x0, #64]
+	WORD $0x4e20d4a6 // fadd v6.4s, v5.4s, v0.4s
+	WORD $0x4e23d447 // fadd v7.4s, v2.4s, v3.4s
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861005 // fmla v5.4s, v0.4s, v6.s[0]
+	WORD $0x4f861062 // fmla v2.4s, v3.4s, v6.s[0]
 	WORD $0xbd421be0 // ldr s0, [sp, #536]
-	WORD $0x4f8090c1 // fmul v1.4s, v6.4s, v0.s[0]
-	WORD $0x4f8090e6 // fmul v6.4s, v7.4s, v0.s[0]
-	WORD $0x4f809042 // fmul v2.4s, v2.4s, v0.s[0]
-	WORD $0x4f809060 // fmul v0.4s, v3.4s, v0.s[0]
-	WORD $0x4e22d543 // fadd v3.4s, v10.4s, v2.4s
-	WORD $0x4e20d567 // fadd v7.4s, v11.4s, v0.4s
-	WORD $0x4ea1d488 // fsub v8.4s, v4.4s, v1.4s
-	WORD $0x4ea6d4a9 // fsub v9.4s, v5.4s, v6.4s
-	WORD $0xad0124e8 // stp q8, q9, [x7, #32]
-	WORD $0xad031ce3 // stp q3, q7, [x7, #96]
-	WORD $0x4ea2d542 // fsub v2.4s, v10.4s, v2.4s
-	WORD $0x4ea0d560 // fsub v0.4s, v11.4s, v0.4s
-	WORD $0x4e21d481 // fadd v1.4s, v4.4s, v1.4s
-	WORD $0x4e26d4a3 // fadd v3.4s, v5.4s, v6.4s
-	WORD $0xad010d01 // stp q1, q3, [x8, #32]
-	WORD $0xad030102 // stp q2, q0, [x8, #96]
+	WORD $0x4f809083 // fmul v3.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0x4e20d4a1 // fadd v1.4s, v5.4s, v0.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x3ca36804 // str q4, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x3d800101 // str q1, [x8, #0]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004e0 // ldr q0, [x7, #16]
+	WORD $0x3dc014e1 // ldr q1, [x7, #80]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00500 // ldr q0, [x8, #16]
+	WORD $0x3dc01502 // ldr q2, [x8, #80]
+	WORD $0xbd4008a3 // ldr s3, [x5, #8]
+	WORD $0xbd400ca5 // ldr s5, [x5, #12]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01405 // ldr q5, [x0, #80]
+	WORD $0x4e20d4a6 // fadd v6.4s, v5.4s, v0.4s
+	WORD $0x4e23d447 // fadd v7.4s, v2.4s, v3.4s
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861005 // fmla v5.4s, v0.4s, v6.s[0]
+	WORD $0x4f861062 // fmla v2.4s, v3.4s, v6.s[0]
+	WORD $0xbd421be0 // ldr s0, [sp, #536]
+	WORD $0x4f809083 // fmul v3.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0x4e20d4a1 // fadd v1.4s, v5.4s, v0.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008e0 // ldr q0, [x7, #32]
+	WORD $0x3dc018e1 // ldr q1, [x7, #96]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00900 // ldr q0, [x8, #32]
+	WORD $0x3dc01902 // ldr q2, [x8, #96]
+	WORD $0xbd4008a3 // ldr s3, [x5, #8]
+	WORD $0xbd400ca5 // ldr s5, [x5, #12]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01805 // ldr q5, [x0, #96]
+	WORD $0x4e20d4a6 // fadd v6.4s, v5.4s, v0.4s
+	WORD $0x4e23d447 // fadd v7.4s, v2.4s, v3.4s
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861005 // fmla v5.4s, v0.4s, v6.s[0]
+	WORD $0x4f861062 // fmla v2.4s, v3.4s, v6.s[0]
+	WORD $0xbd421be0 // ldr s0, [sp, #536]
+	WORD $0x4f809083 // fmul v3.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0x4e20d4a1 // fadd v1.4s, v5.4s, v0.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00ce0 // ldr q0, [x7, #48]
+	WORD $0x3dc01ce1 // ldr q1, [x7, #112]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829024 // fmul v4.4s, v1.4s, v2.s[0]
+	WORD $0x4f839021 // fmul v1.4s, v1.4s, v3.s[0]
+	WORD $0x4f835004 // fmls v4.4s, v0.4s, v3.s[0]
+	WORD $0x4f821001 // fmla v1.4s, v0.4s, v2.s[0]
+	WORD $0x3dc00d00 // ldr q0, [x8, #48]
+	WORD $0x3dc01d02 // ldr q2, [x8, #112]
+	WORD $0xbd4008a3 // ldr s3, [x5, #8]
+	WORD $0xbd400ca5 // ldr s5, [x5, #12]
+	WORD $0x4f839046 // fmul v6.4s, v2.4s, v3.s[0]
+	WORD $0x4f859042 // fmul v2.4s, v2.4s, v5.s[0]
+	WORD $0x4f855006 // fmls v6.4s, v0.4s, v5.s[0]
+	WORD $0x4f831002 // fmla v2.4s, v0.4s, v3.s[0]
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e22d423 // fadd v3.4s, v1.4s, v2.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c05 // ldr q5, [x0, #112]
+	WORD $0x4e20d4a6 // fadd v6.4s, v5.4s, v0.4s
+	WORD $0x4e23d447 // fadd v7.4s, v2.4s, v3.4s
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0xbd4213e6 // ldr s6, [sp, #528]
+	WORD $0x4f861005 // fmla v5.4s, v0.4s, v6.s[0]
+	WORD $0x4f861062 // fmla v2.4s, v3.4s, v6.s[0]
+	WORD $0xbd421be0 // ldr s0, [sp, #536]
+	WORD $0x4f809083 // fmul v3.4s, v4.4s, v0.s[0]
+	WORD $0x4f809020 // fmul v0.4s, v1.4s, v0.s[0]
+	WORD $0x4e20d4a1 // fadd v1.4s, v5.4s, v0.4s
+	WORD $0x4ea3d444 // fsub v4.4s, v2.4s, v3.4s
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
+	WORD $0x4ea0d4a0 // fsub v0.4s, v5.4s, v0.4s
+	WORD $0x4e23d441 // fadd v1.4s, v2.4s, v3.4s
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910040a5 // add x5, x5, #16
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -4353,39 +4945,55 @@ other61:
 	B test68
 
 group67:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad401484 // ldp q4, q5, [x4, #0]
-	WORD $0xad421c86 // ldp q6, q7, [x4, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
-	WORD $0xad000480 // stp q0, q1, [x4, #0]
-	WORD $0xad020c82 // stp q2, q3, [x4, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411484 // ldp q4, q5, [x4, #32]
-	WORD $0xad431c86 // ldp q6, q7, [x4, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
-	WORD $0xad010480 // stp q0, q1, [x4, #32]
-	WORD $0xad030c82 // stp q2, q3, [x4, #96]
+	WORD $0x3dc01083 // ldr q3, [x4, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801005 // str q5, [x0, #64]
+	WORD $0x3ca26800 // str q0, [x0, x2]
+	WORD $0x3d801081 // str q1, [x4, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00482 // ldr q2, [x4, #16]
+	WORD $0x3dc01483 // ldr q3, [x4, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801405 // str q5, [x0, #80]
+	WORD $0x3d800480 // str q0, [x4, #16]
+	WORD $0x3d801481 // str q1, [x4, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00882 // ldr q2, [x4, #32]
+	WORD $0x3dc01883 // ldr q3, [x4, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801805 // str q5, [x0, #96]
+	WORD $0x3d800880 // str q0, [x4, #32]
+	WORD $0x3d801881 // str q1, [x4, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00c82 // ldr q2, [x4, #48]
+	WORD $0x3dc01c83 // ldr q3, [x4, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c05 // str q5, [x0, #112]
+	WORD $0x3d800c80 // str q0, [x4, #48]
+	WORD $0x3d801c81 // str q1, [x4, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -4412,59 +5020,79 @@ group70:
 	BLE done73
 
 repeat72:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
-	WORD $0xbd4000a4 // ldr s4, [x5, #0]
-	WORD $0xbd4004a5 // ldr s5, [x5, #4]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad001ce6 // stp q6, q7, [x7, #0]
-	WORD $0xad0204e0 // stp q0, q1, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
-	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
-	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
-	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
-	WORD $0xbd4000a4 // ldr s4, [x5, #0]
-	WORD $0xbd4004a5 // ldr s5, [x5, #4]
-	WORD $0x4f849006 // fmul v6.4s, v0.4s, v4.s[0]
-	WORD $0x4f849027 // fmul v7.4s, v1.4s, v4.s[0]
-	WORD $0x4f859000 // fmul v0.4s, v0.4s, v5.s[0]
-	WORD $0x4f859021 // fmul v1.4s, v1.4s, v5.s[0]
-	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
-	WORD $0x4f855067 // fmls v7.4s, v3.4s, v5.s[0]
-	WORD $0x4f841040 // fmla v0.4s, v2.4s, v4.s[0]
-	WORD $0x4f841061 // fmla v1.4s, v3.4s, v4.s[0]
-	WORD $0xad011ce6 // stp q6, q7, [x7, #32]
-	WORD $0xad0304e0 // stp q0, q1, [x7, #96]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801005 // str q5, [x0, #64]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3ca36804 // str q4, [x0, x3]
+	WORD $0x3d8010e0 // str q0, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801405 // str q5, [x0, #80]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e0 // str q0, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801805 // str q5, [x0, #96]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e0 // str q0, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c05 // str q5, [x0, #112]
+	WORD $0xbd4000a2 // ldr s2, [x5, #0]
+	WORD $0xbd4004a3 // ldr s3, [x5, #4]
+	WORD $0x4f829004 // fmul v4.4s, v0.4s, v2.s[0]
+	WORD $0x4f839000 // fmul v0.4s, v0.4s, v3.s[0]
+	WORD $0x4f835024 // fmls v4.4s, v1.4s, v3.s[0]
+	WORD $0x4f821020 // fmla v0.4s, v1.4s, v2.s[0]
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce0 // str q0, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910020a5 // add x5, x5, #8
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -4490,39 +5118,55 @@ other69:
 	B test76
 
 group75:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad401484 // ldp q4, q5, [x4, #0]
-	WORD $0xad421c86 // ldp q6, q7, [x4, #64]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad002c0a // stp q10, q11, [x0, #0]
-	WORD $0xad022408 // stp q8, q9, [x0, #64]
-	WORD $0xad000480 // stp q0, q1, [x4, #0]
-	WORD $0xad020c82 // stp q2, q3, [x4, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411484 // ldp q4, q5, [x4, #32]
-	WORD $0xad431c86 // ldp q6, q7, [x4, #96]
-	WORD $0x4e26d448 // fadd v8.4s, v2.4s, v6.4s
-	WORD $0x4e27d469 // fadd v9.4s, v3.4s, v7.4s
-	WORD $0x4e24d40a // fadd v10.4s, v0.4s, v4.4s
-	WORD $0x4e25d42b // fadd v11.4s, v1.4s, v5.4s
-	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
-	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
-	WORD $0xad012c0a // stp q10, q11, [x0, #32]
-	WORD $0xad032408 // stp q8, q9, [x0, #96]
-	WORD $0xad010480 // stp q0, q1, [x4, #32]
-	WORD $0xad030c82 // stp q2, q3, [x4, #96]
+	WORD $0x3dc01083 // ldr q3, [x4, #64]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3d800005 // str q5, [x0, #0]
+	WORD $0x3d801004 // str q4, [x0, #64]
+	WORD $0x3ca26800 // str q0, [x0, x2]
+	WORD $0x3d801081 // str q1, [x4, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00482 // ldr q2, [x4, #16]
+	WORD $0x3dc01483 // ldr q3, [x4, #80]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3d800405 // str q5, [x0, #16]
+	WORD $0x3d801404 // str q4, [x0, #80]
+	WORD $0x3d800480 // str q0, [x4, #16]
+	WORD $0x3d801481 // str q1, [x4, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00882 // ldr q2, [x4, #32]
+	WORD $0x3dc01883 // ldr q3, [x4, #96]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3d800805 // str q5, [x0, #32]
+	WORD $0x3d801804 // str q4, [x0, #96]
+	WORD $0x3d800880 // str q0, [x4, #32]
+	WORD $0x3d801881 // str q1, [x4, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00c82 // ldr q2, [x4, #48]
+	WORD $0x3dc01c83 // ldr q3, [x4, #112]
+	WORD $0x4e23d424 // fadd v4.4s, v1.4s, v3.4s
+	WORD $0x4e22d405 // fadd v5.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x3d800c05 // str q5, [x0, #48]
+	WORD $0x3d801c04 // str q4, [x0, #112]
+	WORD $0x3d800c80 // str q0, [x4, #48]
+	WORD $0x3d801c81 // str q1, [x4, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -4549,59 +5193,79 @@ group78:
 	BLE done81
 
 repeat80:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0xbd4000a8 // ldr s8, [x5, #0]
-	WORD $0xbd4004a9 // ldr s9, [x5, #4]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
-	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad021404 // stp q4, q5, [x0, #64]
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0xbd4000a8 // ldr s8, [x5, #0]
-	WORD $0xbd4004a9 // ldr s9, [x5, #4]
-	WORD $0x4f8890ca // fmul v10.4s, v6.4s, v8.s[0]
-	WORD $0x4f8890eb // fmul v11.4s, v7.4s, v8.s[0]
-	WORD $0x4f8990c6 // fmul v6.4s, v6.4s, v9.s[0]
-	WORD $0x4f8990e7 // fmul v7.4s, v7.4s, v9.s[0]
-	WORD $0x4f89508a // fmls v10.4s, v4.4s, v9.s[0]
-	WORD $0x4f8950ab // fmls v11.4s, v5.4s, v9.s[0]
-	WORD $0x4f881086 // fmla v6.4s, v4.4s, v8.s[0]
-	WORD $0x4f8810a7 // fmla v7.4s, v5.4s, v8.s[0]
-	WORD $0x4e2ad444 // fadd v4.4s, v2.4s, v10.4s
-	WORD $0x4e2bd465 // fadd v5.4s, v3.4s, v11.4s
-	WORD $0x4e26d408 // fadd v8.4s, v0.4s, v6.4s
-	WORD $0x4e27d429 // fadd v9.4s, v1.4s, v7.4s
-	WORD $0x4eaad442 // fsub v2.4s, v2.4s, v10.4s
-	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
-	WORD $0x4ea6d400 // fsub v0.4s, v0.4s, v6.4s
-	WORD $0x4ea7d421 // fsub v1.4s, v1.4s, v7.4s
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad031404 // stp q4, q5, [x0, #96]
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0xbd4000a4 // ldr s4, [x5, #0]
+	WORD $0xbd4004a5 // ldr s5, [x5, #4]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801002 // str q2, [x0, #64]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0xbd4000a4 // ldr s4, [x5, #0]
+	WORD $0xbd4004a5 // ldr s5, [x5, #4]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801402 // str q2, [x0, #80]
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0xbd4000a4 // ldr s4, [x5, #0]
+	WORD $0xbd4004a5 // ldr s5, [x5, #4]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801802 // str q2, [x0, #96]
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0xbd4000a4 // ldr s4, [x5, #0]
+	WORD $0xbd4004a5 // ldr s5, [x5, #4]
+	WORD $0x4f849066 // fmul v6.4s, v3.4s, v4.s[0]
+	WORD $0x4f859063 // fmul v3.4s, v3.4s, v5.s[0]
+	WORD $0x4f855046 // fmls v6.4s, v2.4s, v5.s[0]
+	WORD $0x4f841043 // fmla v3.4s, v2.4s, v4.s[0]
+	WORD $0x4e26d422 // fadd v2.4s, v1.4s, v6.4s
+	WORD $0x4e23d404 // fadd v4.4s, v0.4s, v3.4s
+	WORD $0x4ea6d421 // fsub v1.4s, v1.4s, v6.4s
+	WORD $0x4ea3d400 // fsub v0.4s, v0.4s, v3.4s
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c02 // str q2, [x0, #112]
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910020a5 // add x5, x5, #8
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -4658,356 +5322,380 @@ TEXT ·butterflies64NEON(SB), $576-65
 
 group3:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce268a6 // ldr q6, [x5, x2]
 	WORD $0x8b0200a7 // add x7, x5, x2, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
 	WORD $0x8b020408 // add x8, x0, x2, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad420d02 // ldp q2, q3, [x8, #64]
+	WORD $0x3dc00106 // ldr q6, [x8, #0]
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
 	WORD $0x8b0204a9 // add x9, x5, x2, lsl #1
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
-	WORD $0x4e64d410 // fadd v16.2d, v0.2d, v4.2d
-	WORD $0x4e65d431 // fadd v17.2d, v1.2d, v5.2d
-	WORD $0x4e66d452 // fadd v18.2d, v2.2d, v6.2d
-	WORD $0x4e67d473 // fadd v19.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
+	WORD $0x3dc0012a // ldr q10, [x9, #0]
+	WORD $0x3dc0112b // ldr q11, [x9, #64]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3ce3680a // ldr q10, [x0, x3]
 	WORD $0x8b03000a // add x10, x0, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc0114b // ldr q11, [x10, #64]
+	WORD $0x3ce368ae // ldr q14, [x5, x3]
 	WORD $0x8b0300ab // add x11, x5, x3, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e64d414 // fadd v20.2d, v0.2d, v4.2d
-	WORD $0x4e65d435 // fadd v21.2d, v1.2d, v5.2d
-	WORD $0x4e66d456 // fadd v22.2d, v2.2d, v6.2d
-	WORD $0x4e67d477 // fadd v23.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc0116f // ldr q15, [x11, #64]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800010 // str q16, [x0, #0]
+	WORD $0x3d801011 // str q17, [x0, #64]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8000ac // str q12, [x5, #0]
+	WORD $0x3d8010ad // str q13, [x5, #64]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80010c // str q12, [x8, #0]
+	WORD $0x3d80110d // str q13, [x8, #64]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800124 // str q4, [x9, #0]
+	WORD $0x3d801125 // str q5, [x9, #64]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3ca2680d // str q13, [x0, x2]
+	WORD $0x3d8010ce // str q14, [x6, #64]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3ca268a4 // str q4, [x5, x2]
+	WORD $0x3d8010e5 // str q5, [x7, #64]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3ca368a5 // str q5, [x5, x3]
+	WORD $0x3d801166 // str q6, [x11, #64]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad004410 // stp q16, q17, [x0, #0]
-	WORD $0xad024c12 // stp q18, q19, [x0, #64]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xad0004a0 // stp q0, q1, [x5, #0]
-	WORD $0xad020ca2 // stp q2, q3, [x5, #64]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xad000520 // stp q0, q1, [x9, #0]
-	WORD $0xad020d22 // stp q2, q3, [x9, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0028c7 // stp q7, q10, [x6, #0]
-	WORD $0xad0230cb // stp q11, q12, [x6, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad002967 // stp q7, q10, [x11, #0]
-	WORD $0xad02316b // stp q11, q12, [x11, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad000540 // stp q0, q1, [x10, #0]
-	WORD $0xad020d42 // stp q2, q3, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x3dc0052a // ldr q10, [x9, #16]
+	WORD $0x3dc0152b // ldr q11, [x9, #80]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc0054a // ldr q10, [x10, #16]
+	WORD $0x3dc0154b // ldr q11, [x10, #80]
+	WORD $0x3dc0056e // ldr q14, [x11, #16]
+	WORD $0x3dc0156f // ldr q15, [x11, #80]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800410 // str q16, [x0, #16]
+	WORD $0x3d801411 // str q17, [x0, #80]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8004ac // str q12, [x5, #16]
+	WORD $0x3d8014ad // str q13, [x5, #80]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80050c // str q12, [x8, #16]
+	WORD $0x3d80150d // str q13, [x8, #80]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800524 // str q4, [x9, #16]
+	WORD $0x3d801525 // str q5, [x9, #80]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d8004cd // str q13, [x6, #16]
+	WORD $0x3d8014ce // str q14, [x6, #80]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e5 // str q5, [x7, #80]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800565 // str q5, [x11, #16]
+	WORD $0x3d801566 // str q6, [x11, #80]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x3dc0092a // ldr q10, [x9, #32]
+	WORD $0x3dc0192b // ldr q11, [x9, #96]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc0094a // ldr q10, [x10, #32]
+	WORD $0x3dc0194b // ldr q11, [x10, #96]
+	WORD $0x3dc0096e // ldr q14, [x11, #32]
+	WORD $0x3dc0196f // ldr q15, [x11, #96]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800810 // str q16, [x0, #32]
+	WORD $0x3d801811 // str q17, [x0, #96]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8008ac // str q12, [x5, #32]
+	WORD $0x3d8018ad // str q13, [x5, #96]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80090c // str q12, [x8, #32]
+	WORD $0x3d80190d // str q13, [x8, #96]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800924 // str q4, [x9, #32]
+	WORD $0x3d801925 // str q5, [x9, #96]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d8008cd // str q13, [x6, #32]
+	WORD $0x3d8018ce // str q14, [x6, #96]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e5 // str q5, [x7, #96]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800965 // str q5, [x11, #32]
+	WORD $0x3d801966 // str q6, [x11, #96]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad430d02 // ldp q2, q3, [x8, #96]
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0x4e64d410 // fadd v16.2d, v0.2d, v4.2d
-	WORD $0x4e65d431 // fadd v17.2d, v1.2d, v5.2d
-	WORD $0x4e66d452 // fadd v18.2d, v2.2d, v6.2d
-	WORD $0x4e67d473 // fadd v19.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e64d414 // fadd v20.2d, v0.2d, v4.2d
-	WORD $0x4e65d435 // fadd v21.2d, v1.2d, v5.2d
-	WORD $0x4e66d456 // fadd v22.2d, v2.2d, v6.2d
-	WORD $0x4e67d477 // fadd v23.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad014410 // stp q16, q17, [x0, #32]
-	WORD $0xad034c12 // stp q18, q19, [x0, #96]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xad0104a0 // stp q0, q1, [x5, #32]
-	WORD $0xad030ca2 // stp q2, q3, [x5, #96]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xad010520 // stp q0, q1, [x9, #32]
-	WORD $0xad030d22 // stp q2, q3, [x9, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0128c7 // stp q7, q10, [x6, #32]
-	WORD $0xad0330cb // stp q11, q12, [x6, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad012967 // stp q7, q10, [x11, #32]
-	WORD $0xad03316b // stp q11, q12, [x11, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad010540 // stp q0, q1, [x10, #32]
-	WORD $0xad030d42 // stp q2, q3, [x10, #96]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x3dc00d2a // ldr q10, [x9, #48]
+	WORD $0x3dc01d2b // ldr q11, [x9, #112]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc00d4a // ldr q10, [x10, #48]
+	WORD $0x3dc01d4b // ldr q11, [x10, #112]
+	WORD $0x3dc00d6e // ldr q14, [x11, #48]
+	WORD $0x3dc01d6f // ldr q15, [x11, #112]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800c10 // str q16, [x0, #48]
+	WORD $0x3d801c11 // str q17, [x0, #112]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d800cac // str q12, [x5, #48]
+	WORD $0x3d801cad // str q13, [x5, #112]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d800d0c // str q12, [x8, #48]
+	WORD $0x3d801d0d // str q13, [x8, #112]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800d24 // str q4, [x9, #48]
+	WORD $0x3d801d25 // str q5, [x9, #112]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d800ccd // str q13, [x6, #48]
+	WORD $0x3d801cce // str q14, [x6, #112]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce5 // str q5, [x7, #112]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800d65 // str q5, [x11, #48]
+	WORD $0x3d801d66 // str q6, [x11, #112]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -5051,496 +5739,548 @@ group6:
 
 repeat8:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
+	WORD $0x3dc01123 // ldr q3, [x9, #64]
+	WORD $0x3ce36906 // ldr q6, [x8, x3]
 	WORD $0x8b03010a // add x10, x8, x3, lsl #0
-	WORD $0xad401544 // ldp q4, q5, [x10, #0]
-	WORD $0xad421d46 // ldp q6, q7, [x10, #64]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc01147 // ldr q7, [x10, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
 	WORD $0x8b03040b // add x11, x0, x3, lsl #1
-	WORD $0xad400560 // ldp q0, q1, [x11, #0]
-	WORD $0xad420d62 // ldp q2, q3, [x11, #64]
+	WORD $0x3dc00166 // ldr q6, [x11, #0]
+	WORD $0x3dc01167 // ldr q7, [x11, #64]
 	WORD $0x8b03050c // add x12, x8, x3, lsl #1
-	WORD $0xad401584 // ldp q4, q5, [x12, #0]
-	WORD $0xad421d86 // ldp q6, q7, [x12, #64]
-	WORD $0x4e64d410 // fadd v16.2d, v0.2d, v4.2d
-	WORD $0x4e65d431 // fadd v17.2d, v1.2d, v5.2d
-	WORD $0x4e66d452 // fadd v18.2d, v2.2d, v6.2d
-	WORD $0x4e67d473 // fadd v19.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
+	WORD $0x3dc0018a // ldr q10, [x12, #0]
+	WORD $0x3dc0118b // ldr q11, [x12, #64]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3ce4680a // ldr q10, [x0, x4]
 	WORD $0x8b04000d // add x13, x0, x4, lsl #0
-	WORD $0xad4005a0 // ldp q0, q1, [x13, #0]
-	WORD $0xad420da2 // ldp q2, q3, [x13, #64]
+	WORD $0x3dc011ab // ldr q11, [x13, #64]
+	WORD $0x3ce4690e // ldr q14, [x8, x4]
 	WORD $0x8b04010e // add x14, x8, x4, lsl #0
-	WORD $0xad4015c4 // ldp q4, q5, [x14, #0]
-	WORD $0xad421dc6 // ldp q6, q7, [x14, #64]
-	WORD $0x4e64d414 // fadd v20.2d, v0.2d, v4.2d
-	WORD $0x4e65d435 // fadd v21.2d, v1.2d, v5.2d
-	WORD $0x4e66d456 // fadd v22.2d, v2.2d, v6.2d
-	WORD $0x4e67d477 // fadd v23.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc011cf // ldr q15, [x14, #64]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800010 // str q16, [x0, #0]
+	WORD $0x3d801011 // str q17, [x0, #64]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0xfd4018ce // ldr d14, [x6, #48]
+	WORD $0xfd401ccf // ldr d15, [x6, #56]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800110 // str q16, [x8, #0]
+	WORD $0x3d80110c // str q12, [x8, #64]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0xfd4008ce // ldr d14, [x6, #16]
+	WORD $0xfd400ccf // ldr d15, [x6, #24]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800170 // str q16, [x11, #0]
+	WORD $0x3d80116c // str q12, [x11, #64]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0xfd4028c8 // ldr d8, [x6, #80]
+	WORD $0xfd402cc9 // ldr d9, [x6, #88]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d80018c // str q12, [x12, #0]
+	WORD $0x3d801184 // str q4, [x12, #64]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0xfd4000c9 // ldr d9, [x6, #0]
+	WORD $0xfd4004cf // ldr d15, [x6, #8]
+	WORD $0x4fc991b0 // fmul v16.2d, v13.2d, v9.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf51d0 // fmls v16.2d, v14.2d, v15.d[0]
+	WORD $0x4fc911cd // fmla v13.2d, v14.2d, v9.d[0]
+	WORD $0x3ca36810 // str q16, [x0, x3]
+	WORD $0x3d80112d // str q13, [x9, #64]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0xfd4020c8 // ldr d8, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3ca3690c // str q12, [x8, x3]
+	WORD $0x3d801144 // str q4, [x10, #64]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0xfd4030c3 // ldr d3, [x6, #96]
+	WORD $0xfd4034c7 // ldr d7, [x6, #104]
+	WORD $0x4fc390a8 // fmul v8.2d, v5.2d, v3.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc750c8 // fmls v8.2d, v6.2d, v7.d[0]
+	WORD $0x4fc310c5 // fmla v5.2d, v6.2d, v3.d[0]
+	WORD $0x3ca46908 // str q8, [x8, x4]
+	WORD $0x3d8011c5 // str q5, [x14, #64]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d8011a0 // str q0, [x13, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00522 // ldr q2, [x9, #16]
+	WORD $0x3dc01523 // ldr q3, [x9, #80]
+	WORD $0x3dc00546 // ldr q6, [x10, #16]
+	WORD $0x3dc01547 // ldr q7, [x10, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad004410 // stp q16, q17, [x0, #0]
-	WORD $0xad024c12 // stp q18, q19, [x0, #64]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc8900a // fmul v10.2d, v0.2d, v8.d[0]
-	WORD $0x4fc8902b // fmul v11.2d, v1.2d, v8.d[0]
-	WORD $0x4fc99000 // fmul v0.2d, v0.2d, v9.d[0]
-	WORD $0x4fc99021 // fmul v1.2d, v1.2d, v9.d[0]
-	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
-	WORD $0x4fc9506b // fmls v11.2d, v3.2d, v9.d[0]
-	WORD $0x4fc81040 // fmla v0.2d, v2.2d, v8.d[0]
-	WORD $0x4fc81061 // fmla v1.2d, v3.2d, v8.d[0]
-	WORD $0xad002d0a // stp q10, q11, [x8, #0]
-	WORD $0xad020500 // stp q0, q1, [x8, #64]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xfd4008c8 // ldr d8, [x6, #16]
-	WORD $0xfd400cc9 // ldr d9, [x6, #24]
-	WORD $0x4fc8900a // fmul v10.2d, v0.2d, v8.d[0]
-	WORD $0x4fc8902b // fmul v11.2d, v1.2d, v8.d[0]
-	WORD $0x4fc99000 // fmul v0.2d, v0.2d, v9.d[0]
-	WORD $0x4fc99021 // fmul v1.2d, v1.2d, v9.d[0]
-	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
-	WORD $0x4fc9506b // fmls v11.2d, v3.2d, v9.d[0]
-	WORD $0x4fc81040 // fmla v0.2d, v2.2d, v8.d[0]
-	WORD $0x4fc81061 // fmla v1.2d, v3.2d, v8.d[0]
-	WORD $0xad002d6a // stp q10, q11, [x11, #0]
-	WORD $0xad020560 // stp q0, q1, [x11, #64]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xfd4028c4 // ldr d4, [x6, #80]
-	WORD $0xfd402cc5 // ldr d5, [x6, #88]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001d86 // stp q6, q7, [x12, #0]
-	WORD $0xad020580 // stp q0, q1, [x12, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xfd4000c6 // ldr d6, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fc690ee // fmul v14.2d, v7.2d, v6.d[0]
-	WORD $0x4fc6914f // fmul v15.2d, v10.2d, v6.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd518f // fmls v15.2d, v12.2d, v13.d[0]
-	WORD $0x4fc61167 // fmla v7.2d, v11.2d, v6.d[0]
-	WORD $0x4fc6118a // fmla v10.2d, v12.2d, v6.d[0]
-	WORD $0xad003d2e // stp q14, q15, [x9, #0]
-	WORD $0xad022927 // stp q7, q10, [x9, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xfd4020c4 // ldr d4, [x6, #64]
-	WORD $0xfd4024c5 // ldr d5, [x6, #72]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001d46 // stp q6, q7, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xfd4030c6 // ldr d6, [x6, #96]
-	WORD $0xfd4034cd // ldr d13, [x6, #104]
-	WORD $0x4fc690ee // fmul v14.2d, v7.2d, v6.d[0]
-	WORD $0x4fc6914f // fmul v15.2d, v10.2d, v6.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd518f // fmls v15.2d, v12.2d, v13.d[0]
-	WORD $0x4fc61167 // fmla v7.2d, v11.2d, v6.d[0]
-	WORD $0x4fc6118a // fmla v10.2d, v12.2d, v6.d[0]
-	WORD $0xad003dce // stp q14, q15, [x14, #0]
-	WORD $0xad0229c7 // stp q7, q10, [x14, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001da6 // stp q6, q7, [x13, #0]
-	WORD $0xad0205a0 // stp q0, q1, [x13, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01567 // ldr q7, [x11, #80]
+	WORD $0x3dc0058a // ldr q10, [x12, #16]
+	WORD $0x3dc0158b // ldr q11, [x12, #80]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc005aa // ldr q10, [x13, #16]
+	WORD $0x3dc015ab // ldr q11, [x13, #80]
+	WORD $0x3dc005ce // ldr q14, [x14, #16]
+	WORD $0x3dc015cf // ldr q15, [x14, #80]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800410 // str q16, [x0, #16]
+	WORD $0x3d801411 // str q17, [x0, #80]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0xfd4018ce // ldr d14, [x6, #48]
+	WORD $0xfd401ccf // ldr d15, [x6, #56]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800510 // str q16, [x8, #16]
+	WORD $0x3d80150c // str q12, [x8, #80]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0xfd4008ce // ldr d14, [x6, #16]
+	WORD $0xfd400ccf // ldr d15, [x6, #24]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800570 // str q16, [x11, #16]
+	WORD $0x3d80156c // str q12, [x11, #80]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0xfd4028c8 // ldr d8, [x6, #80]
+	WORD $0xfd402cc9 // ldr d9, [x6, #88]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d80058c // str q12, [x12, #16]
+	WORD $0x3d801584 // str q4, [x12, #80]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0xfd4000c9 // ldr d9, [x6, #0]
+	WORD $0xfd4004cf // ldr d15, [x6, #8]
+	WORD $0x4fc991b0 // fmul v16.2d, v13.2d, v9.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf51d0 // fmls v16.2d, v14.2d, v15.d[0]
+	WORD $0x4fc911cd // fmla v13.2d, v14.2d, v9.d[0]
+	WORD $0x3d800530 // str q16, [x9, #16]
+	WORD $0x3d80152d // str q13, [x9, #80]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0xfd4020c8 // ldr d8, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d80054c // str q12, [x10, #16]
+	WORD $0x3d801544 // str q4, [x10, #80]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0xfd4030c3 // ldr d3, [x6, #96]
+	WORD $0xfd4034c7 // ldr d7, [x6, #104]
+	WORD $0x4fc390a8 // fmul v8.2d, v5.2d, v3.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc750c8 // fmls v8.2d, v6.2d, v7.d[0]
+	WORD $0x4fc310c5 // fmla v5.2d, v6.2d, v3.d[0]
+	WORD $0x3d8005c8 // str q8, [x14, #16]
+	WORD $0x3d8015c5 // str q5, [x14, #80]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d8005a4 // str q4, [x13, #16]
+	WORD $0x3d8015a0 // str q0, [x13, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00922 // ldr q2, [x9, #32]
+	WORD $0x3dc01923 // ldr q3, [x9, #96]
+	WORD $0x3dc00946 // ldr q6, [x10, #32]
+	WORD $0x3dc01947 // ldr q7, [x10, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xad411544 // ldp q4, q5, [x10, #32]
-	WORD $0xad431d46 // ldp q6, q7, [x10, #96]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01967 // ldr q7, [x11, #96]
+	WORD $0x3dc0098a // ldr q10, [x12, #32]
+	WORD $0x3dc0198b // ldr q11, [x12, #96]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc009aa // ldr q10, [x13, #32]
+	WORD $0x3dc019ab // ldr q11, [x13, #96]
+	WORD $0x3dc009ce // ldr q14, [x14, #32]
+	WORD $0x3dc019cf // ldr q15, [x14, #96]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800810 // str q16, [x0, #32]
+	WORD $0x3d801811 // str q17, [x0, #96]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0xfd4018ce // ldr d14, [x6, #48]
+	WORD $0xfd401ccf // ldr d15, [x6, #56]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800910 // str q16, [x8, #32]
+	WORD $0x3d80190c // str q12, [x8, #96]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0xfd4008ce // ldr d14, [x6, #16]
+	WORD $0xfd400ccf // ldr d15, [x6, #24]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800970 // str q16, [x11, #32]
+	WORD $0x3d80196c // str q12, [x11, #96]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0xfd4028c8 // ldr d8, [x6, #80]
+	WORD $0xfd402cc9 // ldr d9, [x6, #88]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d80098c // str q12, [x12, #32]
+	WORD $0x3d801984 // str q4, [x12, #96]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0xfd4000c9 // ldr d9, [x6, #0]
+	WORD $0xfd4004cf // ldr d15, [x6, #8]
+	WORD $0x4fc991b0 // fmul v16.2d, v13.2d, v9.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf51d0 // fmls v16.2d, v14.2d, v15.d[0]
+	WORD $0x4fc911cd // fmla v13.2d, v14.2d, v9.d[0]
+	WORD $0x3d800930 // str q16, [x9, #32]
+	WORD $0x3d80192d // str q13, [x9, #96]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0xfd4020c8 // ldr d8, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d80094c // str q12, [x10, #32]
+	WORD $0x3d801944 // str q4, [x10, #96]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0xfd4030c3 // ldr d3, [x6, #96]
+	WORD $0xfd4034c7 // ldr d7, [x6, #104]
+	WORD $0x4fc390a8 // fmul v8.2d, v5.2d, v3.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc750c8 // fmls v8.2d, v6.2d, v7.d[0]
+	WORD $0x4fc310c5 // fmla v5.2d, v6.2d, v3.d[0]
+	WORD $0x3d8009c8 // str q8, [x14, #32]
+	WORD $0x3d8019c5 // str q5, [x14, #96]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d8009a4 // str q4, [x13, #32]
+	WORD $0x3d8019a0 // str q0, [x13, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00d22 // ldr q2, [x9, #48]
+	WORD $0x3dc01d23 // ldr q3, [x9, #112]
+	WORD $0x3dc00d46 // ldr q6, [x10, #48]
+	WORD $0x3dc01d47 // ldr q7, [x10, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410560 // ldp q0, q1, [x11, #32]
-	WORD $0xad430d62 // ldp q2, q3, [x11, #96]
-	WORD $0xad411584 // ldp q4, q5, [x12, #32]
-	WORD $0xad431d86 // ldp q6, q7, [x12, #96]
-	WORD $0x4e64d410 // fadd v16.2d, v0.2d, v4.2d
-	WORD $0x4e65d431 // fadd v17.2d, v1.2d, v5.2d
-	WORD $0x4e66d452 // fadd v18.2d, v2.2d, v6.2d
-	WORD $0x4e67d473 // fadd v19.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0887e0 // stp q0, q1, [sp, #272]
-	WORD $0xad0a8fe2 // stp q2, q3, [sp, #336]
-	WORD $0xad4105a0 // ldp q0, q1, [x13, #32]
-	WORD $0xad430da2 // ldp q2, q3, [x13, #96]
-	WORD $0xad4115c4 // ldp q4, q5, [x14, #32]
-	WORD $0xad431dc6 // ldp q6, q7, [x14, #96]
-	WORD $0x4e64d414 // fadd v20.2d, v0.2d, v4.2d
-	WORD $0x4e65d435 // fadd v21.2d, v1.2d, v5.2d
-	WORD $0x4e66d456 // fadd v22.2d, v2.2d, v6.2d
-	WORD $0x4e67d477 // fadd v23.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0c87e0 // stp q0, q1, [sp, #400]
-	WORD $0xad0e8fe2 // stp q2, q3, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad014410 // stp q16, q17, [x0, #32]
-	WORD $0xad034c12 // stp q18, q19, [x0, #96]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc8900a // fmul v10.2d, v0.2d, v8.d[0]
-	WORD $0x4fc8902b // fmul v11.2d, v1.2d, v8.d[0]
-	WORD $0x4fc99000 // fmul v0.2d, v0.2d, v9.d[0]
-	WORD $0x4fc99021 // fmul v1.2d, v1.2d, v9.d[0]
-	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
-	WORD $0x4fc9506b // fmls v11.2d, v3.2d, v9.d[0]
-	WORD $0x4fc81040 // fmla v0.2d, v2.2d, v8.d[0]
-	WORD $0x4fc81061 // fmla v1.2d, v3.2d, v8.d[0]
-	WORD $0xad012d0a // stp q10, q11, [x8, #32]
-	WORD $0xad030500 // stp q0, q1, [x8, #96]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xfd4008c8 // ldr d8, [x6, #16]
-	WORD $0xfd400cc9 // ldr d9, [x6, #24]
-	WORD $0x4fc8900a // fmul v10.2d, v0.2d, v8.d[0]
-	WORD $0x4fc8902b // fmul v11.2d, v1.2d, v8.d[0]
-	WORD $0x4fc99000 // fmul v0.2d, v0.2d, v9.d[0]
-	WORD $0x4fc99021 // fmul v1.2d, v1.2d, v9.d[0]
-	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
-	WORD $0x4fc9506b // fmls v11.2d, v3.2d, v9.d[0]
-	WORD $0x4fc81040 // fmla v0.2d, v2.2d, v8.d[0]
-	WORD $0x4fc81061 // fmla v1.2d, v3.2d, v8.d[0]
-	WORD $0xad012d6a // stp q10, q11, [x11, #32]
-	WORD $0xad030560 // stp q0, q1, [x11, #96]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xfd4028c4 // ldr d4, [x6, #80]
-	WORD $0xfd402cc5 // ldr d5, [x6, #88]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011d86 // stp q6, q7, [x12, #32]
-	WORD $0xad030580 // stp q0, q1, [x12, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xfd4000c6 // ldr d6, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fc690ee // fmul v14.2d, v7.2d, v6.d[0]
-	WORD $0x4fc6914f // fmul v15.2d, v10.2d, v6.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd518f // fmls v15.2d, v12.2d, v13.d[0]
-	WORD $0x4fc61167 // fmla v7.2d, v11.2d, v6.d[0]
-	WORD $0x4fc6118a // fmla v10.2d, v12.2d, v6.d[0]
-	WORD $0xad013d2e // stp q14, q15, [x9, #32]
-	WORD $0xad032927 // stp q7, q10, [x9, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xfd4020c4 // ldr d4, [x6, #64]
-	WORD $0xfd4024c5 // ldr d5, [x6, #72]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011d46 // stp q6, q7, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xfd4030c6 // ldr d6, [x6, #96]
-	WORD $0xfd4034cd // ldr d13, [x6, #104]
-	WORD $0x4fc690ee // fmul v14.2d, v7.2d, v6.d[0]
-	WORD $0x4fc6914f // fmul v15.2d, v10.2d, v6.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd518f // fmls v15.2d, v12.2d, v13.d[0]
-	WORD $0x4fc61167 // fmla v7.2d, v11.2d, v6.d[0]
-	WORD $0x4fc6118a // fmla v10.2d, v12.2d, v6.d[0]
-	WORD $0xad013dce // stp q14, q15, [x14, #32]
-	WORD $0xad0329c7 // stp q7, q10, [x14, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011da6 // stp q6, q7, [x13, #32]
-	WORD $0xad0305a0 // stp q0, q1, [x13, #96]
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d67 // ldr q7, [x11, #112]
+	WORD $0x3dc00d8a // ldr q10, [x12, #48]
+	WORD $0x3dc01d8b // ldr q11, [x12, #112]
+	WORD $0x4e6ad4cc // fadd v12.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4ed // fadd v13.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x3dc00daa // ldr q10, [x13, #48]
+	WORD $0x3dc01dab // ldr q11, [x13, #112]
+	WORD $0x3dc00dce // ldr q14, [x14, #48]
+	WORD $0x3dc01dcf // ldr q15, [x14, #112]
+	WORD $0x4e6ed550 // fadd v16.2d, v10.2d, v14.2d
+	WORD $0x4e6fd571 // fadd v17.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800c10 // str q16, [x0, #48]
+	WORD $0x3d801c11 // str q17, [x0, #112]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0xfd4018ce // ldr d14, [x6, #48]
+	WORD $0xfd401ccf // ldr d15, [x6, #56]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800d10 // str q16, [x8, #48]
+	WORD $0x3d801d0c // str q12, [x8, #112]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0xfd4008ce // ldr d14, [x6, #16]
+	WORD $0xfd400ccf // ldr d15, [x6, #24]
+	WORD $0x4fce9190 // fmul v16.2d, v12.2d, v14.d[0]
+	WORD $0x4fcf918c // fmul v12.2d, v12.2d, v15.d[0]
+	WORD $0x4fcf51b0 // fmls v16.2d, v13.2d, v15.d[0]
+	WORD $0x4fce11ac // fmla v12.2d, v13.2d, v14.d[0]
+	WORD $0x3d800d70 // str q16, [x11, #48]
+	WORD $0x3d801d6c // str q12, [x11, #112]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0xfd4028c8 // ldr d8, [x6, #80]
+	WORD $0xfd402cc9 // ldr d9, [x6, #88]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d800d8c // str q12, [x12, #48]
+	WORD $0x3d801d84 // str q4, [x12, #112]
+	WORD $0x4e67d404 // fadd v4.2d, v0.2d, v7.2d
+	WORD $0x4ee6d425 // fsub v5.2d, v1.2d, v6.2d
+	WORD $0x4e6bd448 // fadd v8.2d, v2.2d, v11.2d
+	WORD $0x4eead469 // fsub v9.2d, v3.2d, v10.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0xfd4000c9 // ldr d9, [x6, #0]
+	WORD $0xfd4004cf // ldr d15, [x6, #8]
+	WORD $0x4fc991b0 // fmul v16.2d, v13.2d, v9.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf51d0 // fmls v16.2d, v14.2d, v15.d[0]
+	WORD $0x4fc911cd // fmla v13.2d, v14.2d, v9.d[0]
+	WORD $0x3d800d30 // str q16, [x9, #48]
+	WORD $0x3d801d2d // str q13, [x9, #112]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0xfd4020c8 // ldr d8, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc8908c // fmul v12.2d, v4.2d, v8.d[0]
+	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
+	WORD $0x4fc950ac // fmls v12.2d, v5.2d, v9.d[0]
+	WORD $0x4fc810a4 // fmla v4.2d, v5.2d, v8.d[0]
+	WORD $0x3d800d4c // str q12, [x10, #48]
+	WORD $0x3d801d44 // str q4, [x10, #112]
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
+	WORD $0x4eebd442 // fsub v2.2d, v2.2d, v11.2d
+	WORD $0x4e6ad463 // fadd v3.2d, v3.2d, v10.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea01c05 // mov v5.16b, v0.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea11c26 // mov v6.16b, v1.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0xfd4030c3 // ldr d3, [x6, #96]
+	WORD $0xfd4034c7 // ldr d7, [x6, #104]
+	WORD $0x4fc390a8 // fmul v8.2d, v5.2d, v3.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc750c8 // fmls v8.2d, v6.2d, v7.d[0]
+	WORD $0x4fc310c5 // fmla v5.2d, v6.2d, v3.d[0]
+	WORD $0x3d800dc8 // str q8, [x14, #48]
+	WORD $0x3d801dc5 // str q5, [x14, #112]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31080 // fmla v0.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31041 // fmla v1.2d, v2.2d, v3.d[0]
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d800da4 // str q4, [x13, #48]
+	WORD $0x3d801da0 // str q0, [x13, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9101c0c6 // add x6, x6, #112
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -5583,356 +6323,380 @@ other5:
 
 group11:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce268a6 // ldr q6, [x5, x2]
 	WORD $0x8b0200a7 // add x7, x5, x2, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4e64d40e // fadd v14.2d, v0.2d, v4.2d
-	WORD $0x4e65d42f // fadd v15.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x8b020408 // add x8, x0, x2, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad420d02 // ldp q2, q3, [x8, #64]
+	WORD $0x3dc00106 // ldr q6, [x8, #0]
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
 	WORD $0x8b0204a9 // add x9, x5, x2, lsl #1
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
-	WORD $0x4e66d450 // fadd v16.2d, v2.2d, v6.2d
-	WORD $0x4e67d471 // fadd v17.2d, v3.2d, v7.2d
-	WORD $0x4e64d412 // fadd v18.2d, v0.2d, v4.2d
-	WORD $0x4e65d433 // fadd v19.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad088fe2 // stp q2, q3, [sp, #272]
-	WORD $0xad0a87e0 // stp q0, q1, [sp, #336]
+	WORD $0x3dc0012a // ldr q10, [x9, #0]
+	WORD $0x3dc0112b // ldr q11, [x9, #64]
+	WORD $0x4e6bd4ec // fadd v12.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4cd // fadd v13.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x3ce3680a // ldr q10, [x0, x3]
 	WORD $0x8b03000a // add x10, x0, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc0114b // ldr q11, [x10, #64]
+	WORD $0x3ce368ae // ldr q14, [x5, x3]
 	WORD $0x8b0300ab // add x11, x5, x3, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e66d454 // fadd v20.2d, v2.2d, v6.2d
-	WORD $0x4e67d475 // fadd v21.2d, v3.2d, v7.2d
-	WORD $0x4e64d416 // fadd v22.2d, v0.2d, v4.2d
-	WORD $0x4e65d437 // fadd v23.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc0116f // ldr q15, [x11, #64]
+	WORD $0x4e6fd570 // fadd v16.2d, v11.2d, v15.2d
+	WORD $0x4e6ed551 // fadd v17.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800011 // str q17, [x0, #0]
+	WORD $0x3d801010 // str q16, [x0, #64]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8000ad // str q13, [x5, #0]
+	WORD $0x3d8010ac // str q12, [x5, #64]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80010d // str q13, [x8, #0]
+	WORD $0x3d80110c // str q12, [x8, #64]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800125 // str q5, [x9, #0]
+	WORD $0x3d801124 // str q4, [x9, #64]
+	WORD $0x4e66d424 // fadd v4.2d, v1.2d, v6.2d
+	WORD $0x4ee7d405 // fsub v5.2d, v0.2d, v7.2d
+	WORD $0x4e6ad468 // fadd v8.2d, v3.2d, v10.2d
+	WORD $0x4eebd449 // fsub v9.2d, v2.2d, v11.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3ca2680e // str q14, [x0, x2]
+	WORD $0x3d8010cd // str q13, [x6, #64]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3ca268a5 // str q5, [x5, x2]
+	WORD $0x3d8010e4 // str q4, [x7, #64]
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	WORD $0x4ee2d464 // fsub v4.2d, v3.2d, v2.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3ca368a6 // str q6, [x5, x3]
+	WORD $0x3d801165 // str q5, [x11, #64]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad0c8fe2 // stp q2, q3, [sp, #400]
-	WORD $0xad0e87e0 // stp q0, q1, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad024410 // stp q16, q17, [x0, #64]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xad000d02 // stp q2, q3, [x8, #0]
-	WORD $0xad020500 // stp q0, q1, [x8, #64]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xad000d22 // stp q2, q3, [x9, #0]
-	WORD $0xad020520 // stp q0, q1, [x9, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0030cb // stp q11, q12, [x6, #0]
-	WORD $0xad0228c7 // stp q7, q10, [x6, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad000ce2 // stp q2, q3, [x7, #0]
-	WORD $0xad0204e0 // stp q0, q1, [x7, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad00316b // stp q11, q12, [x11, #0]
-	WORD $0xad022967 // stp q7, q10, [x11, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad000d42 // stp q2, q3, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x3dc0052a // ldr q10, [x9, #16]
+	WORD $0x3dc0152b // ldr q11, [x9, #80]
+	WORD $0x4e6bd4ec // fadd v12.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4cd // fadd v13.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x3dc0054a // ldr q10, [x10, #16]
+	WORD $0x3dc0154b // ldr q11, [x10, #80]
+	WORD $0x3dc0056e // ldr q14, [x11, #16]
+	WORD $0x3dc0156f // ldr q15, [x11, #80]
+	WORD $0x4e6fd570 // fadd v16.2d, v11.2d, v15.2d
+	WORD $0x4e6ed551 // fadd v17.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800411 // str q17, [x0, #16]
+	WORD $0x3d801410 // str q16, [x0, #80]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8004ad // str q13, [x5, #16]
+	WORD $0x3d8014ac // str q12, [x5, #80]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80050d // str q13, [x8, #16]
+	WORD $0x3d80150c // str q12, [x8, #80]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800525 // str q5, [x9, #16]
+	WORD $0x3d801524 // str q4, [x9, #80]
+	WORD $0x4e66d424 // fadd v4.2d, v1.2d, v6.2d
+	WORD $0x4ee7d405 // fsub v5.2d, v0.2d, v7.2d
+	WORD $0x4e6ad468 // fadd v8.2d, v3.2d, v10.2d
+	WORD $0x4eebd449 // fsub v9.2d, v2.2d, v11.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d8004ce // str q14, [x6, #16]
+	WORD $0x3d8014cd // str q13, [x6, #80]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d8004e5 // str q5, [x7, #16]
+	WORD $0x3d8014e4 // str q4, [x7, #80]
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	WORD $0x4ee2d464 // fsub v4.2d, v3.2d, v2.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800566 // str q6, [x11, #16]
+	WORD $0x3d801565 // str q5, [x11, #80]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4e64d40e // fadd v14.2d, v0.2d, v4.2d
-	WORD $0x4e65d42f // fadd v15.2d, v1.2d, v5.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x3dc0092a // ldr q10, [x9, #32]
+	WORD $0x3dc0192b // ldr q11, [x9, #96]
+	WORD $0x4e6bd4ec // fadd v12.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4cd // fadd v13.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x3dc0094a // ldr q10, [x10, #32]
+	WORD $0x3dc0194b // ldr q11, [x10, #96]
+	WORD $0x3dc0096e // ldr q14, [x11, #32]
+	WORD $0x3dc0196f // ldr q15, [x11, #96]
+	WORD $0x4e6fd570 // fadd v16.2d, v11.2d, v15.2d
+	WORD $0x4e6ed551 // fadd v17.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800811 // str q17, [x0, #32]
+	WORD $0x3d801810 // str q16, [x0, #96]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d8008ad // str q13, [x5, #32]
+	WORD $0x3d8018ac // str q12, [x5, #96]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d80090d // str q13, [x8, #32]
+	WORD $0x3d80190c // str q12, [x8, #96]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800925 // str q5, [x9, #32]
+	WORD $0x3d801924 // str q4, [x9, #96]
+	WORD $0x4e66d424 // fadd v4.2d, v1.2d, v6.2d
+	WORD $0x4ee7d405 // fsub v5.2d, v0.2d, v7.2d
+	WORD $0x4e6ad468 // fadd v8.2d, v3.2d, v10.2d
+	WORD $0x4eebd449 // fsub v9.2d, v2.2d, v11.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d8008ce // str q14, [x6, #32]
+	WORD $0x3d8018cd // str q13, [x6, #96]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d8008e5 // str q5, [x7, #32]
+	WORD $0x3d8018e4 // str q4, [x7, #96]
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	WORD $0x4ee2d464 // fsub v4.2d, v3.2d, v2.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800966 // str q6, [x11, #32]
+	WORD $0x3d801965 // str q5, [x11, #96]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad430d02 // ldp q2, q3, [x8, #96]
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0x4e66d450 // fadd v16.2d, v2.2d, v6.2d
-	WORD $0x4e67d471 // fadd v17.2d, v3.2d, v7.2d
-	WORD $0x4e64d412 // fadd v18.2d, v0.2d, v4.2d
-	WORD $0x4e65d433 // fadd v19.2d, v1.2d, v5.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad088fe2 // stp q2, q3, [sp, #272]
-	WORD $0xad0a87e0 // stp q0, q1, [sp, #336]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e66d454 // fadd v20.2d, v2.2d, v6.2d
-	WORD $0x4e67d475 // fadd v21.2d, v3.2d, v7.2d
-	WORD $0x4e64d416 // fadd v22.2d, v0.2d, v4.2d
-	WORD $0x4e65d437 // fadd v23.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad0c8fe2 // stp q2, q3, [sp, #400]
-	WORD $0xad0e87e0 // stp q0, q1, [sp, #464]
-	WORD $0x4e70d500 // fadd v0.2d, v8.2d, v16.2d
-	WORD $0x4e71d521 // fadd v1.2d, v9.2d, v17.2d
-	WORD $0x4e72d542 // fadd v2.2d, v10.2d, v18.2d
-	WORD $0x4e73d563 // fadd v3.2d, v11.2d, v19.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4ef2d546 // fsub v6.2d, v10.2d, v18.2d
-	WORD $0x4ef3d567 // fsub v7.2d, v11.2d, v19.2d
-	WORD $0x4e74d588 // fadd v8.2d, v12.2d, v20.2d
-	WORD $0x4e75d5a9 // fadd v9.2d, v13.2d, v21.2d
-	WORD $0x4e76d5ca // fadd v10.2d, v14.2d, v22.2d
-	WORD $0x4e77d5eb // fadd v11.2d, v15.2d, v23.2d
-	WORD $0x4ef4d58c // fsub v12.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5ad // fsub v13.2d, v13.2d, v21.2d
-	WORD $0x4ef6d5ce // fsub v14.2d, v14.2d, v22.2d
-	WORD $0x4ef7d5ef // fsub v15.2d, v15.2d, v23.2d
-	WORD $0x4e68d410 // fadd v16.2d, v0.2d, v8.2d
-	WORD $0x4e69d431 // fadd v17.2d, v1.2d, v9.2d
-	WORD $0x4e6ad452 // fadd v18.2d, v2.2d, v10.2d
-	WORD $0x4e6bd473 // fadd v19.2d, v3.2d, v11.2d
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad034410 // stp q16, q17, [x0, #96]
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
-	WORD $0x4e6ed480 // fadd v0.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4a1 // fadd v1.2d, v5.2d, v15.2d
-	WORD $0x4eecd4c2 // fsub v2.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e3 // fsub v3.2d, v7.2d, v13.2d
-	WORD $0xad010d02 // stp q2, q3, [x8, #32]
-	WORD $0xad030500 // stp q0, q1, [x8, #96]
-	WORD $0x4eeed480 // fsub v0.2d, v4.2d, v14.2d
-	WORD $0x4eefd4a1 // fsub v1.2d, v5.2d, v15.2d
-	WORD $0x4e6cd4c2 // fadd v2.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4e3 // fadd v3.2d, v7.2d, v13.2d
-	WORD $0xad010d22 // stp q2, q3, [x9, #32]
-	WORD $0xad030520 // stp q0, q1, [x9, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
-	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0130cb // stp q11, q12, [x6, #32]
-	WORD $0xad0328c7 // stp q7, q10, [x6, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad010ce2 // stp q2, q3, [x7, #32]
-	WORD $0xad0304e0 // stp q0, q1, [x7, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad01316b // stp q11, q12, [x11, #32]
-	WORD $0xad032967 // stp q7, q10, [x11, #96]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad010d42 // stp q2, q3, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x3dc00d2a // ldr q10, [x9, #48]
+	WORD $0x3dc01d2b // ldr q11, [x9, #112]
+	WORD $0x4e6bd4ec // fadd v12.2d, v7.2d, v11.2d
+	WORD $0x4e6ad4cd // fadd v13.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x3dc00d4a // ldr q10, [x10, #48]
+	WORD $0x3dc01d4b // ldr q11, [x10, #112]
+	WORD $0x3dc00d6e // ldr q14, [x11, #48]
+	WORD $0x3dc01d6f // ldr q15, [x11, #112]
+	WORD $0x4e6fd570 // fadd v16.2d, v11.2d, v15.2d
+	WORD $0x4e6ed551 // fadd v17.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4e6cd48e // fadd v14.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4af // fadd v15.2d, v5.2d, v13.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
+	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
+	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
+	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
+	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
+	WORD $0x4e6cd5d0 // fadd v16.2d, v14.2d, v12.2d
+	WORD $0x4e6dd5f1 // fadd v17.2d, v15.2d, v13.2d
+	WORD $0x3d800c11 // str q17, [x0, #48]
+	WORD $0x3d801c10 // str q16, [x0, #112]
+	WORD $0x4eecd5cc // fsub v12.2d, v14.2d, v12.2d
+	WORD $0x4eedd5ed // fsub v13.2d, v15.2d, v13.2d
+	WORD $0x3d800cad // str q13, [x5, #48]
+	WORD $0x3d801cac // str q12, [x5, #112]
+	WORD $0x4e69d48c // fadd v12.2d, v4.2d, v9.2d
+	WORD $0x4ee8d4ad // fsub v13.2d, v5.2d, v8.2d
+	WORD $0x3d800d0d // str q13, [x8, #48]
+	WORD $0x3d801d0c // str q12, [x8, #112]
+	WORD $0x4ee9d484 // fsub v4.2d, v4.2d, v9.2d
+	WORD $0x4e68d4a5 // fadd v5.2d, v5.2d, v8.2d
+	WORD $0x3d800d25 // str q5, [x9, #48]
+	WORD $0x3d801d24 // str q4, [x9, #112]
+	WORD $0x4e66d424 // fadd v4.2d, v1.2d, v6.2d
+	WORD $0x4ee7d405 // fsub v5.2d, v0.2d, v7.2d
+	WORD $0x4e6ad468 // fadd v8.2d, v3.2d, v10.2d
+	WORD $0x4eebd449 // fsub v9.2d, v2.2d, v11.2d
+	WORD $0x4e69d50c // fadd v12.2d, v8.2d, v9.2d
+	WORD $0x4ee8d528 // fsub v8.2d, v9.2d, v8.2d
+	WORD $0xfd410be9 // ldr d9, [sp, #528]
+	WORD $0x4ea41c8d // mov v13.16b, v4.16b
+	WORD $0x4fc9118d // fmla v13.2d, v12.2d, v9.d[0]
+	WORD $0x4ea51cae // mov v14.16b, v5.16b
+	WORD $0x4fc9110e // fmla v14.2d, v8.2d, v9.d[0]
+	WORD $0x3d800cce // str q14, [x6, #48]
+	WORD $0x3d801ccd // str q13, [x6, #112]
+	WORD $0xfd410fe9 // ldr d9, [sp, #536]
+	WORD $0x4fc91184 // fmla v4.2d, v12.2d, v9.d[0]
+	WORD $0x4fc91105 // fmla v5.2d, v8.2d, v9.d[0]
+	WORD $0x3d800ce5 // str q5, [x7, #48]
+	WORD $0x3d801ce4 // str q4, [x7, #112]
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4e67d400 // fadd v0.2d, v0.2d, v7.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4e6bd442 // fadd v2.2d, v2.2d, v11.2d
+	WORD $0x4ee2d464 // fsub v4.2d, v3.2d, v2.2d
+	WORD $0x4e63d442 // fadd v2.2d, v2.2d, v3.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800d66 // str q6, [x11, #48]
+	WORD $0x3d801d65 // str q5, [x11, #112]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -5976,496 +6740,548 @@ group14:
 
 repeat16:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
-	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0xfd4018c4 // ldr d4, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3ce36803 // ldr q3, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
+	WORD $0x3dc01125 // ldr q5, [x9, #64]
 	WORD $0xfd4000c6 // ldr d6, [x6, #0]
 	WORD $0xfd4004c7 // ldr d7, [x6, #8]
-	WORD $0x4fc6904a // fmul v10.2d, v2.2d, v6.d[0]
-	WORD $0x4fc6906b // fmul v11.2d, v3.2d, v6.d[0]
-	WORD $0x4fc79042 // fmul v2.2d, v2.2d, v7.d[0]
-	WORD $0x4fc79063 // fmul v3.2d, v3.2d, v7.d[0]
-	WORD $0x4fc7500a // fmls v10.2d, v0.2d, v7.d[0]
-	WORD $0x4fc7502b // fmls v11.2d, v1.2d, v7.d[0]
-	WORD $0x4fc61002 // fmla v2.2d, v0.2d, v6.d[0]
-	WORD $0x4fc61023 // fmla v3.2d, v1.2d, v6.d[0]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3ce36903 // ldr q3, [x8, x3]
 	WORD $0x8b03010a // add x10, x8, x3, lsl #0
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad421d46 // ldp q6, q7, [x10, #64]
-	WORD $0xfd4020cc // ldr d12, [x6, #64]
-	WORD $0xfd4024cd // ldr d13, [x6, #72]
-	WORD $0x4fcc90ce // fmul v14.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc90ef // fmul v15.2d, v7.2d, v12.d[0]
-	WORD $0x4fcd90c6 // fmul v6.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd500e // fmls v14.2d, v0.2d, v13.d[0]
-	WORD $0x4fcd502f // fmls v15.2d, v1.2d, v13.d[0]
-	WORD $0x4fcc1006 // fmla v6.2d, v0.2d, v12.d[0]
-	WORD $0x4fcc1027 // fmla v7.2d, v1.2d, v12.d[0]
-	WORD $0x4e6ed540 // fadd v0.2d, v10.2d, v14.2d
-	WORD $0x4e6fd561 // fadd v1.2d, v11.2d, v15.2d
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
+	WORD $0x3dc01146 // ldr q6, [x10, #64]
+	WORD $0xfd4020c7 // ldr d7, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
 	WORD $0x8b03040b // add x11, x0, x3, lsl #1
-	WORD $0xad400d62 // ldp q2, q3, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
+	WORD $0x3dc00166 // ldr q6, [x11, #0]
+	WORD $0x3dc01169 // ldr q9, [x11, #64]
 	WORD $0xfd4008ca // ldr d10, [x6, #16]
 	WORD $0xfd400ccb // ldr d11, [x6, #24]
-	WORD $0x4fca90ce // fmul v14.2d, v6.2d, v10.d[0]
-	WORD $0x4fca90ef // fmul v15.2d, v7.2d, v10.d[0]
-	WORD $0x4fcb90c6 // fmul v6.2d, v6.2d, v11.d[0]
-	WORD $0x4fcb90e7 // fmul v7.2d, v7.2d, v11.d[0]
-	WORD $0x4fcb504e // fmls v14.2d, v2.2d, v11.d[0]
-	WORD $0x4fcb506f // fmls v15.2d, v3.2d, v11.d[0]
-	WORD $0x4fca1046 // fmla v6.2d, v2.2d, v10.d[0]
-	WORD $0x4fca1067 // fmla v7.2d, v3.2d, v10.d[0]
+	WORD $0x4fca912c // fmul v12.2d, v9.2d, v10.d[0]
+	WORD $0x4fcb9129 // fmul v9.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb50cc // fmls v12.2d, v6.2d, v11.d[0]
+	WORD $0x4fca10c9 // fmla v9.2d, v6.2d, v10.d[0]
 	WORD $0x8b03050c // add x12, x8, x3, lsl #1
-	WORD $0xad400d82 // ldp q2, q3, [x12, #0]
-	WORD $0xad422d8a // ldp q10, q11, [x12, #64]
-	WORD $0xfd4028d0 // ldr d16, [x6, #80]
-	WORD $0xfd402cd1 // ldr d17, [x6, #88]
-	WORD $0x4fd09152 // fmul v18.2d, v10.2d, v16.d[0]
-	WORD $0x4fd09173 // fmul v19.2d, v11.2d, v16.d[0]
-	WORD $0x4fd1914a // fmul v10.2d, v10.2d, v17.d[0]
-	WORD $0x4fd1916b // fmul v11.2d, v11.2d, v17.d[0]
-	WORD $0x4fd15052 // fmls v18.2d, v2.2d, v17.d[0]
-	WORD $0x4fd15073 // fmls v19.2d, v3.2d, v17.d[0]
-	WORD $0x4fd0104a // fmla v10.2d, v2.2d, v16.d[0]
-	WORD $0x4fd0106b // fmla v11.2d, v3.2d, v16.d[0]
-	WORD $0x4e72d5c2 // fadd v2.2d, v14.2d, v18.2d
-	WORD $0x4e73d5e3 // fadd v3.2d, v15.2d, v19.2d
-	WORD $0x4e6ad4d0 // fadd v16.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4f1 // fadd v17.2d, v7.2d, v11.2d
-	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0xad08bfee // stp q14, q15, [sp, #272]
-	WORD $0xad0a9fe6 // stp q6, q7, [sp, #336]
+	WORD $0x3dc00186 // ldr q6, [x12, #0]
+	WORD $0x3dc0118a // ldr q10, [x12, #64]
+	WORD $0xfd4028cb // ldr d11, [x6, #80]
+	WORD $0xfd402ccd // ldr d13, [x6, #88]
+	WORD $0x4fcb914e // fmul v14.2d, v10.2d, v11.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
+	WORD $0x4fcb10ca // fmla v10.2d, v6.2d, v11.d[0]
+	WORD $0x4e6ed586 // fadd v6.2d, v12.2d, v14.2d
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x3ce4680a // ldr q10, [x0, x4]
 	WORD $0x8b04000d // add x13, x0, x4, lsl #0
-	WORD $0xad401da6 // ldp q6, q7, [x13, #0]
-	WORD $0xad422daa // ldp q10, q11, [x13, #64]
+	WORD $0x3dc011ad // ldr q13, [x13, #64]
 	WORD $0xfd4010ce // ldr d14, [x6, #32]
 	WORD $0xfd4014cf // ldr d15, [x6, #40]
-	WORD $0x4fce9152 // fmul v18.2d, v10.2d, v14.d[0]
-	WORD $0x4fce9173 // fmul v19.2d, v11.2d, v14.d[0]
-	WORD $0x4fcf914a // fmul v10.2d, v10.2d, v15.d[0]
-	WORD $0x4fcf916b // fmul v11.2d, v11.2d, v15.d[0]
-	WORD $0x4fcf50d2 // fmls v18.2d, v6.2d, v15.d[0]
-	WORD $0x4fcf50f3 // fmls v19.2d, v7.2d, v15.d[0]
-	WORD $0x4fce10ca // fmla v10.2d, v6.2d, v14.d[0]
-	WORD $0x4fce10eb // fmla v11.2d, v7.2d, v14.d[0]
+	WORD $0x4fce91b0 // fmul v16.2d, v13.2d, v14.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf5150 // fmls v16.2d, v10.2d, v15.d[0]
+	WORD $0x4fce114d // fmla v13.2d, v10.2d, v14.d[0]
+	WORD $0x3ce4690a // ldr q10, [x8, x4]
 	WORD $0x8b04010e // add x14, x8, x4, lsl #0
-	WORD $0xad401dc6 // ldp q6, q7, [x14, #0]
-	WORD $0xad423dce // ldp q14, q15, [x14, #64]
-	WORD $0xfd4030d4 // ldr d20, [x6, #96]
-	WORD $0xfd4034d5 // ldr d21, [x6, #104]
-	WORD $0x4fd491d6 // fmul v22.2d, v14.2d, v20.d[0]
-	WORD $0x4fd491f7 // fmul v23.2d, v15.2d, v20.d[0]
-	WORD $0x4fd591ce // fmul v14.2d, v14.2d, v21.d[0]
-	WORD $0x4fd591ef // fmul v15.2d, v15.2d, v21.d[0]
-	WORD $0x4fd550d6 // fmls v22.2d, v6.2d, v21.d[0]
-	WORD $0x4fd550f7 // fmls v23.2d, v7.2d, v21.d[0]
-	WORD $0x4fd410ce // fmla v14.2d, v6.2d, v20.d[0]
-	WORD $0x4fd410ef // fmla v15.2d, v7.2d, v20.d[0]
-	WORD $0x4e76d646 // fadd v6.2d, v18.2d, v22.2d
-	WORD $0x4e77d667 // fadd v7.2d, v19.2d, v23.2d
-	WORD $0x4e6ed554 // fadd v20.2d, v10.2d, v14.2d
-	WORD $0x4e6fd575 // fadd v21.2d, v11.2d, v15.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0xad0ccff2 // stp q18, q19, [sp, #400]
-	WORD $0xad0eafea // stp q10, q11, [sp, #464]
-	WORD $0x4e62d48a // fadd v10.2d, v4.2d, v2.2d
-	WORD $0x4e63d4ab // fadd v11.2d, v5.2d, v3.2d
-	WORD $0x4e70d50e // fadd v14.2d, v8.2d, v16.2d
-	WORD $0x4e71d52f // fadd v15.2d, v9.2d, v17.2d
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4e74d590 // fadd v16.2d, v12.2d, v20.2d
-	WORD $0x4e75d5b1 // fadd v17.2d, v13.2d, v21.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5a7 // fsub v7.2d, v13.2d, v21.2d
-	WORD $0x4e68d54c // fadd v12.2d, v10.2d, v8.2d
-	WORD $0x4e69d56d // fadd v13.2d, v11.2d, v9.2d
-	WORD $0x4e70d5d2 // fadd v18.2d, v14.2d, v16.2d
-	WORD $0x4e71d5f3 // fadd v19.2d, v15.2d, v17.2d
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
-	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
-	WORD $0x4ef0d5ca // fsub v10.2d, v14.2d, v16.2d
-	WORD $0x4ef1d5eb // fsub v11.2d, v15.2d, v17.2d
-	WORD $0xad002d0a // stp q10, q11, [x8, #0]
-	WORD $0xad022508 // stp q8, q9, [x8, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4ee0d48a // fsub v10.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4ab // fsub v11.2d, v5.2d, v1.2d
-	WORD $0xad002d6a // stp q10, q11, [x11, #0]
-	WORD $0xad022568 // stp q8, q9, [x11, #64]
+	WORD $0x3dc011ce // ldr q14, [x14, #64]
+	WORD $0xfd4030cf // ldr d15, [x6, #96]
+	WORD $0xfd4034d1 // ldr d17, [x6, #104]
+	WORD $0x4fcf91d2 // fmul v18.2d, v14.2d, v15.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd15152 // fmls v18.2d, v10.2d, v17.d[0]
+	WORD $0x4fcf114e // fmla v14.2d, v10.2d, v15.d[0]
+	WORD $0x4e72d60a // fadd v10.2d, v16.2d, v18.2d
+	WORD $0x4e6ed5af // fadd v15.2d, v13.2d, v14.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
+	WORD $0x4e6bd491 // fadd v17.2d, v4.2d, v11.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
-	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
-	WORD $0xad000580 // stp q0, q1, [x12, #0]
-	WORD $0xad020d82 // stp q2, q3, [x12, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
+	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
+	WORD $0x4e6ad466 // fadd v6.2d, v3.2d, v10.2d
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x4e66d5ca // fadd v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bd62f // fadd v15.2d, v17.2d, v11.2d
+	WORD $0x3d80000f // str q15, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
+	WORD $0x4ee6d5c6 // fsub v6.2d, v14.2d, v6.2d
+	WORD $0x4eebd62a // fsub v10.2d, v17.2d, v11.2d
+	WORD $0x3d80010a // str q10, [x8, #0]
+	WORD $0x3d801106 // str q6, [x8, #64]
+	WORD $0x4e67d446 // fadd v6.2d, v2.2d, v7.2d
+	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
+	WORD $0x3d80016a // str q10, [x11, #0]
+	WORD $0x3d801166 // str q6, [x11, #64]
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	WORD $0x3d800183 // str q3, [x12, #0]
+	WORD $0x3d801182 // str q2, [x12, #64]
+	WORD $0x4e69d422 // fadd v2.2d, v1.2d, v9.2d
+	WORD $0x4eecd403 // fsub v3.2d, v0.2d, v12.2d
+	WORD $0x4e6dd504 // fadd v4.2d, v8.2d, v13.2d
+	WORD $0x4ef0d4a6 // fsub v6.2d, v5.2d, v16.2d
+	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
 	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
 	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4fc610ea // fmla v10.2d, v7.2d, v6.d[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad00312b // stp q11, q12, [x9, #0]
-	WORD $0xad022927 // stp q7, q10, [x9, #64]
+	WORD $0x3ca3680b // str q11, [x0, x3]
+	WORD $0x3d80112a // str q10, [x9, #64]
 	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad000d42 // stp q2, q3, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
-	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
-	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0031cb // stp q11, q12, [x14, #0]
-	WORD $0xad0229c7 // stp q7, q10, [x14, #64]
-	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad000da2 // stp q2, q3, [x13, #0]
-	WORD $0xad0205a0 // stp q0, q1, [x13, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
-	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
+	WORD $0x4fc610e2 // fmla v2.2d, v7.2d, v6.d[0]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x3ca36903 // str q3, [x8, x3]
+	WORD $0x3d801142 // str q2, [x10, #64]
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4eedd502 // fsub v2.2d, v8.2d, v13.2d
+	WORD $0x4e70d4a3 // fadd v3.2d, v5.2d, v16.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3ca46906 // str q6, [x8, x4]
+	WORD $0x3d8011c5 // str q5, [x14, #64]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3ca46800 // str q0, [x0, x4]
+	WORD $0x3d8011a1 // str q1, [x13, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0xfd4018c4 // ldr d4, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00523 // ldr q3, [x9, #16]
+	WORD $0x3dc01525 // ldr q5, [x9, #80]
 	WORD $0xfd4000c6 // ldr d6, [x6, #0]
 	WORD $0xfd4004c7 // ldr d7, [x6, #8]
-	WORD $0x4fc6904a // fmul v10.2d, v2.2d, v6.d[0]
-	WORD $0x4fc6906b // fmul v11.2d, v3.2d, v6.d[0]
-	WORD $0x4fc79042 // fmul v2.2d, v2.2d, v7.d[0]
-	WORD $0x4fc79063 // fmul v3.2d, v3.2d, v7.d[0]
-	WORD $0x4fc7500a // fmls v10.2d, v0.2d, v7.d[0]
-	WORD $0x4fc7502b // fmls v11.2d, v1.2d, v7.d[0]
-	WORD $0x4fc61002 // fmla v2.2d, v0.2d, v6.d[0]
-	WORD $0x4fc61023 // fmla v3.2d, v1.2d, v6.d[0]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad431d46 // ldp q6, q7, [x10, #96]
-	WORD $0xfd4020cc // ldr d12, [x6, #64]
-	WORD $0xfd4024cd // ldr d13, [x6, #72]
-	WORD $0x4fcc90ce // fmul v14.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc90ef // fmul v15.2d, v7.2d, v12.d[0]
-	WORD $0x4fcd90c6 // fmul v6.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd500e // fmls v14.2d, v0.2d, v13.d[0]
-	WORD $0x4fcd502f // fmls v15.2d, v1.2d, v13.d[0]
-	WORD $0x4fcc1006 // fmla v6.2d, v0.2d, v12.d[0]
-	WORD $0x4fcc1027 // fmla v7.2d, v1.2d, v12.d[0]
-	WORD $0x4e6ed540 // fadd v0.2d, v10.2d, v14.2d
-	WORD $0x4e6fd561 // fadd v1.2d, v11.2d, v15.2d
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410d62 // ldp q2, q3, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00543 // ldr q3, [x10, #16]
+	WORD $0x3dc01546 // ldr q6, [x10, #80]
+	WORD $0xfd4020c7 // ldr d7, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01569 // ldr q9, [x11, #80]
 	WORD $0xfd4008ca // ldr d10, [x6, #16]
 	WORD $0xfd400ccb // ldr d11, [x6, #24]
-	WORD $0x4fca90ce // fmul v14.2d, v6.2d, v10.d[0]
-	WORD $0x4fca90ef // fmul v15.2d, v7.2d, v10.d[0]
-	WORD $0x4fcb90c6 // fmul v6.2d, v6.2d, v11.d[0]
-	WORD $0x4fcb90e7 // fmul v7.2d, v7.2d, v11.d[0]
-	WORD $0x4fcb504e // fmls v14.2d, v2.2d, v11.d[0]
-	WORD $0x4fcb506f // fmls v15.2d, v3.2d, v11.d[0]
-	WORD $0x4fca1046 // fmla v6.2d, v2.2d, v10.d[0]
-	WORD $0x4fca1067 // fmla v7.2d, v3.2d, v10.d[0]
-	WORD $0xad410d82 // ldp q2, q3, [x12, #32]
-	WORD $0xad432d8a // ldp q10, q11, [x12, #96]
-	WORD $0xfd4028d0 // ldr d16, [x6, #80]
-	WORD $0xfd402cd1 // ldr d17, [x6, #88]
-	WORD $0x4fd09152 // fmul v18.2d, v10.2d, v16.d[0]
-	WORD $0x4fd09173 // fmul v19.2d, v11.2d, v16.d[0]
-	WORD $0x4fd1914a // fmul v10.2d, v10.2d, v17.d[0]
-	WORD $0x4fd1916b // fmul v11.2d, v11.2d, v17.d[0]
-	WORD $0x4fd15052 // fmls v18.2d, v2.2d, v17.d[0]
-	WORD $0x4fd15073 // fmls v19.2d, v3.2d, v17.d[0]
-	WORD $0x4fd0104a // fmla v10.2d, v2.2d, v16.d[0]
-	WORD $0x4fd0106b // fmla v11.2d, v3.2d, v16.d[0]
-	WORD $0x4e72d5c2 // fadd v2.2d, v14.2d, v18.2d
-	WORD $0x4e73d5e3 // fadd v3.2d, v15.2d, v19.2d
-	WORD $0x4e6ad4d0 // fadd v16.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4f1 // fadd v17.2d, v7.2d, v11.2d
-	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0xad08bfee // stp q14, q15, [sp, #272]
-	WORD $0xad0a9fe6 // stp q6, q7, [sp, #336]
-	WORD $0xad411da6 // ldp q6, q7, [x13, #32]
-	WORD $0xad432daa // ldp q10, q11, [x13, #96]
+	WORD $0x4fca912c // fmul v12.2d, v9.2d, v10.d[0]
+	WORD $0x4fcb9129 // fmul v9.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb50cc // fmls v12.2d, v6.2d, v11.d[0]
+	WORD $0x4fca10c9 // fmla v9.2d, v6.2d, v10.d[0]
+	WORD $0x3dc00586 // ldr q6, [x12, #16]
+	WORD $0x3dc0158a // ldr q10, [x12, #80]
+	WORD $0xfd4028cb // ldr d11, [x6, #80]
+	WORD $0xfd402ccd // ldr d13, [x6, #88]
+	WORD $0x4fcb914e // fmul v14.2d, v10.2d, v11.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
+	WORD $0x4fcb10ca // fmla v10.2d, v6.2d, v11.d[0]
+	WORD $0x4e6ed586 // fadd v6.2d, v12.2d, v14.2d
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x3dc005aa // ldr q10, [x13, #16]
+	WORD $0x3dc015ad // ldr q13, [x13, #80]
 	WORD $0xfd4010ce // ldr d14, [x6, #32]
 	WORD $0xfd4014cf // ldr d15, [x6, #40]
-	WORD $0x4fce9152 // fmul v18.2d, v10.2d, v14.d[0]
-	WORD $0x4fce9173 // fmul v19.2d, v11.2d, v14.d[0]
-	WORD $0x4fcf914a // fmul v10.2d, v10.2d, v15.d[0]
-	WORD $0x4fcf916b // fmul v11.2d, v11.2d, v15.d[0]
-	WORD $0x4fcf50d2 // fmls v18.2d, v6.2d, v15.d[0]
-	WORD $0x4fcf50f3 // fmls v19.2d, v7.2d, v15.d[0]
-	WORD $0x4fce10ca // fmla v10.2d, v6.2d, v14.d[0]
-	WORD $0x4fce10eb // fmla v11.2d, v7.2d, v14.d[0]
-	WORD $0xad411dc6 // ldp q6, q7, [x14, #32]
-	WORD $0xad433dce // ldp q14, q15, [x14, #96]
-	WORD $0xfd4030d4 // ldr d20, [x6, #96]
-	WORD $0xfd4034d5 // ldr d21, [x6, #104]
-	WORD $0x4fd491d6 // fmul v22.2d, v14.2d, v20.d[0]
-	WORD $0x4fd491f7 // fmul v23.2d, v15.2d, v20.d[0]
-	WORD $0x4fd591ce // fmul v14.2d, v14.2d, v21.d[0]
-	WORD $0x4fd591ef // fmul v15.2d, v15.2d, v21.d[0]
-	WORD $0x4fd550d6 // fmls v22.2d, v6.2d, v21.d[0]
-	WORD $0x4fd550f7 // fmls v23.2d, v7.2d, v21.d[0]
-	WORD $0x4fd410ce // fmla v14.2d, v6.2d, v20.d[0]
-	WORD $0x4fd410ef // fmla v15.2d, v7.2d, v20.d[0]
-	WORD $0x4e76d646 // fadd v6.2d, v18.2d, v22.2d
-	WORD $0x4e77d667 // fadd v7.2d, v19.2d, v23.2d
-	WORD $0x4e6ed554 // fadd v20.2d, v10.2d, v14.2d
-	WORD $0x4e6fd575 // fadd v21.2d, v11.2d, v15.2d
-	WORD $0x4ef6d652 // fsub v18.2d, v18.2d, v22.2d
-	WORD $0x4ef7d673 // fsub v19.2d, v19.2d, v23.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0xad0ccff2 // stp q18, q19, [sp, #400]
-	WORD $0xad0eafea // stp q10, q11, [sp, #464]
-	WORD $0x4e62d48a // fadd v10.2d, v4.2d, v2.2d
-	WORD $0x4e63d4ab // fadd v11.2d, v5.2d, v3.2d
-	WORD $0x4e70d50e // fadd v14.2d, v8.2d, v16.2d
-	WORD $0x4e71d52f // fadd v15.2d, v9.2d, v17.2d
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4ef0d504 // fsub v4.2d, v8.2d, v16.2d
-	WORD $0x4ef1d525 // fsub v5.2d, v9.2d, v17.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4e74d590 // fadd v16.2d, v12.2d, v20.2d
-	WORD $0x4e75d5b1 // fadd v17.2d, v13.2d, v21.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4ef4d586 // fsub v6.2d, v12.2d, v20.2d
-	WORD $0x4ef5d5a7 // fsub v7.2d, v13.2d, v21.2d
-	WORD $0x4e68d54c // fadd v12.2d, v10.2d, v8.2d
-	WORD $0x4e69d56d // fadd v13.2d, v11.2d, v9.2d
-	WORD $0x4e70d5d2 // fadd v18.2d, v14.2d, v16.2d
-	WORD $0x4e71d5f3 // fadd v19.2d, v15.2d, v17.2d
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
-	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
-	WORD $0x4ef0d5ca // fsub v10.2d, v14.2d, v16.2d
-	WORD $0x4ef1d5eb // fsub v11.2d, v15.2d, v17.2d
-	WORD $0xad012d0a // stp q10, q11, [x8, #32]
-	WORD $0xad032508 // stp q8, q9, [x8, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4ee0d48a // fsub v10.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4ab // fsub v11.2d, v5.2d, v1.2d
-	WORD $0xad012d6a // stp q10, q11, [x11, #32]
-	WORD $0xad032568 // stp q8, q9, [x11, #96]
+	WORD $0x4fce91b0 // fmul v16.2d, v13.2d, v14.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf5150 // fmls v16.2d, v10.2d, v15.d[0]
+	WORD $0x4fce114d // fmla v13.2d, v10.2d, v14.d[0]
+	WORD $0x3dc005ca // ldr q10, [x14, #16]
+	WORD $0x3dc015ce // ldr q14, [x14, #80]
+	WORD $0xfd4030cf // ldr d15, [x6, #96]
+	WORD $0xfd4034d1 // ldr d17, [x6, #104]
+	WORD $0x4fcf91d2 // fmul v18.2d, v14.2d, v15.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd15152 // fmls v18.2d, v10.2d, v17.d[0]
+	WORD $0x4fcf114e // fmla v14.2d, v10.2d, v15.d[0]
+	WORD $0x4e72d60a // fadd v10.2d, v16.2d, v18.2d
+	WORD $0x4e6ed5af // fadd v15.2d, v13.2d, v14.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
+	WORD $0x4e6bd491 // fadd v17.2d, v4.2d, v11.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
-	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
-	WORD $0xad010580 // stp q0, q1, [x12, #32]
-	WORD $0xad030d82 // stp q2, q3, [x12, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4e6ad484 // fadd v4.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4a5 // fadd v5.2d, v5.2d, v11.2d
-	WORD $0x4ee8d4c6 // fsub v6.2d, v6.2d, v8.2d
-	WORD $0x4ee9d4e7 // fsub v7.2d, v7.2d, v9.2d
-	WORD $0x4e66d488 // fadd v8.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a9 // fadd v9.2d, v5.2d, v7.2d
+	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
+	WORD $0x4e6ad466 // fadd v6.2d, v3.2d, v10.2d
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x4e66d5ca // fadd v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bd62f // fadd v15.2d, v17.2d, v11.2d
+	WORD $0x3d80040f // str q15, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
+	WORD $0x4ee6d5c6 // fsub v6.2d, v14.2d, v6.2d
+	WORD $0x4eebd62a // fsub v10.2d, v17.2d, v11.2d
+	WORD $0x3d80050a // str q10, [x8, #16]
+	WORD $0x3d801506 // str q6, [x8, #80]
+	WORD $0x4e67d446 // fadd v6.2d, v2.2d, v7.2d
+	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
+	WORD $0x3d80056a // str q10, [x11, #16]
+	WORD $0x3d801566 // str q6, [x11, #80]
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	WORD $0x3d800583 // str q3, [x12, #16]
+	WORD $0x3d801582 // str q2, [x12, #80]
+	WORD $0x4e69d422 // fadd v2.2d, v1.2d, v9.2d
+	WORD $0x4eecd403 // fsub v3.2d, v0.2d, v12.2d
+	WORD $0x4e6dd504 // fadd v4.2d, v8.2d, v13.2d
+	WORD $0x4ef0d4a6 // fsub v6.2d, v5.2d, v16.2d
+	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
 	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
-	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
 	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4fc610ea // fmla v10.2d, v7.2d, v6.d[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad01312b // stp q11, q12, [x9, #32]
-	WORD $0xad032927 // stp q7, q10, [x9, #96]
+	WORD $0x3d80052b // str q11, [x9, #16]
+	WORD $0x3d80152a // str q10, [x9, #80]
 	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad010d42 // stp q2, q3, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xad4897e4 // ldp q4, q5, [sp, #272]
-	WORD $0xad4a9fe6 // ldp q6, q7, [sp, #336]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad4497e4 // ldp q4, q5, [sp, #144]
-	WORD $0xad469fe6 // ldp q6, q7, [sp, #208]
-	WORD $0xad4ca7e8 // ldp q8, q9, [sp, #400]
-	WORD $0xad4eafea // ldp q10, q11, [sp, #464]
-	WORD $0x4eead484 // fsub v4.2d, v4.2d, v10.2d
-	WORD $0x4eebd4a5 // fsub v5.2d, v5.2d, v11.2d
-	WORD $0x4e68d4c6 // fadd v6.2d, v6.2d, v8.2d
-	WORD $0x4e69d4e7 // fadd v7.2d, v7.2d, v9.2d
-	WORD $0x4ee6d488 // fsub v8.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a9 // fsub v9.2d, v5.2d, v7.2d
-	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
-	WORD $0x4e65d4e5 // fadd v5.2d, v7.2d, v5.2d
+	WORD $0x4fc610e2 // fmla v2.2d, v7.2d, v6.d[0]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x3d800543 // str q3, [x10, #16]
+	WORD $0x3d801542 // str q2, [x10, #80]
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4eedd502 // fsub v2.2d, v8.2d, v13.2d
+	WORD $0x4e70d4a3 // fadd v3.2d, v5.2d, v16.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d8005c6 // str q6, [x14, #16]
+	WORD $0x3d8015c5 // str q5, [x14, #80]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d8005a0 // str q0, [x13, #16]
+	WORD $0x3d8015a1 // str q1, [x13, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0xfd4018c4 // ldr d4, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00923 // ldr q3, [x9, #32]
+	WORD $0x3dc01925 // ldr q5, [x9, #96]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00943 // ldr q3, [x10, #32]
+	WORD $0x3dc01946 // ldr q6, [x10, #96]
+	WORD $0xfd4020c7 // ldr d7, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01969 // ldr q9, [x11, #96]
+	WORD $0xfd4008ca // ldr d10, [x6, #16]
+	WORD $0xfd400ccb // ldr d11, [x6, #24]
+	WORD $0x4fca912c // fmul v12.2d, v9.2d, v10.d[0]
+	WORD $0x4fcb9129 // fmul v9.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb50cc // fmls v12.2d, v6.2d, v11.d[0]
+	WORD $0x4fca10c9 // fmla v9.2d, v6.2d, v10.d[0]
+	WORD $0x3dc00986 // ldr q6, [x12, #32]
+	WORD $0x3dc0198a // ldr q10, [x12, #96]
+	WORD $0xfd4028cb // ldr d11, [x6, #80]
+	WORD $0xfd402ccd // ldr d13, [x6, #88]
+	WORD $0x4fcb914e // fmul v14.2d, v10.2d, v11.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
+	WORD $0x4fcb10ca // fmla v10.2d, v6.2d, v11.d[0]
+	WORD $0x4e6ed586 // fadd v6.2d, v12.2d, v14.2d
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x3dc009aa // ldr q10, [x13, #32]
+	WORD $0x3dc019ad // ldr q13, [x13, #96]
+	WORD $0xfd4010ce // ldr d14, [x6, #32]
+	WORD $0xfd4014cf // ldr d15, [x6, #40]
+	WORD $0x4fce91b0 // fmul v16.2d, v13.2d, v14.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf5150 // fmls v16.2d, v10.2d, v15.d[0]
+	WORD $0x4fce114d // fmla v13.2d, v10.2d, v14.d[0]
+	WORD $0x3dc009ca // ldr q10, [x14, #32]
+	WORD $0x3dc019ce // ldr q14, [x14, #96]
+	WORD $0xfd4030cf // ldr d15, [x6, #96]
+	WORD $0xfd4034d1 // ldr d17, [x6, #104]
+	WORD $0x4fcf91d2 // fmul v18.2d, v14.2d, v15.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd15152 // fmls v18.2d, v10.2d, v17.d[0]
+	WORD $0x4fcf114e // fmla v14.2d, v10.2d, v15.d[0]
+	WORD $0x4e72d60a // fadd v10.2d, v16.2d, v18.2d
+	WORD $0x4e6ed5af // fadd v15.2d, v13.2d, v14.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
+	WORD $0x4e6bd491 // fadd v17.2d, v4.2d, v11.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
+	WORD $0x4e6ad466 // fadd v6.2d, v3.2d, v10.2d
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x4e66d5ca // fadd v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bd62f // fadd v15.2d, v17.2d, v11.2d
+	WORD $0x3d80080f // str q15, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0x4ee6d5c6 // fsub v6.2d, v14.2d, v6.2d
+	WORD $0x4eebd62a // fsub v10.2d, v17.2d, v11.2d
+	WORD $0x3d80090a // str q10, [x8, #32]
+	WORD $0x3d801906 // str q6, [x8, #96]
+	WORD $0x4e67d446 // fadd v6.2d, v2.2d, v7.2d
+	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
+	WORD $0x3d80096a // str q10, [x11, #32]
+	WORD $0x3d801966 // str q6, [x11, #96]
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	WORD $0x3d800983 // str q3, [x12, #32]
+	WORD $0x3d801982 // str q2, [x12, #96]
+	WORD $0x4e69d422 // fadd v2.2d, v1.2d, v9.2d
+	WORD $0x4eecd403 // fsub v3.2d, v0.2d, v12.2d
+	WORD $0x4e6dd504 // fadd v4.2d, v8.2d, v13.2d
+	WORD $0x4ef0d4a6 // fsub v6.2d, v5.2d, v16.2d
+	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
+	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
 	WORD $0xfd410be6 // ldr d6, [sp, #528]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c2a // mov v10.16b, v1.16b
-	WORD $0x4fc61107 // fmla v7.2d, v8.2d, v6.d[0]
-	WORD $0x4fc6112a // fmla v10.2d, v9.2d, v6.d[0]
-	WORD $0x4ea21c4b // mov v11.16b, v2.16b
-	WORD $0x4ea31c6c // mov v12.16b, v3.16b
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4fc610ea // fmla v10.2d, v7.2d, v6.d[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
 	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610ac // fmla v12.2d, v5.2d, v6.d[0]
-	WORD $0xad0131cb // stp q11, q12, [x14, #32]
-	WORD $0xad0329c7 // stp q7, q10, [x14, #96]
+	WORD $0x3d80092b // str q11, [x9, #32]
+	WORD $0x3d80192a // str q10, [x9, #96]
 	WORD $0xfd410fe6 // ldr d6, [sp, #536]
-	WORD $0x4fc61100 // fmla v0.2d, v8.2d, v6.d[0]
-	WORD $0x4fc61121 // fmla v1.2d, v9.2d, v6.d[0]
-	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
-	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
-	WORD $0xad010da2 // stp q2, q3, [x13, #32]
-	WORD $0xad0305a0 // stp q0, q1, [x13, #96]
+	WORD $0x4fc610e2 // fmla v2.2d, v7.2d, v6.d[0]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x3d800943 // str q3, [x10, #32]
+	WORD $0x3d801942 // str q2, [x10, #96]
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4eedd502 // fsub v2.2d, v8.2d, v13.2d
+	WORD $0x4e70d4a3 // fadd v3.2d, v5.2d, v16.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d8009c6 // str q6, [x14, #32]
+	WORD $0x3d8019c5 // str q5, [x14, #96]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d8009a0 // str q0, [x13, #32]
+	WORD $0x3d8019a1 // str q1, [x13, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0xfd4018c4 // ldr d4, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00d23 // ldr q3, [x9, #48]
+	WORD $0x3dc01d25 // ldr q5, [x9, #112]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00d43 // ldr q3, [x10, #48]
+	WORD $0x3dc01d46 // ldr q6, [x10, #112]
+	WORD $0xfd4020c7 // ldr d7, [x6, #64]
+	WORD $0xfd4024c9 // ldr d9, [x6, #72]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d69 // ldr q9, [x11, #112]
+	WORD $0xfd4008ca // ldr d10, [x6, #16]
+	WORD $0xfd400ccb // ldr d11, [x6, #24]
+	WORD $0x4fca912c // fmul v12.2d, v9.2d, v10.d[0]
+	WORD $0x4fcb9129 // fmul v9.2d, v9.2d, v11.d[0]
+	WORD $0x4fcb50cc // fmls v12.2d, v6.2d, v11.d[0]
+	WORD $0x4fca10c9 // fmla v9.2d, v6.2d, v10.d[0]
+	WORD $0x3dc00d86 // ldr q6, [x12, #48]
+	WORD $0x3dc01d8a // ldr q10, [x12, #112]
+	WORD $0xfd4028cb // ldr d11, [x6, #80]
+	WORD $0xfd402ccd // ldr d13, [x6, #88]
+	WORD $0x4fcb914e // fmul v14.2d, v10.2d, v11.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
+	WORD $0x4fcb10ca // fmla v10.2d, v6.2d, v11.d[0]
+	WORD $0x4e6ed586 // fadd v6.2d, v12.2d, v14.2d
+	WORD $0x4e6ad52b // fadd v11.2d, v9.2d, v10.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eead529 // fsub v9.2d, v9.2d, v10.2d
+	WORD $0x3dc00daa // ldr q10, [x13, #48]
+	WORD $0x3dc01dad // ldr q13, [x13, #112]
+	WORD $0xfd4010ce // ldr d14, [x6, #32]
+	WORD $0xfd4014cf // ldr d15, [x6, #40]
+	WORD $0x4fce91b0 // fmul v16.2d, v13.2d, v14.d[0]
+	WORD $0x4fcf91ad // fmul v13.2d, v13.2d, v15.d[0]
+	WORD $0x4fcf5150 // fmls v16.2d, v10.2d, v15.d[0]
+	WORD $0x4fce114d // fmla v13.2d, v10.2d, v14.d[0]
+	WORD $0x3dc00dca // ldr q10, [x14, #48]
+	WORD $0x3dc01dce // ldr q14, [x14, #112]
+	WORD $0xfd4030cf // ldr d15, [x6, #96]
+	WORD $0xfd4034d1 // ldr d17, [x6, #104]
+	WORD $0x4fcf91d2 // fmul v18.2d, v14.2d, v15.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd15152 // fmls v18.2d, v10.2d, v17.d[0]
+	WORD $0x4fcf114e // fmla v14.2d, v10.2d, v15.d[0]
+	WORD $0x4e72d60a // fadd v10.2d, v16.2d, v18.2d
+	WORD $0x4e6ed5af // fadd v15.2d, v13.2d, v14.2d
+	WORD $0x4ef2d610 // fsub v16.2d, v16.2d, v18.2d
+	WORD $0x4eeed5ad // fsub v13.2d, v13.2d, v14.2d
+	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
+	WORD $0x4e6bd491 // fadd v17.2d, v4.2d, v11.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4eebd484 // fsub v4.2d, v4.2d, v11.2d
+	WORD $0x4e6ad466 // fadd v6.2d, v3.2d, v10.2d
+	WORD $0x4e6fd4eb // fadd v11.2d, v7.2d, v15.2d
+	WORD $0x4eead463 // fsub v3.2d, v3.2d, v10.2d
+	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
+	WORD $0x4e66d5ca // fadd v10.2d, v14.2d, v6.2d
+	WORD $0x4e6bd62f // fadd v15.2d, v17.2d, v11.2d
+	WORD $0x3d800c0f // str q15, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0x4ee6d5c6 // fsub v6.2d, v14.2d, v6.2d
+	WORD $0x4eebd62a // fsub v10.2d, v17.2d, v11.2d
+	WORD $0x3d800d0a // str q10, [x8, #48]
+	WORD $0x3d801d06 // str q6, [x8, #112]
+	WORD $0x4e67d446 // fadd v6.2d, v2.2d, v7.2d
+	WORD $0x4ee3d48a // fsub v10.2d, v4.2d, v3.2d
+	WORD $0x3d800d6a // str q10, [x11, #48]
+	WORD $0x3d801d66 // str q6, [x11, #112]
+	WORD $0x4ee7d442 // fsub v2.2d, v2.2d, v7.2d
+	WORD $0x4e63d483 // fadd v3.2d, v4.2d, v3.2d
+	WORD $0x3d800d83 // str q3, [x12, #48]
+	WORD $0x3d801d82 // str q2, [x12, #112]
+	WORD $0x4e69d422 // fadd v2.2d, v1.2d, v9.2d
+	WORD $0x4eecd403 // fsub v3.2d, v0.2d, v12.2d
+	WORD $0x4e6dd504 // fadd v4.2d, v8.2d, v13.2d
+	WORD $0x4ef0d4a6 // fsub v6.2d, v5.2d, v16.2d
+	WORD $0x4e66d487 // fadd v7.2d, v4.2d, v6.2d
+	WORD $0x4ee4d4c4 // fsub v4.2d, v6.2d, v4.2d
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4ea21c4a // mov v10.16b, v2.16b
+	WORD $0x4fc610ea // fmla v10.2d, v7.2d, v6.d[0]
+	WORD $0x4ea31c6b // mov v11.16b, v3.16b
+	WORD $0x4fc6108b // fmla v11.2d, v4.2d, v6.d[0]
+	WORD $0x3d800d2b // str q11, [x9, #48]
+	WORD $0x3d801d2a // str q10, [x9, #112]
+	WORD $0xfd410fe6 // ldr d6, [sp, #536]
+	WORD $0x4fc610e2 // fmla v2.2d, v7.2d, v6.d[0]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x3d800d43 // str q3, [x10, #48]
+	WORD $0x3d801d42 // str q2, [x10, #112]
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4e6cd400 // fadd v0.2d, v0.2d, v12.2d
+	WORD $0x4eedd502 // fsub v2.2d, v8.2d, v13.2d
+	WORD $0x4e70d4a3 // fadd v3.2d, v5.2d, v16.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x4e62d462 // fadd v2.2d, v3.2d, v2.2d
+	WORD $0xfd410be3 // ldr d3, [sp, #528]
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4fc31085 // fmla v5.2d, v4.2d, v3.d[0]
+	WORD $0x4ea01c06 // mov v6.16b, v0.16b
+	WORD $0x4fc31046 // fmla v6.2d, v2.2d, v3.d[0]
+	WORD $0x3d800dc6 // str q6, [x14, #48]
+	WORD $0x3d801dc5 // str q5, [x14, #112]
+	WORD $0xfd410fe3 // ldr d3, [sp, #536]
+	WORD $0x4fc31081 // fmla v1.2d, v4.2d, v3.d[0]
+	WORD $0x4fc31040 // fmla v0.2d, v2.2d, v3.d[0]
+	WORD $0x3d800da0 // str q0, [x13, #48]
+	WORD $0x3d801da1 // str q1, [x13, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9101c0c6 // add x6, x6, #112
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -6492,105 +7308,137 @@ other13:
 	B test20
 
 group19:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4014c4 // ldp q4, q5, [x6, #0]
-	WORD $0xad421cc6 // ldp q6, q7, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4034ec // ldp q12, q13, [x7, #0]
-	WORD $0xad423cee // ldp q14, q15, [x7, #64]
-	WORD $0x4e6cd490 // fadd v16.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b1 // fadd v17.2d, v5.2d, v13.2d
-	WORD $0x4e6ed4d2 // fadd v18.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f3 // fadd v19.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xad0024a8 // stp q8, q9, [x5, #0]
-	WORD $0xad022caa // stp q10, q11, [x5, #64]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xad0024c8 // stp q8, q9, [x6, #0]
-	WORD $0xad022cca // stp q10, q11, [x6, #64]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad4114c4 // ldp q4, q5, [x6, #32]
-	WORD $0xad431cc6 // ldp q6, q7, [x6, #96]
-	WORD $0xad4134ec // ldp q12, q13, [x7, #32]
-	WORD $0xad433cee // ldp q14, q15, [x7, #96]
-	WORD $0x4e6cd490 // fadd v16.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b1 // fadd v17.2d, v5.2d, v13.2d
-	WORD $0x4e6ed4d2 // fadd v18.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f3 // fadd v19.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xad0124a8 // stp q8, q9, [x5, #32]
-	WORD $0xad032caa // stp q10, q11, [x5, #96]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xad0124c8 // stp q8, q9, [x6, #32]
-	WORD $0xad032cca // stp q10, q11, [x6, #96]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8000a4 // str q4, [x5, #0]
+	WORD $0x3d8010a5 // str q5, [x5, #64]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0x3ca26804 // str q4, [x0, x2]
+	WORD $0x3d8010c5 // str q5, [x6, #64]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8004a4 // str q4, [x5, #16]
+	WORD $0x3d8014a5 // str q5, [x5, #80]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0x3d8004c4 // str q4, [x6, #16]
+	WORD $0x3d8014c5 // str q5, [x6, #80]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8008a4 // str q4, [x5, #32]
+	WORD $0x3d8018a5 // str q5, [x5, #96]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0x3d8008c4 // str q4, [x6, #32]
+	WORD $0x3d8018c5 // str q5, [x6, #96]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d800ca4 // str q4, [x5, #48]
+	WORD $0x3d801ca5 // str q5, [x5, #112]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0x3d800cc4 // str q4, [x6, #48]
+	WORD $0x3d801cc5 // str q5, [x6, #112]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -6618,165 +7466,209 @@ group22:
 	BLE done25
 
 repeat24:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad401524 // ldp q4, q5, [x9, #0]
-	WORD $0xad421d26 // ldp q6, q7, [x9, #64]
+	WORD $0x3dc01123 // ldr q3, [x9, #64]
+	WORD $0x3ce46806 // ldr q6, [x0, x4]
 	WORD $0x8b04000a // add x10, x0, x4, lsl #0
-	WORD $0xad40354c // ldp q12, q13, [x10, #0]
-	WORD $0xad423d4e // ldp q14, q15, [x10, #64]
-	WORD $0x4e6cd490 // fadd v16.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b1 // fadd v17.2d, v5.2d, v13.2d
-	WORD $0x4e6ed4d2 // fadd v18.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f3 // fadd v19.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xfd4008cc // ldr d12, [x6, #16]
-	WORD $0xfd400ccd // ldr d13, [x6, #24]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad003d0e // stp q14, q15, [x8, #0]
-	WORD $0xad022508 // stp q8, q9, [x8, #64]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xfd4000cc // ldr d12, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad003d2e // stp q14, q15, [x9, #0]
-	WORD $0xad022528 // stp q8, q9, [x9, #64]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001d46 // stp q6, q7, [x10, #0]
-	WORD $0xad020540 // stp q0, q1, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc01147 // ldr q7, [x10, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad411524 // ldp q4, q5, [x9, #32]
-	WORD $0xad431d26 // ldp q6, q7, [x9, #96]
-	WORD $0xad41354c // ldp q12, q13, [x10, #32]
-	WORD $0xad433d4e // ldp q14, q15, [x10, #96]
-	WORD $0x4e6cd490 // fadd v16.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b1 // fadd v17.2d, v5.2d, v13.2d
-	WORD $0x4e6ed4d2 // fadd v18.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f3 // fadd v19.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xfd4008cc // ldr d12, [x6, #16]
-	WORD $0xfd400ccd // ldr d13, [x6, #24]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad013d0e // stp q14, q15, [x8, #32]
-	WORD $0xad032508 // stp q8, q9, [x8, #96]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xfd4000cc // ldr d12, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad013d2e // stp q14, q15, [x9, #32]
-	WORD $0xad032528 // stp q8, q9, [x9, #96]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011d46 // stp q6, q7, [x10, #32]
-	WORD $0xad030540 // stp q0, q1, [x10, #96]
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800108 // str q8, [x8, #0]
+	WORD $0x3d801104 // str q4, [x8, #64]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3ca36808 // str q8, [x0, x3]
+	WORD $0x3d801124 // str q4, [x9, #64]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d801140 // str q0, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00522 // ldr q2, [x9, #16]
+	WORD $0x3dc01523 // ldr q3, [x9, #80]
+	WORD $0x3dc00546 // ldr q6, [x10, #16]
+	WORD $0x3dc01547 // ldr q7, [x10, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800508 // str q8, [x8, #16]
+	WORD $0x3d801504 // str q4, [x8, #80]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800528 // str q8, [x9, #16]
+	WORD $0x3d801524 // str q4, [x9, #80]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d800544 // str q4, [x10, #16]
+	WORD $0x3d801540 // str q0, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00922 // ldr q2, [x9, #32]
+	WORD $0x3dc01923 // ldr q3, [x9, #96]
+	WORD $0x3dc00946 // ldr q6, [x10, #32]
+	WORD $0x3dc01947 // ldr q7, [x10, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800908 // str q8, [x8, #32]
+	WORD $0x3d801904 // str q4, [x8, #96]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800928 // str q8, [x9, #32]
+	WORD $0x3d801924 // str q4, [x9, #96]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d800944 // str q4, [x10, #32]
+	WORD $0x3d801940 // str q0, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00d22 // ldr q2, [x9, #48]
+	WORD $0x3dc01d23 // ldr q3, [x9, #112]
+	WORD $0x3dc00d46 // ldr q6, [x10, #48]
+	WORD $0x3dc01d47 // ldr q7, [x10, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800d08 // str q8, [x8, #48]
+	WORD $0x3d801d04 // str q4, [x8, #112]
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee2d425 // fsub v5.2d, v1.2d, v2.2d
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800d28 // str q8, [x9, #48]
+	WORD $0x3d801d24 // str q4, [x9, #112]
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x4e62d421 // fadd v1.2d, v1.2d, v2.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d800d44 // str q4, [x10, #48]
+	WORD $0x3d801d40 // str q0, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9100c0c6 // add x6, x6, #48
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -6803,105 +7695,137 @@ other21:
 	B test28
 
 group27:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4014c4 // ldp q4, q5, [x6, #0]
-	WORD $0xad421cc6 // ldp q6, q7, [x6, #64]
+	WORD $0x3dc010c3 // ldr q3, [x6, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4034ec // ldp q12, q13, [x7, #0]
-	WORD $0xad423cee // ldp q14, q15, [x7, #64]
-	WORD $0x4e6ed4d0 // fadd v16.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f1 // fadd v17.2d, v7.2d, v15.2d
-	WORD $0x4e6cd492 // fadd v18.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b3 // fadd v19.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xad002caa // stp q10, q11, [x5, #0]
-	WORD $0xad0224a8 // stp q8, q9, [x5, #64]
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4ee6d40a // fsub v10.2d, v0.2d, v6.2d
-	WORD $0x4ee7d42b // fsub v11.2d, v1.2d, v7.2d
-	WORD $0xad002cca // stp q10, q11, [x6, #0]
-	WORD $0xad0224c8 // stp q8, q9, [x6, #64]
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc010e7 // ldr q7, [x7, #64]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad4114c4 // ldp q4, q5, [x6, #32]
-	WORD $0xad431cc6 // ldp q6, q7, [x6, #96]
-	WORD $0xad4134ec // ldp q12, q13, [x7, #32]
-	WORD $0xad433cee // ldp q14, q15, [x7, #96]
-	WORD $0x4e6ed4d0 // fadd v16.2d, v6.2d, v14.2d
-	WORD $0x4e6fd4f1 // fadd v17.2d, v7.2d, v15.2d
-	WORD $0x4e6cd492 // fadd v18.2d, v4.2d, v12.2d
-	WORD $0x4e6dd4b3 // fadd v19.2d, v5.2d, v13.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x4e70d50c // fadd v12.2d, v8.2d, v16.2d
-	WORD $0x4e71d52d // fadd v13.2d, v9.2d, v17.2d
-	WORD $0x4e72d54e // fadd v14.2d, v10.2d, v18.2d
-	WORD $0x4e73d56f // fadd v15.2d, v11.2d, v19.2d
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4ef0d508 // fsub v8.2d, v8.2d, v16.2d
-	WORD $0x4ef1d529 // fsub v9.2d, v9.2d, v17.2d
-	WORD $0x4ef2d54a // fsub v10.2d, v10.2d, v18.2d
-	WORD $0x4ef3d56b // fsub v11.2d, v11.2d, v19.2d
-	WORD $0xad012caa // stp q10, q11, [x5, #32]
-	WORD $0xad0324a8 // stp q8, q9, [x5, #96]
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4ee6d40a // fsub v10.2d, v0.2d, v6.2d
-	WORD $0x4ee7d42b // fsub v11.2d, v1.2d, v7.2d
-	WORD $0xad012cca // stp q10, q11, [x6, #32]
-	WORD $0xad0324c8 // stp q8, q9, [x6, #96]
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0x4e66d400 // fadd v0.2d, v0.2d, v6.2d
-	WORD $0x4e67d421 // fadd v1.2d, v1.2d, v7.2d
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8000a5 // str q5, [x5, #0]
+	WORD $0x3d8010a4 // str q4, [x5, #64]
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee3d405 // fsub v5.2d, v0.2d, v3.2d
+	WORD $0x3ca26805 // str q5, [x0, x2]
+	WORD $0x3d8010c4 // str q4, [x6, #64]
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc004c2 // ldr q2, [x6, #16]
+	WORD $0x3dc014c3 // ldr q3, [x6, #80]
+	WORD $0x3dc004e6 // ldr q6, [x7, #16]
+	WORD $0x3dc014e7 // ldr q7, [x7, #80]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8004a5 // str q5, [x5, #16]
+	WORD $0x3d8014a4 // str q4, [x5, #80]
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee3d405 // fsub v5.2d, v0.2d, v3.2d
+	WORD $0x3d8004c5 // str q5, [x6, #16]
+	WORD $0x3d8014c4 // str q4, [x6, #80]
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc008c2 // ldr q2, [x6, #32]
+	WORD $0x3dc018c3 // ldr q3, [x6, #96]
+	WORD $0x3dc008e6 // ldr q6, [x7, #32]
+	WORD $0x3dc018e7 // ldr q7, [x7, #96]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d8008a5 // str q5, [x5, #32]
+	WORD $0x3d8018a4 // str q4, [x5, #96]
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee3d405 // fsub v5.2d, v0.2d, v3.2d
+	WORD $0x3d8008c5 // str q5, [x6, #32]
+	WORD $0x3d8018c4 // str q4, [x6, #96]
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00cc2 // ldr q2, [x6, #48]
+	WORD $0x3dc01cc3 // ldr q3, [x6, #112]
+	WORD $0x3dc00ce6 // ldr q6, [x7, #48]
+	WORD $0x3dc01ce7 // ldr q7, [x7, #112]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x3d800ca5 // str q5, [x5, #48]
+	WORD $0x3d801ca4 // str q4, [x5, #112]
+	WORD $0x4e62d424 // fadd v4.2d, v1.2d, v2.2d
+	WORD $0x4ee3d405 // fsub v5.2d, v0.2d, v3.2d
+	WORD $0x3d800cc5 // str q5, [x6, #48]
+	WORD $0x3d801cc4 // str q4, [x6, #112]
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x4e63d400 // fadd v0.2d, v0.2d, v3.2d
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -6929,165 +7853,209 @@ group30:
 	BLE done33
 
 repeat32:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0xfd4008c8 // ldr d8, [x6, #16]
-	WORD $0xfd400cc9 // ldr d9, [x6, #24]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
-	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3ce36803 // ldr q3, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad401d26 // ldp q6, q7, [x9, #0]
-	WORD $0xad422d2a // ldp q10, q11, [x9, #64]
-	WORD $0xfd4000cc // ldr d12, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc916f // fmul v15.2d, v11.2d, v12.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd916b // fmul v11.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd50ef // fmls v15.2d, v7.2d, v13.d[0]
-	WORD $0x4fcc10ca // fmla v10.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc10eb // fmla v11.2d, v7.2d, v12.d[0]
+	WORD $0x3dc01125 // ldr q5, [x9, #64]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3ce46803 // ldr q3, [x0, x4]
 	WORD $0x8b04000a // add x10, x0, x4, lsl #0
-	WORD $0xad401d46 // ldp q6, q7, [x10, #0]
-	WORD $0xad42354c // ldp q12, q13, [x10, #64]
-	WORD $0xfd4010d0 // ldr d16, [x6, #32]
-	WORD $0xfd4014d1 // ldr d17, [x6, #40]
-	WORD $0x4fd09192 // fmul v18.2d, v12.2d, v16.d[0]
-	WORD $0x4fd091b3 // fmul v19.2d, v13.2d, v16.d[0]
-	WORD $0x4fd1918c // fmul v12.2d, v12.2d, v17.d[0]
-	WORD $0x4fd191ad // fmul v13.2d, v13.2d, v17.d[0]
-	WORD $0x4fd150d2 // fmls v18.2d, v6.2d, v17.d[0]
-	WORD $0x4fd150f3 // fmls v19.2d, v7.2d, v17.d[0]
-	WORD $0x4fd010cc // fmla v12.2d, v6.2d, v16.d[0]
-	WORD $0x4fd010ed // fmla v13.2d, v7.2d, v16.d[0]
-	WORD $0x4e72d5c6 // fadd v6.2d, v14.2d, v18.2d
-	WORD $0x4e73d5e7 // fadd v7.2d, v15.2d, v19.2d
-	WORD $0x4e6cd550 // fadd v16.2d, v10.2d, v12.2d
-	WORD $0x4e6dd571 // fadd v17.2d, v11.2d, v13.2d
-	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
-	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
-	WORD $0x4eedd56b // fsub v11.2d, v11.2d, v13.2d
-	WORD $0x4e66d48c // fadd v12.2d, v4.2d, v6.2d
-	WORD $0x4e67d4ad // fadd v13.2d, v5.2d, v7.2d
-	WORD $0x4e70d512 // fadd v18.2d, v8.2d, v16.2d
-	WORD $0x4e71d533 // fadd v19.2d, v9.2d, v17.2d
-	WORD $0xad004c12 // stp q18, q19, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	WORD $0x4ef0d506 // fsub v6.2d, v8.2d, v16.2d
-	WORD $0x4ef1d527 // fsub v7.2d, v9.2d, v17.2d
-	WORD $0xad001d06 // stp q6, q7, [x8, #0]
-	WORD $0xad021504 // stp q4, q5, [x8, #64]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4eeed406 // fsub v6.2d, v0.2d, v14.2d
-	WORD $0x4eefd427 // fsub v7.2d, v1.2d, v15.2d
-	WORD $0xad001d26 // stp q6, q7, [x9, #0]
-	WORD $0xad021524 // stp q4, q5, [x9, #64]
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4e6ed400 // fadd v0.2d, v0.2d, v14.2d
-	WORD $0x4e6fd421 // fadd v1.2d, v1.2d, v15.2d
-	WORD $0xad000540 // stp q0, q1, [x10, #0]
-	WORD $0xad020d42 // stp q2, q3, [x10, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0xfd4008c8 // ldr d8, [x6, #16]
-	WORD $0xfd400cc9 // ldr d9, [x6, #24]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
+	WORD $0x3dc01146 // ldr q6, [x10, #64]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
 	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0xad411d26 // ldp q6, q7, [x9, #32]
-	WORD $0xad432d2a // ldp q10, q11, [x9, #96]
-	WORD $0xfd4000cc // ldr d12, [x6, #0]
-	WORD $0xfd4004cd // ldr d13, [x6, #8]
-	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc916f // fmul v15.2d, v11.2d, v12.d[0]
-	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd916b // fmul v11.2d, v11.2d, v13.d[0]
-	WORD $0x4fcd50ce // fmls v14.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd50ef // fmls v15.2d, v7.2d, v13.d[0]
-	WORD $0x4fcc10ca // fmla v10.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc10eb // fmla v11.2d, v7.2d, v12.d[0]
-	WORD $0xad411d46 // ldp q6, q7, [x10, #32]
-	WORD $0xad43354c // ldp q12, q13, [x10, #96]
-	WORD $0xfd4010d0 // ldr d16, [x6, #32]
-	WORD $0xfd4014d1 // ldr d17, [x6, #40]
-	WORD $0x4fd09192 // fmul v18.2d, v12.2d, v16.d[0]
-	WORD $0x4fd091b3 // fmul v19.2d, v13.2d, v16.d[0]
-	WORD $0x4fd1918c // fmul v12.2d, v12.2d, v17.d[0]
-	WORD $0x4fd191ad // fmul v13.2d, v13.2d, v17.d[0]
-	WORD $0x4fd150d2 // fmls v18.2d, v6.2d, v17.d[0]
-	WORD $0x4fd150f3 // fmls v19.2d, v7.2d, v17.d[0]
-	WORD $0x4fd010cc // fmla v12.2d, v6.2d, v16.d[0]
-	WORD $0x4fd010ed // fmla v13.2d, v7.2d, v16.d[0]
-	WORD $0x4e72d5c6 // fadd v6.2d, v14.2d, v18.2d
-	WORD $0x4e73d5e7 // fadd v7.2d, v15.2d, v19.2d
-	WORD $0x4e6cd550 // fadd v16.2d, v10.2d, v12.2d
-	WORD $0x4e6dd571 // fadd v17.2d, v11.2d, v13.2d
-	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
-	WORD $0x4ef3d5ef // fsub v15.2d, v15.2d, v19.2d
-	WORD $0x4eecd54a // fsub v10.2d, v10.2d, v12.2d
-	WORD $0x4eedd56b // fsub v11.2d, v11.2d, v13.2d
-	WORD $0x4e66d48c // fadd v12.2d, v4.2d, v6.2d
-	WORD $0x4e67d4ad // fadd v13.2d, v5.2d, v7.2d
-	WORD $0x4e70d512 // fadd v18.2d, v8.2d, v16.2d
-	WORD $0x4e71d533 // fadd v19.2d, v9.2d, v17.2d
-	WORD $0xad014c12 // stp q18, q19, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	WORD $0x4ef0d506 // fsub v6.2d, v8.2d, v16.2d
-	WORD $0x4ef1d527 // fsub v7.2d, v9.2d, v17.2d
-	WORD $0xad011d06 // stp q6, q7, [x8, #32]
-	WORD $0xad031504 // stp q4, q5, [x8, #96]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4eeed406 // fsub v6.2d, v0.2d, v14.2d
-	WORD $0x4eefd427 // fsub v7.2d, v1.2d, v15.2d
-	WORD $0xad011d26 // stp q6, q7, [x9, #32]
-	WORD $0xad031524 // stp q4, q5, [x9, #96]
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4e6ed400 // fadd v0.2d, v0.2d, v14.2d
-	WORD $0x4e6fd421 // fadd v1.2d, v1.2d, v15.2d
-	WORD $0xad010540 // stp q0, q1, [x10, #32]
-	WORD $0xad030d42 // stp q2, q3, [x10, #96]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
+	WORD $0x4e67d489 // fadd v9.2d, v4.2d, v7.2d
+	WORD $0x3d800009 // str q9, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x4ee7d483 // fsub v3.2d, v4.2d, v7.2d
+	WORD $0x3d800103 // str q3, [x8, #0]
+	WORD $0x3d801102 // str q2, [x8, #64]
+	WORD $0x4e65d422 // fadd v2.2d, v1.2d, v5.2d
+	WORD $0x4ee8d403 // fsub v3.2d, v0.2d, v8.2d
+	WORD $0x3ca36803 // str q3, [x0, x3]
+	WORD $0x3d801122 // str q2, [x9, #64]
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x3ca46800 // str q0, [x0, x4]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00523 // ldr q3, [x9, #16]
+	WORD $0x3dc01525 // ldr q5, [x9, #80]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00543 // ldr q3, [x10, #16]
+	WORD $0x3dc01546 // ldr q6, [x10, #80]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
+	WORD $0x4e67d489 // fadd v9.2d, v4.2d, v7.2d
+	WORD $0x3d800409 // str q9, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x4ee7d483 // fsub v3.2d, v4.2d, v7.2d
+	WORD $0x3d800503 // str q3, [x8, #16]
+	WORD $0x3d801502 // str q2, [x8, #80]
+	WORD $0x4e65d422 // fadd v2.2d, v1.2d, v5.2d
+	WORD $0x4ee8d403 // fsub v3.2d, v0.2d, v8.2d
+	WORD $0x3d800523 // str q3, [x9, #16]
+	WORD $0x3d801522 // str q2, [x9, #80]
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x3d800540 // str q0, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00923 // ldr q3, [x9, #32]
+	WORD $0x3dc01925 // ldr q5, [x9, #96]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00943 // ldr q3, [x10, #32]
+	WORD $0x3dc01946 // ldr q6, [x10, #96]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
+	WORD $0x4e67d489 // fadd v9.2d, v4.2d, v7.2d
+	WORD $0x3d800809 // str q9, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x4ee7d483 // fsub v3.2d, v4.2d, v7.2d
+	WORD $0x3d800903 // str q3, [x8, #32]
+	WORD $0x3d801902 // str q2, [x8, #96]
+	WORD $0x4e65d422 // fadd v2.2d, v1.2d, v5.2d
+	WORD $0x4ee8d403 // fsub v3.2d, v0.2d, v8.2d
+	WORD $0x3d800923 // str q3, [x9, #32]
+	WORD $0x3d801922 // str q2, [x9, #96]
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x3d800940 // str q0, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3dc00d23 // ldr q3, [x9, #48]
+	WORD $0x3dc01d25 // ldr q5, [x9, #112]
+	WORD $0xfd4000c6 // ldr d6, [x6, #0]
+	WORD $0xfd4004c7 // ldr d7, [x6, #8]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75068 // fmls v8.2d, v3.2d, v7.d[0]
+	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x3dc00d43 // ldr q3, [x10, #48]
+	WORD $0x3dc01d46 // ldr q6, [x10, #112]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9506a // fmls v10.2d, v3.2d, v9.d[0]
+	WORD $0x4fc71066 // fmla v6.2d, v3.2d, v7.d[0]
+	WORD $0x4e6ad503 // fadd v3.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x4e63d446 // fadd v6.2d, v2.2d, v3.2d
+	WORD $0x4e67d489 // fadd v9.2d, v4.2d, v7.2d
+	WORD $0x3d800c09 // str q9, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0x4ee3d442 // fsub v2.2d, v2.2d, v3.2d
+	WORD $0x4ee7d483 // fsub v3.2d, v4.2d, v7.2d
+	WORD $0x3d800d03 // str q3, [x8, #48]
+	WORD $0x3d801d02 // str q2, [x8, #112]
+	WORD $0x4e65d422 // fadd v2.2d, v1.2d, v5.2d
+	WORD $0x4ee8d403 // fsub v3.2d, v0.2d, v8.2d
+	WORD $0x3d800d23 // str q3, [x9, #48]
+	WORD $0x3d801d22 // str q2, [x9, #112]
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x3d800d40 // str q0, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x9100c0c6 // add x6, x6, #48
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -7150,241 +8118,273 @@ other29:
 
 group35:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc010c1 // ldr q1, [x6, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
 	WORD $0x8b020407 // add x7, x0, x2, lsl #1
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc000e2 // ldr q2, [x7, #0]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030008 // add x8, x0, x3, lsl #0
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
-	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
-	WORD $0xad001404 // stp q4, q5, [x0, #0]
-	WORD $0xad021c06 // stp q6, q7, [x0, #64]
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80000a // str q10, [x0, #0]
+	WORD $0x3d80100b // str q11, [x0, #64]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3ca2680e // str q14, [x0, x2]
+	WORD $0x3d8010cf // str q15, [x6, #64]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8000aa // str q10, [x5, #0]
+	WORD $0x3d8010ab // str q11, [x5, #64]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad0054d4 // stp q20, q21, [x6, #0]
-	WORD $0xad025cd6 // stp q22, q23, [x6, #64]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xad0018a5 // stp q5, q6, [x5, #0]
-	WORD $0xad021ca4 // stp q4, q7, [x5, #64]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41121 // fmla v1.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41142 // fmla v2.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41163 // fmla v3.2d, v11.2d, v4.d[0]
-	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41180 // fmla v0.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a1 // fmla v1.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c2 // fmla v2.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e3 // fmla v3.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xad0024e8 // stp q8, q9, [x7, #0]
-	WORD $0xad022cea // stp q10, q11, [x7, #64]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0x3d8000e2 // str q2, [x7, #0]
+	WORD $0x3d8010e3 // str q3, [x7, #64]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0x3ca36801 // str q1, [x0, x3]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004c0 // ldr q0, [x6, #16]
+	WORD $0x3dc014c1 // ldr q1, [x6, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80040a // str q10, [x0, #16]
+	WORD $0x3d80140b // str q11, [x0, #80]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d8004ce // str q14, [x6, #16]
+	WORD $0x3d8014cf // str q15, [x6, #80]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8004aa // str q10, [x5, #16]
+	WORD $0x3d8014ab // str q11, [x5, #80]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
+	WORD $0xfd410be4 // ldr d4, [sp, #528]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0x3d8004e2 // str q2, [x7, #16]
+	WORD $0x3d8014e3 // str q3, [x7, #80]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008c0 // ldr q0, [x6, #32]
+	WORD $0x3dc018c1 // ldr q1, [x6, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
-	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
-	WORD $0xad011404 // stp q4, q5, [x0, #32]
-	WORD $0xad031c06 // stp q6, q7, [x0, #96]
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80080a // str q10, [x0, #32]
+	WORD $0x3d80180b // str q11, [x0, #96]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d8008ce // str q14, [x6, #32]
+	WORD $0x3d8018cf // str q15, [x6, #96]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8008aa // str q10, [x5, #32]
+	WORD $0x3d8018ab // str q11, [x5, #96]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad0154d4 // stp q20, q21, [x6, #32]
-	WORD $0xad035cd6 // stp q22, q23, [x6, #96]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xad0118a5 // stp q5, q6, [x5, #32]
-	WORD $0xad031ca4 // stp q4, q7, [x5, #96]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41121 // fmla v1.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41142 // fmla v2.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41163 // fmla v3.2d, v11.2d, v4.d[0]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0x3d8008e2 // str q2, [x7, #32]
+	WORD $0x3d8018e3 // str q3, [x7, #96]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00cc0 // ldr q0, [x6, #48]
+	WORD $0x3dc01cc1 // ldr q1, [x6, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d800c0a // str q10, [x0, #48]
+	WORD $0x3d801c0b // str q11, [x0, #112]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d800cce // str q14, [x6, #48]
+	WORD $0x3d801ccf // str q15, [x6, #112]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d800caa // str q10, [x5, #48]
+	WORD $0x3d801cab // str q11, [x5, #112]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41180 // fmla v0.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a1 // fmla v1.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c2 // fmla v2.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e3 // fmla v3.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xad0124e8 // stp q8, q9, [x7, #32]
-	WORD $0xad032cea // stp q10, q11, [x7, #96]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0x3d800ce2 // str q2, [x7, #48]
+	WORD $0x3d801ce3 // str q3, [x7, #112]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -7448,321 +8448,369 @@ group38:
 
 repeat40:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x3dc01121 // ldr q1, [x9, #64]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
 	WORD $0x8b03040a // add x10, x0, x3, lsl #1
-	WORD $0xad400540 // ldp q0, q1, [x10, #0]
-	WORD $0xad420d42 // ldp q2, q3, [x10, #64]
+	WORD $0x3dc00142 // ldr q2, [x10, #0]
+	WORD $0x3dc01143 // ldr q3, [x10, #64]
+	WORD $0x3ce46806 // ldr q6, [x0, x4]
 	WORD $0x8b04000b // add x11, x0, x4, lsl #0
-	WORD $0xad401564 // ldp q4, q5, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x3dc01167 // ldr q7, [x11, #64]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
-	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
-	WORD $0xad001404 // stp q4, q5, [x0, #0]
-	WORD $0xad021c06 // stp q6, q7, [x0, #64]
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80000a // str q10, [x0, #0]
+	WORD $0x3d80100b // str q11, [x0, #64]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0xfd4000d0 // ldr d16, [x6, #0]
+	WORD $0xfd4004d1 // ldr d17, [x6, #8]
+	WORD $0x4fd091d2 // fmul v18.2d, v14.2d, v16.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd151f2 // fmls v18.2d, v15.2d, v17.d[0]
+	WORD $0x4fd011ee // fmla v14.2d, v15.2d, v16.d[0]
+	WORD $0x3ca36812 // str q18, [x0, x3]
+	WORD $0x3d80112e // str q14, [x9, #64]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0xfd4018cc // ldr d12, [x6, #48]
+	WORD $0xfd401ccd // ldr d13, [x6, #56]
+	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
+	WORD $0x4fcc116a // fmla v10.2d, v11.2d, v12.d[0]
+	WORD $0x3d80010e // str q14, [x8, #0]
+	WORD $0x3d80110a // str q10, [x8, #64]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xfd4000d8 // ldr d24, [x6, #0]
-	WORD $0xfd4004d9 // ldr d25, [x6, #8]
-	WORD $0x4fd8929a // fmul v26.2d, v20.2d, v24.d[0]
-	WORD $0x4fd892bb // fmul v27.2d, v21.2d, v24.d[0]
-	WORD $0x4fd99294 // fmul v20.2d, v20.2d, v25.d[0]
-	WORD $0x4fd992b5 // fmul v21.2d, v21.2d, v25.d[0]
-	WORD $0x4fd952da // fmls v26.2d, v22.2d, v25.d[0]
-	WORD $0x4fd952fb // fmls v27.2d, v23.2d, v25.d[0]
-	WORD $0x4fd812d4 // fmla v20.2d, v22.2d, v24.d[0]
-	WORD $0x4fd812f5 // fmla v21.2d, v23.2d, v24.d[0]
-	WORD $0xad006d3a // stp q26, q27, [x9, #0]
-	WORD $0xad025534 // stp q20, q21, [x9, #64]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xfd4018d0 // ldr d16, [x6, #48]
-	WORD $0xfd401cd1 // ldr d17, [x6, #56]
-	WORD $0x4fd090b2 // fmul v18.2d, v5.2d, v16.d[0]
-	WORD $0x4fd090d3 // fmul v19.2d, v6.2d, v16.d[0]
-	WORD $0x4fd190a5 // fmul v5.2d, v5.2d, v17.d[0]
-	WORD $0x4fd190c6 // fmul v6.2d, v6.2d, v17.d[0]
-	WORD $0x4fd15092 // fmls v18.2d, v4.2d, v17.d[0]
-	WORD $0x4fd150f3 // fmls v19.2d, v7.2d, v17.d[0]
-	WORD $0x4fd01085 // fmla v5.2d, v4.2d, v16.d[0]
-	WORD $0x4fd010e6 // fmla v6.2d, v7.2d, v16.d[0]
-	WORD $0xad004d12 // stp q18, q19, [x8, #0]
-	WORD $0xad021905 // stp q5, q6, [x8, #64]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41121 // fmla v1.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41142 // fmla v2.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41163 // fmla v3.2d, v11.2d, v4.d[0]
-	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41180 // fmla v0.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a1 // fmla v1.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c2 // fmla v2.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e3 // fmla v3.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xfd4008cc // ldr d12, [x6, #16]
-	WORD $0xfd400ccd // ldr d13, [x6, #24]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad003d4e // stp q14, q15, [x10, #0]
-	WORD $0xad022548 // stp q8, q9, [x10, #64]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001d66 // stp q6, q7, [x11, #0]
-	WORD $0xad020560 // stp q0, q1, [x11, #64]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49048 // fmul v8.2d, v2.2d, v4.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55068 // fmls v8.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	WORD $0x3d800148 // str q8, [x10, #0]
+	WORD $0x3d801142 // str q2, [x10, #64]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3ca46804 // str q4, [x0, x4]
+	WORD $0x3d801161 // str q1, [x11, #64]
+	WORD $0x3dc00520 // ldr q0, [x9, #16]
+	WORD $0x3dc01521 // ldr q1, [x9, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00542 // ldr q2, [x10, #16]
+	WORD $0x3dc01543 // ldr q3, [x10, #80]
+	WORD $0x3dc00566 // ldr q6, [x11, #16]
+	WORD $0x3dc01567 // ldr q7, [x11, #80]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
 	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0087e0 // stp q0, q1, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410540 // ldp q0, q1, [x10, #32]
-	WORD $0xad430d42 // ldp q2, q3, [x10, #96]
-	WORD $0xad411564 // ldp q4, q5, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0x4e64d40c // fadd v12.2d, v0.2d, v4.2d
-	WORD $0x4e65d42d // fadd v13.2d, v1.2d, v5.2d
-	WORD $0x4e66d44e // fadd v14.2d, v2.2d, v6.2d
-	WORD $0x4e67d46f // fadd v15.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad0487e0 // stp q0, q1, [sp, #144]
-	WORD $0xad068fe2 // stp q2, q3, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
-	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
-	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
-	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
-	WORD $0xad011404 // stp q4, q5, [x0, #32]
-	WORD $0xad031c06 // stp q6, q7, [x0, #96]
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80040a // str q10, [x0, #16]
+	WORD $0x3d80140b // str q11, [x0, #80]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0xfd4000d0 // ldr d16, [x6, #0]
+	WORD $0xfd4004d1 // ldr d17, [x6, #8]
+	WORD $0x4fd091d2 // fmul v18.2d, v14.2d, v16.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd151f2 // fmls v18.2d, v15.2d, v17.d[0]
+	WORD $0x4fd011ee // fmla v14.2d, v15.2d, v16.d[0]
+	WORD $0x3d800532 // str q18, [x9, #16]
+	WORD $0x3d80152e // str q14, [x9, #80]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0xfd4018cc // ldr d12, [x6, #48]
+	WORD $0xfd401ccd // ldr d13, [x6, #56]
+	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
+	WORD $0x4fcc116a // fmla v10.2d, v11.2d, v12.d[0]
+	WORD $0x3d80050e // str q14, [x8, #16]
+	WORD $0x3d80150a // str q10, [x8, #80]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	WORD $0x4ea11c26 // mov v6.16b, v1.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea21c47 // mov v7.16b, v2.16b
-	WORD $0x4ea31c70 // mov v16.16b, v3.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xfd4000d8 // ldr d24, [x6, #0]
-	WORD $0xfd4004d9 // ldr d25, [x6, #8]
-	WORD $0x4fd8929a // fmul v26.2d, v20.2d, v24.d[0]
-	WORD $0x4fd892bb // fmul v27.2d, v21.2d, v24.d[0]
-	WORD $0x4fd99294 // fmul v20.2d, v20.2d, v25.d[0]
-	WORD $0x4fd992b5 // fmul v21.2d, v21.2d, v25.d[0]
-	WORD $0x4fd952da // fmls v26.2d, v22.2d, v25.d[0]
-	WORD $0x4fd952fb // fmls v27.2d, v23.2d, v25.d[0]
-	WORD $0x4fd812d4 // fmla v20.2d, v22.2d, v24.d[0]
-	WORD $0x4fd812f5 // fmla v21.2d, v23.2d, v24.d[0]
-	WORD $0xad016d3a // stp q26, q27, [x9, #32]
-	WORD $0xad035534 // stp q20, q21, [x9, #96]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xfd4018d0 // ldr d16, [x6, #48]
-	WORD $0xfd401cd1 // ldr d17, [x6, #56]
-	WORD $0x4fd090b2 // fmul v18.2d, v5.2d, v16.d[0]
-	WORD $0x4fd090d3 // fmul v19.2d, v6.2d, v16.d[0]
-	WORD $0x4fd190a5 // fmul v5.2d, v5.2d, v17.d[0]
-	WORD $0x4fd190c6 // fmul v6.2d, v6.2d, v17.d[0]
-	WORD $0x4fd15092 // fmls v18.2d, v4.2d, v17.d[0]
-	WORD $0x4fd150f3 // fmls v19.2d, v7.2d, v17.d[0]
-	WORD $0x4fd01085 // fmla v5.2d, v4.2d, v16.d[0]
-	WORD $0x4fd010e6 // fmla v6.2d, v7.2d, v16.d[0]
-	WORD $0xad014d12 // stp q18, q19, [x8, #32]
-	WORD $0xad031905 // stp q5, q6, [x8, #96]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41100 // fmla v0.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41121 // fmla v1.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41142 // fmla v2.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41163 // fmla v3.2d, v11.2d, v4.d[0]
-	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41180 // fmla v0.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a1 // fmla v1.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c2 // fmla v2.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e3 // fmla v3.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4ee4d44a // fsub v10.2d, v2.2d, v4.2d
-	WORD $0x4ee5d46b // fsub v11.2d, v3.2d, v5.2d
-	WORD $0xfd4008cc // ldr d12, [x6, #16]
-	WORD $0xfd400ccd // ldr d13, [x6, #24]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad013d4e // stp q14, q15, [x10, #32]
-	WORD $0xad032548 // stp q8, q9, [x10, #96]
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0xfd4010c4 // ldr d4, [x6, #32]
-	WORD $0xfd4014c5 // ldr d5, [x6, #40]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
 	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
 	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011d66 // stp q6, q7, [x11, #32]
-	WORD $0xad030560 // stp q0, q1, [x11, #96]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49048 // fmul v8.2d, v2.2d, v4.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55068 // fmls v8.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	WORD $0x3d800548 // str q8, [x10, #16]
+	WORD $0x3d801542 // str q2, [x10, #80]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800564 // str q4, [x11, #16]
+	WORD $0x3d801561 // str q1, [x11, #80]
+	WORD $0x3dc00920 // ldr q0, [x9, #32]
+	WORD $0x3dc01921 // ldr q1, [x9, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00942 // ldr q2, [x10, #32]
+	WORD $0x3dc01943 // ldr q3, [x10, #96]
+	WORD $0x3dc00966 // ldr q6, [x11, #32]
+	WORD $0x3dc01967 // ldr q7, [x11, #96]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d80080a // str q10, [x0, #32]
+	WORD $0x3d80180b // str q11, [x0, #96]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0xfd4000d0 // ldr d16, [x6, #0]
+	WORD $0xfd4004d1 // ldr d17, [x6, #8]
+	WORD $0x4fd091d2 // fmul v18.2d, v14.2d, v16.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd151f2 // fmls v18.2d, v15.2d, v17.d[0]
+	WORD $0x4fd011ee // fmla v14.2d, v15.2d, v16.d[0]
+	WORD $0x3d800932 // str q18, [x9, #32]
+	WORD $0x3d80192e // str q14, [x9, #96]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0xfd4018cc // ldr d12, [x6, #48]
+	WORD $0xfd401ccd // ldr d13, [x6, #56]
+	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
+	WORD $0x4fcc116a // fmla v10.2d, v11.2d, v12.d[0]
+	WORD $0x3d80090e // str q14, [x8, #32]
+	WORD $0x3d80190a // str q10, [x8, #96]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
+	WORD $0xfd410be4 // ldr d4, [sp, #528]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49048 // fmul v8.2d, v2.2d, v4.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55068 // fmls v8.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	WORD $0x3d800948 // str q8, [x10, #32]
+	WORD $0x3d801942 // str q2, [x10, #96]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800964 // str q4, [x11, #32]
+	WORD $0x3d801961 // str q1, [x11, #96]
+	WORD $0x3dc00d20 // ldr q0, [x9, #48]
+	WORD $0x3dc01d21 // ldr q1, [x9, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00d42 // ldr q2, [x10, #48]
+	WORD $0x3dc01d43 // ldr q3, [x10, #112]
+	WORD $0x3dc00d66 // ldr q6, [x11, #48]
+	WORD $0x3dc01d67 // ldr q7, [x11, #112]
+	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
+	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
+	WORD $0x3d800c0a // str q10, [x0, #48]
+	WORD $0x3d801c0b // str q11, [x0, #112]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea61ccb // mov v11.16b, v6.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea71cec // mov v12.16b, v7.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca900d // fmul v13.2d, v0.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce104d // fmla v13.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106a // fmla v10.2d, v3.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0xfd4000d0 // ldr d16, [x6, #0]
+	WORD $0xfd4004d1 // ldr d17, [x6, #8]
+	WORD $0x4fd091d2 // fmul v18.2d, v14.2d, v16.d[0]
+	WORD $0x4fd191ce // fmul v14.2d, v14.2d, v17.d[0]
+	WORD $0x4fd151f2 // fmls v18.2d, v15.2d, v17.d[0]
+	WORD $0x4fd011ee // fmla v14.2d, v15.2d, v16.d[0]
+	WORD $0x3d800d32 // str q18, [x9, #48]
+	WORD $0x3d801d2e // str q14, [x9, #112]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0xfd4018cc // ldr d12, [x6, #48]
+	WORD $0xfd401ccd // ldr d13, [x6, #56]
+	WORD $0x4fcc914e // fmul v14.2d, v10.2d, v12.d[0]
+	WORD $0x4fcd914a // fmul v10.2d, v10.2d, v13.d[0]
+	WORD $0x4fcd516e // fmls v14.2d, v11.2d, v13.d[0]
+	WORD $0x4fcc116a // fmla v10.2d, v11.2d, v12.d[0]
+	WORD $0x3d800d0e // str q14, [x8, #48]
+	WORD $0x3d801d0a // str q10, [x8, #112]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1086 // fmla v6.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a7 // fmla v7.2d, v5.2d, v10.d[0]
+	WORD $0xfd410be4 // ldr d4, [sp, #528]
+	WORD $0x4fc41106 // fmla v6.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41127 // fmla v7.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4e61d4c2 // fadd v2.2d, v6.2d, v1.2d
+	WORD $0x4ee0d4e3 // fsub v3.2d, v7.2d, v0.2d
+	WORD $0xfd4008c4 // ldr d4, [x6, #16]
+	WORD $0xfd400cc5 // ldr d5, [x6, #24]
+	WORD $0x4fc49048 // fmul v8.2d, v2.2d, v4.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55068 // fmls v8.2d, v3.2d, v5.d[0]
+	WORD $0x4fc41062 // fmla v2.2d, v3.2d, v4.d[0]
+	WORD $0x3d800d48 // str q8, [x10, #48]
+	WORD $0x3d801d42 // str q2, [x10, #112]
+	WORD $0x4ee1d4c1 // fsub v1.2d, v6.2d, v1.2d
+	WORD $0x4e60d4e0 // fadd v0.2d, v7.2d, v0.2d
+	WORD $0xfd4010c2 // ldr d2, [x6, #32]
+	WORD $0xfd4014c3 // ldr d3, [x6, #40]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800d64 // str q4, [x11, #48]
+	WORD $0x3d801d61 // str q1, [x11, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910100c6 // add x6, x6, #64
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -7825,241 +8873,273 @@ other37:
 
 group43:
 	WORD $0x8b020805 // add x5, x0, x2, lsl #2
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020006 // add x6, x0, x2, lsl #0
-	WORD $0xad4004c0 // ldp q0, q1, [x6, #0]
-	WORD $0xad420cc2 // ldp q2, q3, [x6, #64]
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
+	WORD $0x3dc010c1 // ldr q1, [x6, #64]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
 	WORD $0x8b020407 // add x7, x0, x2, lsl #1
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc000e2 // ldr q2, [x7, #0]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x3ce36806 // ldr q6, [x0, x3]
 	WORD $0x8b030008 // add x8, x0, x3, lsl #0
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4e64d40e // fadd v14.2d, v0.2d, v4.2d
-	WORD $0x4e65d42f // fadd v15.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc01107 // ldr q7, [x8, #64]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d444 // fadd v4.2d, v2.2d, v4.2d
-	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
-	WORD $0x4e66d406 // fadd v6.2d, v0.2d, v6.2d
-	WORD $0x4e67d427 // fadd v7.2d, v1.2d, v7.2d
-	WORD $0xad001c06 // stp q6, q7, [x0, #0]
-	WORD $0xad021404 // stp q4, q5, [x0, #64]
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01007 // ldr q7, [x0, #64]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80000b // str q11, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca902d // fmul v13.2d, v1.2d, v10.d[0]
+	WORD $0x4fca900a // fmul v10.2d, v0.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce106d // fmla v13.2d, v3.2d, v14.d[0]
+	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3ca2680f // str q15, [x0, x2]
+	WORD $0x3d8010ce // str q14, [x6, #64]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8000ab // str q11, [x5, #0]
+	WORD $0x3d8010aa // str q10, [x5, #64]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1087 // fmla v7.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a6 // fmla v6.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea21c45 // mov v5.16b, v2.16b
-	WORD $0x4ea31c66 // mov v6.16b, v3.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41107 // fmla v7.2d, v8.2d, v4.d[0]
 	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c30 // mov v16.16b, v1.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad005cd6 // stp q22, q23, [x6, #0]
-	WORD $0xad0254d4 // stp q20, q21, [x6, #64]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xad001ca4 // stp q4, q7, [x5, #0]
-	WORD $0xad0218a5 // stp q5, q6, [x5, #64]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41102 // fmla v2.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41123 // fmla v3.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41140 // fmla v0.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41161 // fmla v1.2d, v11.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4e60d4e2 // fadd v2.2d, v7.2d, v0.2d
+	WORD $0x4ee1d4c3 // fsub v3.2d, v6.2d, v1.2d
+	WORD $0x3d8000e3 // str q3, [x7, #0]
+	WORD $0x3d8010e2 // str q2, [x7, #64]
+	WORD $0x4ee0d4e0 // fsub v0.2d, v7.2d, v0.2d
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	WORD $0x3ca36801 // str q1, [x0, x3]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004c0 // ldr q0, [x6, #16]
+	WORD $0x3dc014c1 // ldr q1, [x6, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x3dc00506 // ldr q6, [x8, #16]
+	WORD $0x3dc01507 // ldr q7, [x8, #80]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01407 // ldr q7, [x0, #80]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80040b // str q11, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca902d // fmul v13.2d, v1.2d, v10.d[0]
+	WORD $0x4fca900a // fmul v10.2d, v0.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce106d // fmla v13.2d, v3.2d, v14.d[0]
+	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d8004cf // str q15, [x6, #16]
+	WORD $0x3d8014ce // str q14, [x6, #80]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8004ab // str q11, [x5, #16]
+	WORD $0x3d8014aa // str q10, [x5, #80]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1087 // fmla v7.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a6 // fmla v6.2d, v5.2d, v10.d[0]
 	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41182 // fmla v2.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a3 // fmla v3.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c0 // fmla v0.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e1 // fmla v1.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4ee4d40a // fsub v10.2d, v0.2d, v4.2d
-	WORD $0x4ee5d42b // fsub v11.2d, v1.2d, v5.2d
-	WORD $0xad002cea // stp q10, q11, [x7, #0]
-	WORD $0xad0224e8 // stp q8, q9, [x7, #64]
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	WORD $0xad000500 // stp q0, q1, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104c0 // ldp q0, q1, [x6, #32]
-	WORD $0xad430cc2 // ldp q2, q3, [x6, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad008fe2 // stp q2, q3, [sp, #16]
-	WORD $0xad0287e0 // stp q0, q1, [sp, #80]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e66d44c // fadd v12.2d, v2.2d, v6.2d
-	WORD $0x4e67d46d // fadd v13.2d, v3.2d, v7.2d
-	WORD $0x4e64d40e // fadd v14.2d, v0.2d, v4.2d
-	WORD $0x4e65d42f // fadd v15.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad048fe2 // stp q2, q3, [sp, #144]
-	WORD $0xad0687e0 // stp q0, q1, [sp, #208]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0x4e6cd504 // fadd v4.2d, v8.2d, v12.2d
-	WORD $0x4e6dd525 // fadd v5.2d, v9.2d, v13.2d
-	WORD $0x4e6ed546 // fadd v6.2d, v10.2d, v14.2d
-	WORD $0x4e6fd567 // fadd v7.2d, v11.2d, v15.2d
-	WORD $0x4e64d444 // fadd v4.2d, v2.2d, v4.2d
-	WORD $0x4e65d465 // fadd v5.2d, v3.2d, v5.2d
-	WORD $0x4e66d406 // fadd v6.2d, v0.2d, v6.2d
-	WORD $0x4e67d427 // fadd v7.2d, v1.2d, v7.2d
-	WORD $0xad011c06 // stp q6, q7, [x0, #32]
-	WORD $0xad031404 // stp q4, q5, [x0, #96]
-	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4ea21c45 // mov v5.16b, v2.16b
-	WORD $0x4ea31c66 // mov v6.16b, v3.16b
-	WORD $0x4fc41105 // fmla v5.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41107 // fmla v7.2d, v8.2d, v4.d[0]
 	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
-	WORD $0x4ea01c07 // mov v7.16b, v0.16b
-	WORD $0x4ea11c30 // mov v16.16b, v1.16b
-	WORD $0x4fc41147 // fmla v7.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41170 // fmla v16.2d, v11.2d, v4.d[0]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41185 // fmla v5.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a6 // fmla v6.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c7 // fmla v7.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411f0 // fmla v16.2d, v15.2d, v4.d[0]
-	WORD $0xad40c7e4 // ldp q4, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd49084 // fmul v4.2d, v4.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412a4 // fmla v4.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d4b4 // fadd v20.2d, v5.2d, v18.2d
-	WORD $0x4e73d4d5 // fadd v21.2d, v6.2d, v19.2d
-	WORD $0x4ee4d4f6 // fsub v22.2d, v7.2d, v4.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad015cd6 // stp q22, q23, [x6, #32]
-	WORD $0xad0354d4 // stp q20, q21, [x6, #96]
-	WORD $0x4ef2d4a5 // fsub v5.2d, v5.2d, v18.2d
-	WORD $0x4ef3d4c6 // fsub v6.2d, v6.2d, v19.2d
-	WORD $0x4e64d4e4 // fadd v4.2d, v7.2d, v4.2d
-	WORD $0x4e71d607 // fadd v7.2d, v16.2d, v17.2d
-	WORD $0xad011ca4 // stp q4, q7, [x5, #32]
-	WORD $0xad0318a5 // stp q5, q6, [x5, #96]
-	WORD $0xfd410fe4 // ldr d4, [sp, #536]
-	WORD $0x4fc41102 // fmla v2.2d, v8.2d, v4.d[0]
-	WORD $0x4fc41123 // fmla v3.2d, v9.2d, v4.d[0]
-	WORD $0x4fc41140 // fmla v0.2d, v10.2d, v4.d[0]
-	WORD $0x4fc41161 // fmla v1.2d, v11.2d, v4.d[0]
-	WORD $0xfd410be4 // ldr d4, [sp, #528]
-	WORD $0x4fc41182 // fmla v2.2d, v12.2d, v4.d[0]
-	WORD $0x4fc411a3 // fmla v3.2d, v13.2d, v4.d[0]
-	WORD $0x4fc411c0 // fmla v0.2d, v14.2d, v4.d[0]
-	WORD $0x4fc411e1 // fmla v1.2d, v15.2d, v4.d[0]
-	WORD $0xad4097e4 // ldp q4, q5, [sp, #16]
-	WORD $0xad429fe6 // ldp q6, q7, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89084 // fmul v4.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890a5 // fmul v5.2d, v5.2d, v8.d[0]
-	WORD $0x4fc890c6 // fmul v6.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890e7 // fmul v7.2d, v7.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81124 // fmla v4.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81145 // fmla v5.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81166 // fmla v6.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81187 // fmla v7.2d, v12.2d, v8.d[0]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4ee4d40a // fsub v10.2d, v0.2d, v4.2d
-	WORD $0x4ee5d42b // fsub v11.2d, v1.2d, v5.2d
-	WORD $0xad012cea // stp q10, q11, [x7, #32]
-	WORD $0xad0324e8 // stp q8, q9, [x7, #96]
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4e60d4e2 // fadd v2.2d, v7.2d, v0.2d
+	WORD $0x4ee1d4c3 // fsub v3.2d, v6.2d, v1.2d
+	WORD $0x3d8004e3 // str q3, [x7, #16]
+	WORD $0x3d8014e2 // str q2, [x7, #80]
+	WORD $0x4ee0d4e0 // fsub v0.2d, v7.2d, v0.2d
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008c0 // ldr q0, [x6, #32]
+	WORD $0x3dc018c1 // ldr q1, [x6, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x3dc00906 // ldr q6, [x8, #32]
+	WORD $0x3dc01907 // ldr q7, [x8, #96]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
 	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	WORD $0xad010500 // stp q0, q1, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01807 // ldr q7, [x0, #96]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80080b // str q11, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca902d // fmul v13.2d, v1.2d, v10.d[0]
+	WORD $0x4fca900a // fmul v10.2d, v0.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce106d // fmla v13.2d, v3.2d, v14.d[0]
+	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d8008cf // str q15, [x6, #32]
+	WORD $0x3d8018ce // str q14, [x6, #96]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d8008ab // str q11, [x5, #32]
+	WORD $0x3d8018aa // str q10, [x5, #96]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1087 // fmla v7.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a6 // fmla v6.2d, v5.2d, v10.d[0]
+	WORD $0xfd410be4 // ldr d4, [sp, #528]
+	WORD $0x4fc41107 // fmla v7.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4e60d4e2 // fadd v2.2d, v7.2d, v0.2d
+	WORD $0x4ee1d4c3 // fsub v3.2d, v6.2d, v1.2d
+	WORD $0x3d8008e3 // str q3, [x7, #32]
+	WORD $0x3d8018e2 // str q2, [x7, #96]
+	WORD $0x4ee0d4e0 // fsub v0.2d, v7.2d, v0.2d
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00cc0 // ldr q0, [x6, #48]
+	WORD $0x3dc01cc1 // ldr q1, [x6, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x3dc00d06 // ldr q6, [x8, #48]
+	WORD $0x3dc01d07 // ldr q7, [x8, #112]
+	WORD $0x4e67d468 // fadd v8.2d, v3.2d, v7.2d
+	WORD $0x4e66d449 // fadd v9.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c07 // ldr q7, [x0, #112]
+	WORD $0x4e68d48a // fadd v10.2d, v4.2d, v8.2d
+	WORD $0x4e69d4ab // fadd v11.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4ea // fadd v10.2d, v7.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d800c0b // str q11, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea71ceb // mov v11.16b, v7.16b
+	WORD $0x4fca108b // fmla v11.2d, v4.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca10ac // fmla v12.2d, v5.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca110b // fmla v11.2d, v8.2d, v10.d[0]
+	WORD $0x4fca112c // fmla v12.2d, v9.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca902d // fmul v13.2d, v1.2d, v10.d[0]
+	WORD $0x4fca900a // fmul v10.2d, v0.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce106d // fmla v13.2d, v3.2d, v14.d[0]
+	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d800ccf // str q15, [x6, #48]
+	WORD $0x3d801cce // str q14, [x6, #112]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d800cab // str q11, [x5, #48]
+	WORD $0x3d801caa // str q10, [x5, #112]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1087 // fmla v7.2d, v4.2d, v10.d[0]
+	WORD $0x4fca10a6 // fmla v6.2d, v5.2d, v10.d[0]
+	WORD $0xfd410be4 // ldr d4, [sp, #528]
+	WORD $0x4fc41107 // fmla v7.2d, v8.2d, v4.d[0]
+	WORD $0x4fc41126 // fmla v6.2d, v9.2d, v4.d[0]
+	WORD $0xfd4117e4 // ldr d4, [sp, #552]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0xfd411be4 // ldr d4, [sp, #560]
+	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
+	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
+	WORD $0x4e60d4e2 // fadd v2.2d, v7.2d, v0.2d
+	WORD $0x4ee1d4c3 // fsub v3.2d, v6.2d, v1.2d
+	WORD $0x3d800ce3 // str q3, [x7, #48]
+	WORD $0x3d801ce2 // str q2, [x7, #112]
+	WORD $0x4ee0d4e0 // fsub v0.2d, v7.2d, v0.2d
+	WORD $0x4e61d4c1 // fadd v1.2d, v6.2d, v1.2d
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b040000 // add x0, x0, x4
 
@@ -8123,321 +9203,369 @@ group46:
 
 repeat48:
 	WORD $0x8b030808 // add x8, x0, x3, lsl #2
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030009 // add x9, x0, x3, lsl #0
-	WORD $0xad400520 // ldp q0, q1, [x9, #0]
-	WORD $0xad420d22 // ldp q2, q3, [x9, #64]
-	WORD $0xfd4000c4 // ldr d4, [x6, #0]
-	WORD $0xfd4004c5 // ldr d5, [x6, #8]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
+	WORD $0x3dc01121 // ldr q1, [x9, #64]
+	WORD $0xfd4000c2 // ldr d2, [x6, #0]
+	WORD $0xfd4004c3 // ldr d3, [x6, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00100 // ldr q0, [x8, #0]
+	WORD $0x3dc01102 // ldr q2, [x8, #64]
+	WORD $0xfd4018c3 // ldr d3, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
 	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
 	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad421504 // ldp q4, q5, [x8, #64]
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc8908a // fmul v10.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890ab // fmul v11.2d, v5.2d, v8.d[0]
-	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
-	WORD $0x4fc990a5 // fmul v5.2d, v5.2d, v9.d[0]
-	WORD $0x4fc9500a // fmls v10.2d, v0.2d, v9.d[0]
-	WORD $0x4fc9502b // fmls v11.2d, v1.2d, v9.d[0]
-	WORD $0x4fc81004 // fmla v4.2d, v0.2d, v8.d[0]
-	WORD $0x4fc81025 // fmla v5.2d, v1.2d, v8.d[0]
-	WORD $0x4e6ad4c0 // fadd v0.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4e1 // fadd v1.2d, v7.2d, v11.2d
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad009fe6 // stp q6, q7, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
 	WORD $0x8b03040a // add x10, x0, x3, lsl #1
-	WORD $0xad400d42 // ldp q2, q3, [x10, #0]
-	WORD $0xad421544 // ldp q4, q5, [x10, #64]
+	WORD $0x3dc00142 // ldr q2, [x10, #0]
+	WORD $0x3dc01145 // ldr q5, [x10, #64]
 	WORD $0xfd4008c6 // ldr d6, [x6, #16]
 	WORD $0xfd400cc7 // ldr d7, [x6, #24]
-	WORD $0x4fc6908a // fmul v10.2d, v4.2d, v6.d[0]
-	WORD $0x4fc690ab // fmul v11.2d, v5.2d, v6.d[0]
-	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
 	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
-	WORD $0x4fc7504a // fmls v10.2d, v2.2d, v7.d[0]
-	WORD $0x4fc7506b // fmls v11.2d, v3.2d, v7.d[0]
-	WORD $0x4fc61044 // fmla v4.2d, v2.2d, v6.d[0]
-	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
+	WORD $0x4fc75048 // fmls v8.2d, v2.2d, v7.d[0]
+	WORD $0x4fc61045 // fmla v5.2d, v2.2d, v6.d[0]
+	WORD $0x3ce46802 // ldr q2, [x0, x4]
 	WORD $0x8b04000b // add x11, x0, x4, lsl #0
-	WORD $0xad400d62 // ldp q2, q3, [x11, #0]
-	WORD $0xad421d66 // ldp q6, q7, [x11, #64]
-	WORD $0xfd4010cc // ldr d12, [x6, #32]
-	WORD $0xfd4014cd // ldr d13, [x6, #40]
-	WORD $0x4fcc90ce // fmul v14.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc90ef // fmul v15.2d, v7.2d, v12.d[0]
-	WORD $0x4fcd90c6 // fmul v6.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd504e // fmls v14.2d, v2.2d, v13.d[0]
-	WORD $0x4fcd506f // fmls v15.2d, v3.2d, v13.d[0]
-	WORD $0x4fcc1046 // fmla v6.2d, v2.2d, v12.d[0]
-	WORD $0x4fcc1067 // fmla v7.2d, v3.2d, v12.d[0]
-	WORD $0x4e6ed542 // fadd v2.2d, v10.2d, v14.2d
-	WORD $0x4e6fd563 // fadd v3.2d, v11.2d, v15.2d
-	WORD $0x4e66d48c // fadd v12.2d, v4.2d, v6.2d
-	WORD $0x4e67d4ad // fadd v13.2d, v5.2d, v7.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad0697e4 // stp q4, q5, [sp, #208]
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
+	WORD $0x3dc01166 // ldr q6, [x11, #64]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
+	WORD $0x4fc71046 // fmla v6.2d, v2.2d, v7.d[0]
+	WORD $0x4e6ad502 // fadd v2.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00006 // ldr q6, [x0, #0]
+	WORD $0x3dc01009 // ldr q9, [x0, #64]
 	WORD $0x4e62d40a // fadd v10.2d, v0.2d, v2.2d
-	WORD $0x4e63d42b // fadd v11.2d, v1.2d, v3.2d
-	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
-	WORD $0x4e6dd52f // fadd v15.2d, v9.2d, v13.2d
-	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
-	WORD $0x4e6ed48e // fadd v14.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4af // fadd v15.2d, v5.2d, v15.2d
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80000b // str q11, [x0, #0]
+	WORD $0x3d80100a // str q10, [x0, #64]
 	WORD $0xfd410bea // ldr d10, [sp, #528]
-	WORD $0x4ea61ccb // mov v11.16b, v6.16b
-	WORD $0x4ea71cee // mov v14.16b, v7.16b
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
 	WORD $0x4fca100b // fmla v11.2d, v0.2d, v10.d[0]
-	WORD $0x4fca102e // fmla v14.2d, v1.2d, v10.d[0]
-	WORD $0x4ea41c8f // mov v15.16b, v4.16b
-	WORD $0x4ea51cb0 // mov v16.16b, v5.16b
-	WORD $0x4fca110f // fmla v15.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1130 // fmla v16.2d, v9.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca106c // fmla v12.2d, v3.2d, v10.d[0]
 	WORD $0xfd410fea // ldr d10, [sp, #536]
 	WORD $0x4fca104b // fmla v11.2d, v2.2d, v10.d[0]
-	WORD $0x4fca106e // fmla v14.2d, v3.2d, v10.d[0]
-	WORD $0x4fca118f // fmla v15.2d, v12.2d, v10.d[0]
-	WORD $0x4fca11b0 // fmla v16.2d, v13.2d, v10.d[0]
-	WORD $0xad40c7ea // ldp q10, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd4914a // fmul v10.2d, v10.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412aa // fmla v10.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d574 // fadd v20.2d, v11.2d, v18.2d
-	WORD $0x4e73d5d5 // fadd v21.2d, v14.2d, v19.2d
-	WORD $0x4eead5f6 // fsub v22.2d, v15.2d, v10.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad005d36 // stp q22, q23, [x9, #0]
-	WORD $0xad025534 // stp q20, q21, [x9, #64]
-	WORD $0x4ef2d56b // fsub v11.2d, v11.2d, v18.2d
-	WORD $0x4ef3d5ce // fsub v14.2d, v14.2d, v19.2d
-	WORD $0x4e6ad5ea // fadd v10.2d, v15.2d, v10.2d
-	WORD $0x4e71d60f // fadd v15.2d, v16.2d, v17.2d
-	WORD $0xad003d0a // stp q10, q15, [x8, #0]
-	WORD $0xad02390b // stp q11, q14, [x8, #64]
+	WORD $0x4fca10ec // fmla v12.2d, v7.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca908d // fmul v13.2d, v4.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce110d // fmla v13.2d, v8.2d, v14.d[0]
+	WORD $0x4fce10aa // fmla v10.2d, v5.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3ca3680f // str q15, [x0, x3]
+	WORD $0x3d80112e // str q14, [x9, #64]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d80010b // str q11, [x8, #0]
+	WORD $0x3d80110a // str q10, [x8, #64]
 	WORD $0xfd410fea // ldr d10, [sp, #536]
-	WORD $0x4fca1006 // fmla v6.2d, v0.2d, v10.d[0]
-	WORD $0x4fca1027 // fmla v7.2d, v1.2d, v10.d[0]
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	WORD $0x4fca1009 // fmla v9.2d, v0.2d, v10.d[0]
+	WORD $0x4fca1066 // fmla v6.2d, v3.2d, v10.d[0]
 	WORD $0xfd410be0 // ldr d0, [sp, #528]
-	WORD $0x4fc01046 // fmla v6.2d, v2.2d, v0.d[0]
-	WORD $0x4fc01067 // fmla v7.2d, v3.2d, v0.d[0]
-	WORD $0x4fc01184 // fmla v4.2d, v12.2d, v0.d[0]
-	WORD $0x4fc011a5 // fmla v5.2d, v13.2d, v0.d[0]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81162 // fmla v2.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81183 // fmla v3.2d, v12.2d, v8.d[0]
-	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
-	WORD $0x4e63d4e9 // fadd v9.2d, v7.2d, v3.2d
-	WORD $0x4ee0d48a // fsub v10.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4ab // fsub v11.2d, v5.2d, v1.2d
-	WORD $0xad002d4a // stp q10, q11, [x10, #0]
-	WORD $0xad022548 // stp q8, q9, [x10, #64]
-	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
-	WORD $0x4ee3d4e3 // fsub v3.2d, v7.2d, v3.2d
-	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
-	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
-	WORD $0xad000560 // stp q0, q1, [x11, #0]
-	WORD $0xad020d62 // stp q2, q3, [x11, #64]
-	WORD $0xad410520 // ldp q0, q1, [x9, #32]
-	WORD $0xad430d22 // ldp q2, q3, [x9, #96]
-	WORD $0xfd4000c4 // ldr d4, [x6, #0]
-	WORD $0xfd4004c5 // ldr d5, [x6, #8]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
+	WORD $0x4fc01049 // fmla v9.2d, v2.2d, v0.d[0]
+	WORD $0x4fc010e6 // fmla v6.2d, v7.2d, v0.d[0]
+	WORD $0xfd4117e0 // ldr d0, [sp, #552]
+	WORD $0x4fc09082 // fmul v2.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0xfd411be1 // ldr d1, [sp, #560]
+	WORD $0x4fc11102 // fmla v2.2d, v8.2d, v1.d[0]
+	WORD $0x4fc110a0 // fmla v0.2d, v5.2d, v1.d[0]
+	WORD $0x4e60d521 // fadd v1.2d, v9.2d, v0.2d
+	WORD $0x4ee2d4c3 // fsub v3.2d, v6.2d, v2.2d
+	WORD $0x3d800143 // str q3, [x10, #0]
+	WORD $0x3d801141 // str q1, [x10, #64]
+	WORD $0x4ee0d520 // fsub v0.2d, v9.2d, v0.2d
+	WORD $0x4e62d4c1 // fadd v1.2d, v6.2d, v2.2d
+	WORD $0x3ca46801 // str q1, [x0, x4]
+	WORD $0x3d801160 // str q0, [x11, #64]
+	WORD $0x3dc00520 // ldr q0, [x9, #16]
+	WORD $0x3dc01521 // ldr q1, [x9, #80]
+	WORD $0xfd4000c2 // ldr d2, [x6, #0]
+	WORD $0xfd4004c3 // ldr d3, [x6, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00500 // ldr q0, [x8, #16]
+	WORD $0x3dc01502 // ldr q2, [x8, #80]
+	WORD $0xfd4018c3 // ldr d3, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
 	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
 	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad431504 // ldp q4, q5, [x8, #96]
-	WORD $0xfd4018c8 // ldr d8, [x6, #48]
-	WORD $0xfd401cc9 // ldr d9, [x6, #56]
-	WORD $0x4fc8908a // fmul v10.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890ab // fmul v11.2d, v5.2d, v8.d[0]
-	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
-	WORD $0x4fc990a5 // fmul v5.2d, v5.2d, v9.d[0]
-	WORD $0x4fc9500a // fmls v10.2d, v0.2d, v9.d[0]
-	WORD $0x4fc9502b // fmls v11.2d, v1.2d, v9.d[0]
-	WORD $0x4fc81004 // fmla v4.2d, v0.2d, v8.d[0]
-	WORD $0x4fc81025 // fmla v5.2d, v1.2d, v8.d[0]
-	WORD $0x4e6ad4c0 // fadd v0.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4e1 // fadd v1.2d, v7.2d, v11.2d
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad009fe6 // stp q6, q7, [sp, #16]
-	WORD $0xad028fe2 // stp q2, q3, [sp, #80]
-	WORD $0xad410d42 // ldp q2, q3, [x10, #32]
-	WORD $0xad431544 // ldp q4, q5, [x10, #96]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00542 // ldr q2, [x10, #16]
+	WORD $0x3dc01545 // ldr q5, [x10, #80]
 	WORD $0xfd4008c6 // ldr d6, [x6, #16]
 	WORD $0xfd400cc7 // ldr d7, [x6, #24]
-	WORD $0x4fc6908a // fmul v10.2d, v4.2d, v6.d[0]
-	WORD $0x4fc690ab // fmul v11.2d, v5.2d, v6.d[0]
-	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
 	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
-	WORD $0x4fc7504a // fmls v10.2d, v2.2d, v7.d[0]
-	WORD $0x4fc7506b // fmls v11.2d, v3.2d, v7.d[0]
-	WORD $0x4fc61044 // fmla v4.2d, v2.2d, v6.d[0]
-	WORD $0x4fc61065 // fmla v5.2d, v3.2d, v6.d[0]
-	WORD $0xad410d62 // ldp q2, q3, [x11, #32]
-	WORD $0xad431d66 // ldp q6, q7, [x11, #96]
-	WORD $0xfd4010cc // ldr d12, [x6, #32]
-	WORD $0xfd4014cd // ldr d13, [x6, #40]
-	WORD $0x4fcc90ce // fmul v14.2d, v6.2d, v12.d[0]
-	WORD $0x4fcc90ef // fmul v15.2d, v7.2d, v12.d[0]
-	WORD $0x4fcd90c6 // fmul v6.2d, v6.2d, v13.d[0]
-	WORD $0x4fcd90e7 // fmul v7.2d, v7.2d, v13.d[0]
-	WORD $0x4fcd504e // fmls v14.2d, v2.2d, v13.d[0]
-	WORD $0x4fcd506f // fmls v15.2d, v3.2d, v13.d[0]
-	WORD $0x4fcc1046 // fmla v6.2d, v2.2d, v12.d[0]
-	WORD $0x4fcc1067 // fmla v7.2d, v3.2d, v12.d[0]
-	WORD $0x4e6ed542 // fadd v2.2d, v10.2d, v14.2d
-	WORD $0x4e6fd563 // fadd v3.2d, v11.2d, v15.2d
-	WORD $0x4e66d48c // fadd v12.2d, v4.2d, v6.2d
-	WORD $0x4e67d4ad // fadd v13.2d, v5.2d, v7.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
-	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
-	WORD $0xad04afea // stp q10, q11, [sp, #144]
-	WORD $0xad0697e4 // stp q4, q5, [sp, #208]
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
+	WORD $0x4fc75048 // fmls v8.2d, v2.2d, v7.d[0]
+	WORD $0x4fc61045 // fmla v5.2d, v2.2d, v6.d[0]
+	WORD $0x3dc00562 // ldr q2, [x11, #16]
+	WORD $0x3dc01566 // ldr q6, [x11, #80]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
+	WORD $0x4fc71046 // fmla v6.2d, v2.2d, v7.d[0]
+	WORD $0x4e6ad502 // fadd v2.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00406 // ldr q6, [x0, #16]
+	WORD $0x3dc01409 // ldr q9, [x0, #80]
 	WORD $0x4e62d40a // fadd v10.2d, v0.2d, v2.2d
-	WORD $0x4e63d42b // fadd v11.2d, v1.2d, v3.2d
-	WORD $0x4e6cd50e // fadd v14.2d, v8.2d, v12.2d
-	WORD $0x4e6dd52f // fadd v15.2d, v9.2d, v13.2d
-	WORD $0x4e6ad4ca // fadd v10.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4eb // fadd v11.2d, v7.2d, v11.2d
-	WORD $0x4e6ed48e // fadd v14.2d, v4.2d, v14.2d
-	WORD $0x4e6fd4af // fadd v15.2d, v5.2d, v15.2d
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80040b // str q11, [x0, #16]
+	WORD $0x3d80140a // str q10, [x0, #80]
 	WORD $0xfd410bea // ldr d10, [sp, #528]
-	WORD $0x4ea61ccb // mov v11.16b, v6.16b
-	WORD $0x4ea71cee // mov v14.16b, v7.16b
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
 	WORD $0x4fca100b // fmla v11.2d, v0.2d, v10.d[0]
-	WORD $0x4fca102e // fmla v14.2d, v1.2d, v10.d[0]
-	WORD $0x4ea41c8f // mov v15.16b, v4.16b
-	WORD $0x4ea51cb0 // mov v16.16b, v5.16b
-	WORD $0x4fca110f // fmla v15.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1130 // fmla v16.2d, v9.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca106c // fmla v12.2d, v3.2d, v10.d[0]
 	WORD $0xfd410fea // ldr d10, [sp, #536]
 	WORD $0x4fca104b // fmla v11.2d, v2.2d, v10.d[0]
-	WORD $0x4fca106e // fmla v14.2d, v3.2d, v10.d[0]
-	WORD $0x4fca118f // fmla v15.2d, v12.2d, v10.d[0]
-	WORD $0x4fca11b0 // fmla v16.2d, v13.2d, v10.d[0]
-	WORD $0xad40c7ea // ldp q10, q17, [sp, #16]
-	WORD $0xad42cff2 // ldp q18, q19, [sp, #80]
-	WORD $0xfd4113f4 // ldr d20, [sp, #544]
-	WORD $0x4fd4914a // fmul v10.2d, v10.2d, v20.d[0]
-	WORD $0x4fd49231 // fmul v17.2d, v17.2d, v20.d[0]
-	WORD $0x4fd49252 // fmul v18.2d, v18.2d, v20.d[0]
-	WORD $0x4fd49273 // fmul v19.2d, v19.2d, v20.d[0]
-	WORD $0xfd4117f4 // ldr d20, [sp, #552]
-	WORD $0xad44dbf5 // ldp q21, q22, [sp, #144]
-	WORD $0xad46e3f7 // ldp q23, q24, [sp, #208]
-	WORD $0x4fd412aa // fmla v10.2d, v21.2d, v20.d[0]
-	WORD $0x4fd412d1 // fmla v17.2d, v22.2d, v20.d[0]
-	WORD $0x4fd412f2 // fmla v18.2d, v23.2d, v20.d[0]
-	WORD $0x4fd41313 // fmla v19.2d, v24.2d, v20.d[0]
-	WORD $0x4e72d574 // fadd v20.2d, v11.2d, v18.2d
-	WORD $0x4e73d5d5 // fadd v21.2d, v14.2d, v19.2d
-	WORD $0x4eead5f6 // fsub v22.2d, v15.2d, v10.2d
-	WORD $0x4ef1d617 // fsub v23.2d, v16.2d, v17.2d
-	WORD $0xad015d36 // stp q22, q23, [x9, #32]
-	WORD $0xad035534 // stp q20, q21, [x9, #96]
-	WORD $0x4ef2d56b // fsub v11.2d, v11.2d, v18.2d
-	WORD $0x4ef3d5ce // fsub v14.2d, v14.2d, v19.2d
-	WORD $0x4e6ad5ea // fadd v10.2d, v15.2d, v10.2d
-	WORD $0x4e71d60f // fadd v15.2d, v16.2d, v17.2d
-	WORD $0xad013d0a // stp q10, q15, [x8, #32]
-	WORD $0xad03390b // stp q11, q14, [x8, #96]
+	WORD $0x4fca10ec // fmla v12.2d, v7.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca908d // fmul v13.2d, v4.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce110d // fmla v13.2d, v8.2d, v14.d[0]
+	WORD $0x4fce10aa // fmla v10.2d, v5.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d80052f // str q15, [x9, #16]
+	WORD $0x3d80152e // str q14, [x9, #80]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d80050b // str q11, [x8, #16]
+	WORD $0x3d80150a // str q10, [x8, #80]
 	WORD $0xfd410fea // ldr d10, [sp, #536]
-	WORD $0x4fca1006 // fmla v6.2d, v0.2d, v10.d[0]
-	WORD $0x4fca1027 // fmla v7.2d, v1.2d, v10.d[0]
-	WORD $0x4fca1104 // fmla v4.2d, v8.2d, v10.d[0]
-	WORD $0x4fca1125 // fmla v5.2d, v9.2d, v10.d[0]
+	WORD $0x4fca1009 // fmla v9.2d, v0.2d, v10.d[0]
+	WORD $0x4fca1066 // fmla v6.2d, v3.2d, v10.d[0]
 	WORD $0xfd410be0 // ldr d0, [sp, #528]
-	WORD $0x4fc01046 // fmla v6.2d, v2.2d, v0.d[0]
-	WORD $0x4fc01067 // fmla v7.2d, v3.2d, v0.d[0]
-	WORD $0x4fc01184 // fmla v4.2d, v12.2d, v0.d[0]
-	WORD $0x4fc011a5 // fmla v5.2d, v13.2d, v0.d[0]
-	WORD $0xad4087e0 // ldp q0, q1, [sp, #16]
-	WORD $0xad428fe2 // ldp q2, q3, [sp, #80]
-	WORD $0xfd4117e8 // ldr d8, [sp, #552]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0xfd411be8 // ldr d8, [sp, #560]
-	WORD $0xad44abe9 // ldp q9, q10, [sp, #144]
-	WORD $0xad46b3eb // ldp q11, q12, [sp, #208]
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	WORD $0x4fc81162 // fmla v2.2d, v11.2d, v8.d[0]
-	WORD $0x4fc81183 // fmla v3.2d, v12.2d, v8.d[0]
-	WORD $0x4e62d4c8 // fadd v8.2d, v6.2d, v2.2d
-	WORD $0x4e63d4e9 // fadd v9.2d, v7.2d, v3.2d
-	WORD $0x4ee0d48a // fsub v10.2d, v4.2d, v0.2d
-	WORD $0x4ee1d4ab // fsub v11.2d, v5.2d, v1.2d
-	WORD $0xad012d4a // stp q10, q11, [x10, #32]
-	WORD $0xad032548 // stp q8, q9, [x10, #96]
-	WORD $0x4ee2d4c2 // fsub v2.2d, v6.2d, v2.2d
-	WORD $0x4ee3d4e3 // fsub v3.2d, v7.2d, v3.2d
-	WORD $0x4e60d480 // fadd v0.2d, v4.2d, v0.2d
-	WORD $0x4e61d4a1 // fadd v1.2d, v5.2d, v1.2d
-	WORD $0xad010560 // stp q0, q1, [x11, #32]
-	WORD $0xad030d62 // stp q2, q3, [x11, #96]
+	WORD $0x4fc01049 // fmla v9.2d, v2.2d, v0.d[0]
+	WORD $0x4fc010e6 // fmla v6.2d, v7.2d, v0.d[0]
+	WORD $0xfd4117e0 // ldr d0, [sp, #552]
+	WORD $0x4fc09082 // fmul v2.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0xfd411be1 // ldr d1, [sp, #560]
+	WORD $0x4fc11102 // fmla v2.2d, v8.2d, v1.d[0]
+	WORD $0x4fc110a0 // fmla v0.2d, v5.2d, v1.d[0]
+	WORD $0x4e60d521 // fadd v1.2d, v9.2d, v0.2d
+	WORD $0x4ee2d4c3 // fsub v3.2d, v6.2d, v2.2d
+	WORD $0x3d800543 // str q3, [x10, #16]
+	WORD $0x3d801541 // str q1, [x10, #80]
+	WORD $0x4ee0d520 // fsub v0.2d, v9.2d, v0.2d
+	WORD $0x4e62d4c1 // fadd v1.2d, v6.2d, v2.2d
+	WORD $0x3d800561 // str q1, [x11, #16]
+	WORD $0x3d801560 // str q0, [x11, #80]
+	WORD $0x3dc00920 // ldr q0, [x9, #32]
+	WORD $0x3dc01921 // ldr q1, [x9, #96]
+	WORD $0xfd4000c2 // ldr d2, [x6, #0]
+	WORD $0xfd4004c3 // ldr d3, [x6, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00900 // ldr q0, [x8, #32]
+	WORD $0x3dc01902 // ldr q2, [x8, #96]
+	WORD $0xfd4018c3 // ldr d3, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00942 // ldr q2, [x10, #32]
+	WORD $0x3dc01945 // ldr q5, [x10, #96]
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75048 // fmls v8.2d, v2.2d, v7.d[0]
+	WORD $0x4fc61045 // fmla v5.2d, v2.2d, v6.d[0]
+	WORD $0x3dc00962 // ldr q2, [x11, #32]
+	WORD $0x3dc01966 // ldr q6, [x11, #96]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
+	WORD $0x4fc71046 // fmla v6.2d, v2.2d, v7.d[0]
+	WORD $0x4e6ad502 // fadd v2.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00806 // ldr q6, [x0, #32]
+	WORD $0x3dc01809 // ldr q9, [x0, #96]
+	WORD $0x4e62d40a // fadd v10.2d, v0.2d, v2.2d
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d80080b // str q11, [x0, #32]
+	WORD $0x3d80180a // str q10, [x0, #96]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
+	WORD $0x4fca100b // fmla v11.2d, v0.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca106c // fmla v12.2d, v3.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca104b // fmla v11.2d, v2.2d, v10.d[0]
+	WORD $0x4fca10ec // fmla v12.2d, v7.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca908d // fmul v13.2d, v4.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce110d // fmla v13.2d, v8.2d, v14.d[0]
+	WORD $0x4fce10aa // fmla v10.2d, v5.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d80092f // str q15, [x9, #32]
+	WORD $0x3d80192e // str q14, [x9, #96]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d80090b // str q11, [x8, #32]
+	WORD $0x3d80190a // str q10, [x8, #96]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1009 // fmla v9.2d, v0.2d, v10.d[0]
+	WORD $0x4fca1066 // fmla v6.2d, v3.2d, v10.d[0]
+	WORD $0xfd410be0 // ldr d0, [sp, #528]
+	WORD $0x4fc01049 // fmla v9.2d, v2.2d, v0.d[0]
+	WORD $0x4fc010e6 // fmla v6.2d, v7.2d, v0.d[0]
+	WORD $0xfd4117e0 // ldr d0, [sp, #552]
+	WORD $0x4fc09082 // fmul v2.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0xfd411be1 // ldr d1, [sp, #560]
+	WORD $0x4fc11102 // fmla v2.2d, v8.2d, v1.d[0]
+	WORD $0x4fc110a0 // fmla v0.2d, v5.2d, v1.d[0]
+	WORD $0x4e60d521 // fadd v1.2d, v9.2d, v0.2d
+	WORD $0x4ee2d4c3 // fsub v3.2d, v6.2d, v2.2d
+	WORD $0x3d800943 // str q3, [x10, #32]
+	WORD $0x3d801941 // str q1, [x10, #96]
+	WORD $0x4ee0d520 // fsub v0.2d, v9.2d, v0.2d
+	WORD $0x4e62d4c1 // fadd v1.2d, v6.2d, v2.2d
+	WORD $0x3d800961 // str q1, [x11, #32]
+	WORD $0x3d801960 // str q0, [x11, #96]
+	WORD $0x3dc00d20 // ldr q0, [x9, #48]
+	WORD $0x3dc01d21 // ldr q1, [x9, #112]
+	WORD $0xfd4000c2 // ldr d2, [x6, #0]
+	WORD $0xfd4004c3 // ldr d3, [x6, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00d00 // ldr q0, [x8, #48]
+	WORD $0x3dc01d02 // ldr q2, [x8, #112]
+	WORD $0xfd4018c3 // ldr d3, [x6, #48]
+	WORD $0xfd401cc5 // ldr d5, [x6, #56]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00d42 // ldr q2, [x10, #48]
+	WORD $0x3dc01d45 // ldr q5, [x10, #112]
+	WORD $0xfd4008c6 // ldr d6, [x6, #16]
+	WORD $0xfd400cc7 // ldr d7, [x6, #24]
+	WORD $0x4fc690a8 // fmul v8.2d, v5.2d, v6.d[0]
+	WORD $0x4fc790a5 // fmul v5.2d, v5.2d, v7.d[0]
+	WORD $0x4fc75048 // fmls v8.2d, v2.2d, v7.d[0]
+	WORD $0x4fc61045 // fmla v5.2d, v2.2d, v6.d[0]
+	WORD $0x3dc00d62 // ldr q2, [x11, #48]
+	WORD $0x3dc01d66 // ldr q6, [x11, #112]
+	WORD $0xfd4010c7 // ldr d7, [x6, #32]
+	WORD $0xfd4014c9 // ldr d9, [x6, #40]
+	WORD $0x4fc790ca // fmul v10.2d, v6.2d, v7.d[0]
+	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
+	WORD $0x4fc9504a // fmls v10.2d, v2.2d, v9.d[0]
+	WORD $0x4fc71046 // fmla v6.2d, v2.2d, v7.d[0]
+	WORD $0x4e6ad502 // fadd v2.2d, v8.2d, v10.2d
+	WORD $0x4e66d4a7 // fadd v7.2d, v5.2d, v6.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4ee6d4a5 // fsub v5.2d, v5.2d, v6.2d
+	WORD $0x3dc00c06 // ldr q6, [x0, #48]
+	WORD $0x3dc01c09 // ldr q9, [x0, #112]
+	WORD $0x4e62d40a // fadd v10.2d, v0.2d, v2.2d
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4e6ad52a // fadd v10.2d, v9.2d, v10.2d
+	WORD $0x4e6bd4cb // fadd v11.2d, v6.2d, v11.2d
+	WORD $0x3d800c0b // str q11, [x0, #48]
+	WORD $0x3d801c0a // str q10, [x0, #112]
+	WORD $0xfd410bea // ldr d10, [sp, #528]
+	WORD $0x4ea91d2b // mov v11.16b, v9.16b
+	WORD $0x4fca100b // fmla v11.2d, v0.2d, v10.d[0]
+	WORD $0x4ea61ccc // mov v12.16b, v6.16b
+	WORD $0x4fca106c // fmla v12.2d, v3.2d, v10.d[0]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca104b // fmla v11.2d, v2.2d, v10.d[0]
+	WORD $0x4fca10ec // fmla v12.2d, v7.2d, v10.d[0]
+	WORD $0xfd4113ea // ldr d10, [sp, #544]
+	WORD $0x4fca908d // fmul v13.2d, v4.2d, v10.d[0]
+	WORD $0x4fca902a // fmul v10.2d, v1.2d, v10.d[0]
+	WORD $0xfd4117ee // ldr d14, [sp, #552]
+	WORD $0x4fce110d // fmla v13.2d, v8.2d, v14.d[0]
+	WORD $0x4fce10aa // fmla v10.2d, v5.2d, v14.d[0]
+	WORD $0x4e6ad56e // fadd v14.2d, v11.2d, v10.2d
+	WORD $0x4eedd58f // fsub v15.2d, v12.2d, v13.2d
+	WORD $0x3d800d2f // str q15, [x9, #48]
+	WORD $0x3d801d2e // str q14, [x9, #112]
+	WORD $0x4eead56a // fsub v10.2d, v11.2d, v10.2d
+	WORD $0x4e6dd58b // fadd v11.2d, v12.2d, v13.2d
+	WORD $0x3d800d0b // str q11, [x8, #48]
+	WORD $0x3d801d0a // str q10, [x8, #112]
+	WORD $0xfd410fea // ldr d10, [sp, #536]
+	WORD $0x4fca1009 // fmla v9.2d, v0.2d, v10.d[0]
+	WORD $0x4fca1066 // fmla v6.2d, v3.2d, v10.d[0]
+	WORD $0xfd410be0 // ldr d0, [sp, #528]
+	WORD $0x4fc01049 // fmla v9.2d, v2.2d, v0.d[0]
+	WORD $0x4fc010e6 // fmla v6.2d, v7.2d, v0.d[0]
+	WORD $0xfd4117e0 // ldr d0, [sp, #552]
+	WORD $0x4fc09082 // fmul v2.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0xfd411be1 // ldr d1, [sp, #560]
+	WORD $0x4fc11102 // fmla v2.2d, v8.2d, v1.d[0]
+	WORD $0x4fc110a0 // fmla v0.2d, v5.2d, v1.d[0]
+	WORD $0x4e60d521 // fadd v1.2d, v9.2d, v0.2d
+	WORD $0x4ee2d4c3 // fsub v3.2d, v6.2d, v2.2d
+	WORD $0x3d800d43 // str q3, [x10, #48]
+	WORD $0x3d801d41 // str q1, [x10, #112]
+	WORD $0x4ee0d520 // fsub v0.2d, v9.2d, v0.2d
+	WORD $0x4e62d4c1 // fadd v1.2d, v6.2d, v2.2d
+	WORD $0x3d800d61 // str q1, [x11, #48]
+	WORD $0x3d801d60 // str q0, [x11, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910100c6 // add x6, x6, #64
 	WORD $0xf10004e7 // subs x7, x7, #1
@@ -8474,92 +9602,120 @@ other45:
 	B test52
 
 group51:
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad400480 // ldp q0, q1, [x4, #0]
-	WORD $0xad420c82 // ldp q2, q3, [x4, #64]
+	WORD $0x3dc01081 // ldr q1, [x4, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
-	WORD $0x4e69d4ad // fadd v13.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4ce // fadd v14.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4ef // fadd v15.2d, v7.2d, v11.2d
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4e62d488 // fadd v8.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a9 // fadd v9.2d, v5.2d, v3.2d
-	WORD $0x4ee0d4ca // fsub v10.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4eb // fsub v11.2d, v7.2d, v1.2d
-	WORD $0xad002488 // stp q8, q9, [x4, #0]
-	WORD $0xad022c8a // stp q10, q11, [x4, #64]
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0xad410480 // ldp q0, q1, [x4, #32]
-	WORD $0xad430c82 // ldp q2, q3, [x4, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
-	WORD $0x4e69d4ad // fadd v13.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4ce // fadd v14.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4ef // fadd v15.2d, v7.2d, v11.2d
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4e62d488 // fadd v8.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a9 // fadd v9.2d, v5.2d, v3.2d
-	WORD $0x4ee0d4ca // fsub v10.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4eb // fsub v11.2d, v7.2d, v1.2d
-	WORD $0xad012488 // stp q8, q9, [x4, #32]
-	WORD $0xad032c8a // stp q10, q11, [x4, #96]
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0x3ca26804 // str q4, [x0, x2]
+	WORD $0x3d801085 // str q5, [x4, #64]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0x3d8000a1 // str q1, [x5, #0]
+	WORD $0x3d8010a0 // str q0, [x5, #64]
+	WORD $0x3dc00480 // ldr q0, [x4, #16]
+	WORD $0x3dc01481 // ldr q1, [x4, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0x3d800484 // str q4, [x4, #16]
+	WORD $0x3d801485 // str q5, [x4, #80]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0x3d8004a1 // str q1, [x5, #16]
+	WORD $0x3d8014a0 // str q0, [x5, #80]
+	WORD $0x3dc00880 // ldr q0, [x4, #32]
+	WORD $0x3dc01881 // ldr q1, [x4, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0x3d800884 // str q4, [x4, #32]
+	WORD $0x3d801885 // str q5, [x4, #96]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0x3d8008a1 // str q1, [x5, #32]
+	WORD $0x3d8018a0 // str q0, [x5, #96]
+	WORD $0x3dc00c80 // ldr q0, [x4, #48]
+	WORD $0x3dc01c81 // ldr q1, [x4, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0x3d800c84 // str q4, [x4, #48]
+	WORD $0x3d801c85 // str q5, [x4, #112]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0x3d800ca1 // str q1, [x5, #48]
+	WORD $0x3d801ca0 // str q0, [x5, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -8597,132 +9753,168 @@ group54:
 	BLE done57
 
 repeat56:
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
+	WORD $0x3dc010e1 // ldr q1, [x7, #64]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad401504 // ldp q4, q5, [x8, #0]
-	WORD $0xad421d06 // ldp q6, q7, [x8, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
-	WORD $0x4e69d4ad // fadd v13.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4ce // fadd v14.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4ef // fadd v15.2d, v7.2d, v11.2d
-	WORD $0xad00340c // stp q12, q13, [x0, #0]
-	WORD $0xad023c0e // stp q14, q15, [x0, #64]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4e62d488 // fadd v8.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a9 // fadd v9.2d, v5.2d, v3.2d
-	WORD $0x4ee0d4ca // fsub v10.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4eb // fsub v11.2d, v7.2d, v1.2d
-	WORD $0xfd4000ac // ldr d12, [x5, #0]
-	WORD $0xfd4004ad // ldr d13, [x5, #8]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad003cee // stp q14, q15, [x7, #0]
-	WORD $0xad0224e8 // stp q8, q9, [x7, #64]
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0xfd4008a4 // ldr d4, [x5, #16]
-	WORD $0xfd400ca5 // ldr d5, [x5, #24]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
-	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
-	WORD $0xad001d06 // stp q6, q7, [x8, #0]
-	WORD $0xad020d02 // stp q2, q3, [x8, #64]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xad411504 // ldp q4, q5, [x8, #32]
-	WORD $0xad431d06 // ldp q6, q7, [x8, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
-	WORD $0x4e69d4ad // fadd v13.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4ce // fadd v14.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4ef // fadd v15.2d, v7.2d, v11.2d
-	WORD $0xad01340c // stp q12, q13, [x0, #32]
-	WORD $0xad033c0e // stp q14, q15, [x0, #96]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1146 // fmla v6.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1167 // fmla v7.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4e62d488 // fadd v8.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a9 // fadd v9.2d, v5.2d, v3.2d
-	WORD $0x4ee0d4ca // fsub v10.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4eb // fsub v11.2d, v7.2d, v1.2d
-	WORD $0xfd4000ac // ldr d12, [x5, #0]
-	WORD $0xfd4004ad // ldr d13, [x5, #8]
-	WORD $0x4fcc910e // fmul v14.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc912f // fmul v15.2d, v9.2d, v12.d[0]
-	WORD $0x4fcd9108 // fmul v8.2d, v8.2d, v13.d[0]
-	WORD $0x4fcd9129 // fmul v9.2d, v9.2d, v13.d[0]
-	WORD $0x4fcd514e // fmls v14.2d, v10.2d, v13.d[0]
-	WORD $0x4fcd516f // fmls v15.2d, v11.2d, v13.d[0]
-	WORD $0x4fcc1148 // fmla v8.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1169 // fmla v9.2d, v11.2d, v12.d[0]
-	WORD $0xad013cee // stp q14, q15, [x7, #32]
-	WORD $0xad0324e8 // stp q8, q9, [x7, #96]
-	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
-	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
-	WORD $0xfd4008a4 // ldr d4, [x5, #16]
-	WORD $0xfd400ca5 // ldr d5, [x5, #24]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
-	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
-	WORD $0xad011d06 // stp q6, q7, [x8, #32]
-	WORD $0xad030d02 // stp q2, q3, [x8, #96]
+	WORD $0x3dc00102 // ldr q2, [x8, #0]
+	WORD $0x3dc01103 // ldr q3, [x8, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800006 // str q6, [x0, #0]
+	WORD $0x3d801007 // str q7, [x0, #64]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0xfd4000a6 // ldr d6, [x5, #0]
+	WORD $0xfd4004a7 // ldr d7, [x5, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3ca36808 // str q8, [x0, x3]
+	WORD $0x3d8010e4 // str q4, [x7, #64]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0xfd4008a2 // ldr d2, [x5, #16]
+	WORD $0xfd400ca3 // ldr d3, [x5, #24]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800104 // str q4, [x8, #0]
+	WORD $0x3d801101 // str q1, [x8, #64]
+	WORD $0x3dc004e0 // ldr q0, [x7, #16]
+	WORD $0x3dc014e1 // ldr q1, [x7, #80]
+	WORD $0x3dc00502 // ldr q2, [x8, #16]
+	WORD $0x3dc01503 // ldr q3, [x8, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800406 // str q6, [x0, #16]
+	WORD $0x3d801407 // str q7, [x0, #80]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0xfd4000a6 // ldr d6, [x5, #0]
+	WORD $0xfd4004a7 // ldr d7, [x5, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d8004e8 // str q8, [x7, #16]
+	WORD $0x3d8014e4 // str q4, [x7, #80]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0xfd4008a2 // ldr d2, [x5, #16]
+	WORD $0xfd400ca3 // ldr d3, [x5, #24]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800504 // str q4, [x8, #16]
+	WORD $0x3d801501 // str q1, [x8, #80]
+	WORD $0x3dc008e0 // ldr q0, [x7, #32]
+	WORD $0x3dc018e1 // ldr q1, [x7, #96]
+	WORD $0x3dc00902 // ldr q2, [x8, #32]
+	WORD $0x3dc01903 // ldr q3, [x8, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800806 // str q6, [x0, #32]
+	WORD $0x3d801807 // str q7, [x0, #96]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0xfd4000a6 // ldr d6, [x5, #0]
+	WORD $0xfd4004a7 // ldr d7, [x5, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d8008e8 // str q8, [x7, #32]
+	WORD $0x3d8018e4 // str q4, [x7, #96]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0xfd4008a2 // ldr d2, [x5, #16]
+	WORD $0xfd400ca3 // ldr d3, [x5, #24]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800904 // str q4, [x8, #32]
+	WORD $0x3d801901 // str q1, [x8, #96]
+	WORD $0x3dc00ce0 // ldr q0, [x7, #48]
+	WORD $0x3dc01ce1 // ldr q1, [x7, #112]
+	WORD $0x3dc00d02 // ldr q2, [x8, #48]
+	WORD $0x3dc01d03 // ldr q3, [x8, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e64d446 // fadd v6.2d, v2.2d, v4.2d
+	WORD $0x4e65d467 // fadd v7.2d, v3.2d, v5.2d
+	WORD $0x3d800c06 // str q6, [x0, #48]
+	WORD $0x3d801c07 // str q7, [x0, #112]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61082 // fmla v2.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a3 // fmla v3.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4e61d444 // fadd v4.2d, v2.2d, v1.2d
+	WORD $0x4ee0d465 // fsub v5.2d, v3.2d, v0.2d
+	WORD $0xfd4000a6 // ldr d6, [x5, #0]
+	WORD $0xfd4004a7 // ldr d7, [x5, #8]
+	WORD $0x4fc69088 // fmul v8.2d, v4.2d, v6.d[0]
+	WORD $0x4fc79084 // fmul v4.2d, v4.2d, v7.d[0]
+	WORD $0x4fc750a8 // fmls v8.2d, v5.2d, v7.d[0]
+	WORD $0x4fc610a4 // fmla v4.2d, v5.2d, v6.d[0]
+	WORD $0x3d800ce8 // str q8, [x7, #48]
+	WORD $0x3d801ce4 // str q4, [x7, #112]
+	WORD $0x4ee1d441 // fsub v1.2d, v2.2d, v1.2d
+	WORD $0x4e60d460 // fadd v0.2d, v3.2d, v0.2d
+	WORD $0xfd4008a2 // ldr d2, [x5, #16]
+	WORD $0xfd400ca3 // ldr d3, [x5, #24]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3d800d04 // str q4, [x8, #48]
+	WORD $0x3d801d01 // str q1, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910080a5 // add x5, x5, #32
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -8759,92 +9951,120 @@ other53:
 	B test60
 
 group59:
+	WORD $0x3ce26800 // ldr q0, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad400480 // ldp q0, q1, [x4, #0]
-	WORD $0xad420c82 // ldp q2, q3, [x4, #64]
+	WORD $0x3dc01081 // ldr q1, [x4, #64]
 	WORD $0x8b020405 // add x5, x0, x2, lsl #1
-	WORD $0xad4014a4 // ldp q4, q5, [x5, #0]
-	WORD $0xad421ca6 // ldp q6, q7, [x5, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad421c06 // ldp q6, q7, [x0, #64]
-	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
-	WORD $0x4e69d4ed // fadd v13.2d, v7.2d, v9.2d
-	WORD $0x4e6ad48e // fadd v14.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4af // fadd v15.2d, v5.2d, v11.2d
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1106 // fmla v6.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1127 // fmla v7.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e9 // fadd v9.2d, v7.2d, v1.2d
-	WORD $0x4ee2d48a // fsub v10.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4ab // fsub v11.2d, v5.2d, v3.2d
-	WORD $0xad002c8a // stp q10, q11, [x4, #0]
-	WORD $0xad022488 // stp q8, q9, [x4, #64]
-	WORD $0x4ee0d4c0 // fsub v0.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4e62d482 // fadd v2.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
-	WORD $0xad000ca2 // stp q2, q3, [x5, #0]
-	WORD $0xad0204a0 // stp q0, q1, [x5, #64]
-	WORD $0xad410480 // ldp q0, q1, [x4, #32]
-	WORD $0xad430c82 // ldp q2, q3, [x4, #96]
-	WORD $0xad4114a4 // ldp q4, q5, [x5, #32]
-	WORD $0xad431ca6 // ldp q6, q7, [x5, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad431c06 // ldp q6, q7, [x0, #96]
-	WORD $0x4e68d4cc // fadd v12.2d, v6.2d, v8.2d
-	WORD $0x4e69d4ed // fadd v13.2d, v7.2d, v9.2d
-	WORD $0x4e6ad48e // fadd v14.2d, v4.2d, v10.2d
-	WORD $0x4e6bd4af // fadd v15.2d, v5.2d, v11.2d
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc1106 // fmla v6.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1127 // fmla v7.2d, v9.2d, v12.d[0]
-	WORD $0x4fcc1144 // fmla v4.2d, v10.2d, v12.d[0]
-	WORD $0x4fcc1165 // fmla v5.2d, v11.2d, v12.d[0]
-	WORD $0xfd410fe8 // ldr d8, [sp, #536]
-	WORD $0x4fc89042 // fmul v2.2d, v2.2d, v8.d[0]
-	WORD $0x4fc89063 // fmul v3.2d, v3.2d, v8.d[0]
-	WORD $0x4fc89000 // fmul v0.2d, v0.2d, v8.d[0]
-	WORD $0x4fc89021 // fmul v1.2d, v1.2d, v8.d[0]
-	WORD $0x4e60d4c8 // fadd v8.2d, v6.2d, v0.2d
-	WORD $0x4e61d4e9 // fadd v9.2d, v7.2d, v1.2d
-	WORD $0x4ee2d48a // fsub v10.2d, v4.2d, v2.2d
-	WORD $0x4ee3d4ab // fsub v11.2d, v5.2d, v3.2d
-	WORD $0xad012c8a // stp q10, q11, [x4, #32]
-	WORD $0xad032488 // stp q8, q9, [x4, #96]
-	WORD $0x4ee0d4c0 // fsub v0.2d, v6.2d, v0.2d
-	WORD $0x4ee1d4e1 // fsub v1.2d, v7.2d, v1.2d
-	WORD $0x4e62d482 // fadd v2.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a3 // fadd v3.2d, v5.2d, v3.2d
-	WORD $0xad010ca2 // stp q2, q3, [x5, #32]
-	WORD $0xad0304a0 // stp q0, q1, [x5, #96]
+	WORD $0x3dc000a2 // ldr q2, [x5, #0]
+	WORD $0x3dc010a3 // ldr q3, [x5, #64]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01003 // ldr q3, [x0, #64]
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee1d445 // fsub v5.2d, v2.2d, v1.2d
+	WORD $0x3ca26805 // str q5, [x0, x2]
+	WORD $0x3d801084 // str q4, [x4, #64]
+	WORD $0x4ee0d460 // fsub v0.2d, v3.2d, v0.2d
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x3d8000a1 // str q1, [x5, #0]
+	WORD $0x3d8010a0 // str q0, [x5, #64]
+	WORD $0x3dc00480 // ldr q0, [x4, #16]
+	WORD $0x3dc01481 // ldr q1, [x4, #80]
+	WORD $0x3dc004a2 // ldr q2, [x5, #16]
+	WORD $0x3dc014a3 // ldr q3, [x5, #80]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01403 // ldr q3, [x0, #80]
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee1d445 // fsub v5.2d, v2.2d, v1.2d
+	WORD $0x3d800485 // str q5, [x4, #16]
+	WORD $0x3d801484 // str q4, [x4, #80]
+	WORD $0x4ee0d460 // fsub v0.2d, v3.2d, v0.2d
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x3d8004a1 // str q1, [x5, #16]
+	WORD $0x3d8014a0 // str q0, [x5, #80]
+	WORD $0x3dc00880 // ldr q0, [x4, #32]
+	WORD $0x3dc01881 // ldr q1, [x4, #96]
+	WORD $0x3dc008a2 // ldr q2, [x5, #32]
+	WORD $0x3dc018a3 // ldr q3, [x5, #96]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01803 // ldr q3, [x0, #96]
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee1d445 // fsub v5.2d, v2.2d, v1.2d
+	WORD $0x3d800885 // str q5, [x4, #32]
+	WORD $0x3d801884 // str q4, [x4, #96]
+	WORD $0x4ee0d460 // fsub v0.2d, v3.2d, v0.2d
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x3d8008a1 // str q1, [x5, #32]
+	WORD $0x3d8018a0 // str q0, [x5, #96]
+	WORD $0x3dc00c80 // ldr q0, [x4, #48]
+	WORD $0x3dc01c81 // ldr q1, [x4, #112]
+	WORD $0x3dc00ca2 // ldr q2, [x5, #48]
+	WORD $0x3dc01ca3 // ldr q3, [x5, #112]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c03 // ldr q3, [x0, #112]
+	WORD $0x4e64d466 // fadd v6.2d, v3.2d, v4.2d
+	WORD $0x4e65d447 // fadd v7.2d, v2.2d, v5.2d
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61083 // fmla v3.2d, v4.2d, v6.d[0]
+	WORD $0x4fc610a2 // fmla v2.2d, v5.2d, v6.d[0]
+	WORD $0xfd410fe4 // ldr d4, [sp, #536]
+	WORD $0x4fc49021 // fmul v1.2d, v1.2d, v4.d[0]
+	WORD $0x4fc49000 // fmul v0.2d, v0.2d, v4.d[0]
+	WORD $0x4e60d464 // fadd v4.2d, v3.2d, v0.2d
+	WORD $0x4ee1d445 // fsub v5.2d, v2.2d, v1.2d
+	WORD $0x3d800c85 // str q5, [x4, #48]
+	WORD $0x3d801c84 // str q4, [x4, #112]
+	WORD $0x4ee0d460 // fsub v0.2d, v3.2d, v0.2d
+	WORD $0x4e61d441 // fadd v1.2d, v2.2d, v1.2d
+	WORD $0x3d800ca1 // str q1, [x5, #48]
+	WORD $0x3d801ca0 // str q0, [x5, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -8882,132 +10102,168 @@ group62:
 	BLE done65
 
 repeat64:
+	WORD $0x3ce36800 // ldr q0, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4004e0 // ldp q0, q1, [x7, #0]
-	WORD $0xad420ce2 // ldp q2, q3, [x7, #64]
-	WORD $0xfd4000a4 // ldr d4, [x5, #0]
-	WORD $0xfd4004a5 // ldr d5, [x5, #8]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
-	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
+	WORD $0x3dc010e1 // ldr q1, [x7, #64]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
 	WORD $0x8b030408 // add x8, x0, x3, lsl #1
-	WORD $0xad400500 // ldp q0, q1, [x8, #0]
-	WORD $0xad421504 // ldp q4, q5, [x8, #64]
-	WORD $0xfd4008a8 // ldr d8, [x5, #16]
-	WORD $0xfd400ca9 // ldr d9, [x5, #24]
-	WORD $0x4fc8908a // fmul v10.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890ab // fmul v11.2d, v5.2d, v8.d[0]
-	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
-	WORD $0x4fc990a5 // fmul v5.2d, v5.2d, v9.d[0]
-	WORD $0x4fc9500a // fmls v10.2d, v0.2d, v9.d[0]
-	WORD $0x4fc9502b // fmls v11.2d, v1.2d, v9.d[0]
-	WORD $0x4fc81004 // fmla v4.2d, v0.2d, v8.d[0]
-	WORD $0x4fc81025 // fmla v5.2d, v1.2d, v8.d[0]
-	WORD $0x4e6ad4c0 // fadd v0.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4e1 // fadd v1.2d, v7.2d, v11.2d
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad401404 // ldp q4, q5, [x0, #0]
-	WORD $0xad422c0a // ldp q10, q11, [x0, #64]
-	WORD $0x4e60d54c // fadd v12.2d, v10.2d, v0.2d
-	WORD $0x4e61d56d // fadd v13.2d, v11.2d, v1.2d
-	WORD $0x4e68d48e // fadd v14.2d, v4.2d, v8.2d
-	WORD $0x4e69d4af // fadd v15.2d, v5.2d, v9.2d
-	WORD $0xad003c0e // stp q14, q15, [x0, #0]
-	WORD $0xad02340c // stp q12, q13, [x0, #64]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc100a // fmla v10.2d, v0.2d, v12.d[0]
-	WORD $0x4fcc102b // fmla v11.2d, v1.2d, v12.d[0]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
-	WORD $0xfd410fe0 // ldr d0, [sp, #536]
-	WORD $0x4fc090c1 // fmul v1.2d, v6.2d, v0.d[0]
-	WORD $0x4fc090e6 // fmul v6.2d, v7.2d, v0.d[0]
-	WORD $0x4fc09042 // fmul v2.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09060 // fmul v0.2d, v3.2d, v0.d[0]
-	WORD $0x4e62d543 // fadd v3.2d, v10.2d, v2.2d
-	WORD $0x4e60d567 // fadd v7.2d, v11.2d, v0.2d
-	WORD $0x4ee1d488 // fsub v8.2d, v4.2d, v1.2d
-	WORD $0x4ee6d4a9 // fsub v9.2d, v5.2d, v6.2d
-	WORD $0xad0024e8 // stp q8, q9, [x7, #0]
-	WORD $0xad021ce3 // stp q3, q7, [x7, #64]
-	WORD $0x4ee2d542 // fsub v2.2d, v10.2d, v2.2d
-	WORD $0x4ee0d560 // fsub v0.2d, v11.2d, v0.2d
-	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
-	WORD $0x4e66d4a3 // fadd v3.2d, v5.2d, v6.2d
-	WORD $0xad000d01 // stp q1, q3, [x8, #0]
-	WORD $0xad020102 // stp q2, q0, [x8, #64]
-	WORD $0xad4104e0 // ldp q0, q1, [x7, #32]
-	WORD $0xad430ce2 // ldp q2, q3, [x7, #96]
-	WORD $0xfd4000a4 // ldr d4, [x5, #0]
-	WORD $0xfd4004a5 // ldr d5, [x5, #8]
-	WORD $0x4fc49046 // fmul v6.2d, v2.2d, v4.d[0]
-	WORD $0x4fc49067 // fmul v7.2d, v3.2d, v4.d[0]
+	WORD $0x3dc00100 // ldr q0, [x8, #0]
+	WORD $0x3dc01102 // ldr q2, [x8, #64]
+	WORD $0xfd4008a3 // ldr d3, [x5, #16]
+	WORD $0xfd400ca5 // ldr d5, [x5, #24]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
 	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
-	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
 	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
-	WORD $0x4fc55027 // fmls v7.2d, v1.2d, v5.d[0]
-	WORD $0x4fc41002 // fmla v2.2d, v0.2d, v4.d[0]
-	WORD $0x4fc41023 // fmla v3.2d, v1.2d, v4.d[0]
-	WORD $0xad410500 // ldp q0, q1, [x8, #32]
-	WORD $0xad431504 // ldp q4, q5, [x8, #96]
-	WORD $0xfd4008a8 // ldr d8, [x5, #16]
-	WORD $0xfd400ca9 // ldr d9, [x5, #24]
-	WORD $0x4fc8908a // fmul v10.2d, v4.2d, v8.d[0]
-	WORD $0x4fc890ab // fmul v11.2d, v5.2d, v8.d[0]
-	WORD $0x4fc99084 // fmul v4.2d, v4.2d, v9.d[0]
-	WORD $0x4fc990a5 // fmul v5.2d, v5.2d, v9.d[0]
-	WORD $0x4fc9500a // fmls v10.2d, v0.2d, v9.d[0]
-	WORD $0x4fc9502b // fmls v11.2d, v1.2d, v9.d[0]
-	WORD $0x4fc81004 // fmla v4.2d, v0.2d, v8.d[0]
-	WORD $0x4fc81025 // fmla v5.2d, v1.2d, v8.d[0]
-	WORD $0x4e6ad4c0 // fadd v0.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4e1 // fadd v1.2d, v7.2d, v11.2d
-	WORD $0x4e64d448 // fadd v8.2d, v2.2d, v4.2d
-	WORD $0x4e65d469 // fadd v9.2d, v3.2d, v5.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
-	WORD $0x4ee4d442 // fsub v2.2d, v2.2d, v4.2d
-	WORD $0x4ee5d463 // fsub v3.2d, v3.2d, v5.2d
-	WORD $0xad411404 // ldp q4, q5, [x0, #32]
-	WORD $0xad432c0a // ldp q10, q11, [x0, #96]
-	WORD $0x4e60d54c // fadd v12.2d, v10.2d, v0.2d
-	WORD $0x4e61d56d // fadd v13.2d, v11.2d, v1.2d
-	WORD $0x4e68d48e // fadd v14.2d, v4.2d, v8.2d
-	WORD $0x4e69d4af // fadd v15.2d, v5.2d, v9.2d
-	WORD $0xad013c0e // stp q14, q15, [x0, #32]
-	WORD $0xad03340c // stp q12, q13, [x0, #96]
-	WORD $0xfd410bec // ldr d12, [sp, #528]
-	WORD $0x4fcc100a // fmla v10.2d, v0.2d, v12.d[0]
-	WORD $0x4fcc102b // fmla v11.2d, v1.2d, v12.d[0]
-	WORD $0x4fcc1104 // fmla v4.2d, v8.2d, v12.d[0]
-	WORD $0x4fcc1125 // fmla v5.2d, v9.2d, v12.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00002 // ldr q2, [x0, #0]
+	WORD $0x3dc01005 // ldr q5, [x0, #64]
+	WORD $0x4e60d4a6 // fadd v6.2d, v5.2d, v0.2d
+	WORD $0x4e63d447 // fadd v7.2d, v2.2d, v3.2d
+	WORD $0x3d800007 // str q7, [x0, #0]
+	WORD $0x3d801006 // str q6, [x0, #64]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61005 // fmla v5.2d, v0.2d, v6.d[0]
+	WORD $0x4fc61062 // fmla v2.2d, v3.2d, v6.d[0]
 	WORD $0xfd410fe0 // ldr d0, [sp, #536]
-	WORD $0x4fc090c1 // fmul v1.2d, v6.2d, v0.d[0]
-	WORD $0x4fc090e6 // fmul v6.2d, v7.2d, v0.d[0]
-	WORD $0x4fc09042 // fmul v2.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09060 // fmul v0.2d, v3.2d, v0.d[0]
-	WORD $0x4e62d543 // fadd v3.2d, v10.2d, v2.2d
-	WORD $0x4e60d567 // fadd v7.2d, v11.2d, v0.2d
-	WORD $0x4ee1d488 // fsub v8.2d, v4.2d, v1.2d
-	WORD $0x4ee6d4a9 // fsub v9.2d, v5.2d, v6.2d
-	WORD $0xad0124e8 // stp q8, q9, [x7, #32]
-	WORD $0xad031ce3 // stp q3, q7, [x7, #96]
-	WORD $0x4ee2d542 // fsub v2.2d, v10.2d, v2.2d
-	WORD $0x4ee0d560 // fsub v0.2d, v11.2d, v0.2d
-	WORD $0x4e61d481 // fadd v1.2d, v4.2d, v1.2d
-	WORD $0x4e66d4a3 // fadd v3.2d, v5.2d, v6.2d
-	WORD $0xad010d01 // stp q1, q3, [x8, #32]
-	WORD $0xad030102 // stp q2, q0, [x8, #96]
+	WORD $0x4fc09083 // fmul v3.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0x4e60d4a1 // fadd v1.2d, v5.2d, v0.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x3ca36804 // str q4, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	WORD $0x3d800101 // str q1, [x8, #0]
+	WORD $0x3d801100 // str q0, [x8, #64]
+	WORD $0x3dc004e0 // ldr q0, [x7, #16]
+	WORD $0x3dc014e1 // ldr q1, [x7, #80]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00500 // ldr q0, [x8, #16]
+	WORD $0x3dc01502 // ldr q2, [x8, #80]
+	WORD $0xfd4008a3 // ldr d3, [x5, #16]
+	WORD $0xfd400ca5 // ldr d5, [x5, #24]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00402 // ldr q2, [x0, #16]
+	WORD $0x3dc01405 // ldr q5, [x0, #80]
+	WORD $0x4e60d4a6 // fadd v6.2d, v5.2d, v0.2d
+	WORD $0x4e63d447 // fadd v7.2d, v2.2d, v3.2d
+	WORD $0x3d800407 // str q7, [x0, #16]
+	WORD $0x3d801406 // str q6, [x0, #80]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61005 // fmla v5.2d, v0.2d, v6.d[0]
+	WORD $0x4fc61062 // fmla v2.2d, v3.2d, v6.d[0]
+	WORD $0xfd410fe0 // ldr d0, [sp, #536]
+	WORD $0x4fc09083 // fmul v3.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0x4e60d4a1 // fadd v1.2d, v5.2d, v0.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	WORD $0x3d800501 // str q1, [x8, #16]
+	WORD $0x3d801500 // str q0, [x8, #80]
+	WORD $0x3dc008e0 // ldr q0, [x7, #32]
+	WORD $0x3dc018e1 // ldr q1, [x7, #96]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00900 // ldr q0, [x8, #32]
+	WORD $0x3dc01902 // ldr q2, [x8, #96]
+	WORD $0xfd4008a3 // ldr d3, [x5, #16]
+	WORD $0xfd400ca5 // ldr d5, [x5, #24]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00802 // ldr q2, [x0, #32]
+	WORD $0x3dc01805 // ldr q5, [x0, #96]
+	WORD $0x4e60d4a6 // fadd v6.2d, v5.2d, v0.2d
+	WORD $0x4e63d447 // fadd v7.2d, v2.2d, v3.2d
+	WORD $0x3d800807 // str q7, [x0, #32]
+	WORD $0x3d801806 // str q6, [x0, #96]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61005 // fmla v5.2d, v0.2d, v6.d[0]
+	WORD $0x4fc61062 // fmla v2.2d, v3.2d, v6.d[0]
+	WORD $0xfd410fe0 // ldr d0, [sp, #536]
+	WORD $0x4fc09083 // fmul v3.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0x4e60d4a1 // fadd v1.2d, v5.2d, v0.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	WORD $0x3d800901 // str q1, [x8, #32]
+	WORD $0x3d801900 // str q0, [x8, #96]
+	WORD $0x3dc00ce0 // ldr q0, [x7, #48]
+	WORD $0x3dc01ce1 // ldr q1, [x7, #112]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29024 // fmul v4.2d, v1.2d, v2.d[0]
+	WORD $0x4fc39021 // fmul v1.2d, v1.2d, v3.d[0]
+	WORD $0x4fc35004 // fmls v4.2d, v0.2d, v3.d[0]
+	WORD $0x4fc21001 // fmla v1.2d, v0.2d, v2.d[0]
+	WORD $0x3dc00d00 // ldr q0, [x8, #48]
+	WORD $0x3dc01d02 // ldr q2, [x8, #112]
+	WORD $0xfd4008a3 // ldr d3, [x5, #16]
+	WORD $0xfd400ca5 // ldr d5, [x5, #24]
+	WORD $0x4fc39046 // fmul v6.2d, v2.2d, v3.d[0]
+	WORD $0x4fc59042 // fmul v2.2d, v2.2d, v5.d[0]
+	WORD $0x4fc55006 // fmls v6.2d, v0.2d, v5.d[0]
+	WORD $0x4fc31002 // fmla v2.2d, v0.2d, v3.d[0]
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e62d423 // fadd v3.2d, v1.2d, v2.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee2d421 // fsub v1.2d, v1.2d, v2.2d
+	WORD $0x3dc00c02 // ldr q2, [x0, #48]
+	WORD $0x3dc01c05 // ldr q5, [x0, #112]
+	WORD $0x4e60d4a6 // fadd v6.2d, v5.2d, v0.2d
+	WORD $0x4e63d447 // fadd v7.2d, v2.2d, v3.2d
+	WORD $0x3d800c07 // str q7, [x0, #48]
+	WORD $0x3d801c06 // str q6, [x0, #112]
+	WORD $0xfd410be6 // ldr d6, [sp, #528]
+	WORD $0x4fc61005 // fmla v5.2d, v0.2d, v6.d[0]
+	WORD $0x4fc61062 // fmla v2.2d, v3.2d, v6.d[0]
+	WORD $0xfd410fe0 // ldr d0, [sp, #536]
+	WORD $0x4fc09083 // fmul v3.2d, v4.2d, v0.d[0]
+	WORD $0x4fc09020 // fmul v0.2d, v1.2d, v0.d[0]
+	WORD $0x4e60d4a1 // fadd v1.2d, v5.2d, v0.2d
+	WORD $0x4ee3d444 // fsub v4.2d, v2.2d, v3.2d
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
+	WORD $0x4ee0d4a0 // fsub v0.2d, v5.2d, v0.2d
+	WORD $0x4e63d441 // fadd v1.2d, v2.2d, v3.2d
+	WORD $0x3d800d01 // str q1, [x8, #48]
+	WORD $0x3d801d00 // str q0, [x8, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910080a5 // add x5, x5, #32
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -9033,39 +10289,55 @@ other61:
 	B test68
 
 group67:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad401484 // ldp q4, q5, [x4, #0]
-	WORD $0xad421c86 // ldp q6, q7, [x4, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
-	WORD $0xad000480 // stp q0, q1, [x4, #0]
-	WORD $0xad020c82 // stp q2, q3, [x4, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411484 // ldp q4, q5, [x4, #32]
-	WORD $0xad431c86 // ldp q6, q7, [x4, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
-	WORD $0xad010480 // stp q0, q1, [x4, #32]
-	WORD $0xad030c82 // stp q2, q3, [x4, #96]
+	WORD $0x3dc01083 // ldr q3, [x4, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801005 // str q5, [x0, #64]
+	WORD $0x3ca26800 // str q0, [x0, x2]
+	WORD $0x3d801081 // str q1, [x4, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00482 // ldr q2, [x4, #16]
+	WORD $0x3dc01483 // ldr q3, [x4, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801405 // str q5, [x0, #80]
+	WORD $0x3d800480 // str q0, [x4, #16]
+	WORD $0x3d801481 // str q1, [x4, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00882 // ldr q2, [x4, #32]
+	WORD $0x3dc01883 // ldr q3, [x4, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801805 // str q5, [x0, #96]
+	WORD $0x3d800880 // str q0, [x4, #32]
+	WORD $0x3d801881 // str q1, [x4, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00c82 // ldr q2, [x4, #48]
+	WORD $0x3dc01c83 // ldr q3, [x4, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c05 // str q5, [x0, #112]
+	WORD $0x3d800c80 // str q0, [x4, #48]
+	WORD $0x3d801c81 // str q1, [x4, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -9092,59 +10364,79 @@ group70:
 	BLE done73
 
 repeat72:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad022c0a // stp q10, q11, [x0, #64]
-	WORD $0xfd4000a4 // ldr d4, [x5, #0]
-	WORD $0xfd4004a5 // ldr d5, [x5, #8]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad001ce6 // stp q6, q7, [x7, #0]
-	WORD $0xad0204e0 // stp q0, q1, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad032c0a // stp q10, q11, [x0, #96]
-	WORD $0xfd4000a4 // ldr d4, [x5, #0]
-	WORD $0xfd4004a5 // ldr d5, [x5, #8]
-	WORD $0x4fc49006 // fmul v6.2d, v0.2d, v4.d[0]
-	WORD $0x4fc49027 // fmul v7.2d, v1.2d, v4.d[0]
-	WORD $0x4fc59000 // fmul v0.2d, v0.2d, v5.d[0]
-	WORD $0x4fc59021 // fmul v1.2d, v1.2d, v5.d[0]
-	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
-	WORD $0x4fc55067 // fmls v7.2d, v3.2d, v5.d[0]
-	WORD $0x4fc41040 // fmla v0.2d, v2.2d, v4.d[0]
-	WORD $0x4fc41061 // fmla v1.2d, v3.2d, v4.d[0]
-	WORD $0xad011ce6 // stp q6, q7, [x7, #32]
-	WORD $0xad0304e0 // stp q0, q1, [x7, #96]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801005 // str q5, [x0, #64]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3ca36804 // str q4, [x0, x3]
+	WORD $0x3d8010e0 // str q0, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801405 // str q5, [x0, #80]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d8004e4 // str q4, [x7, #16]
+	WORD $0x3d8014e0 // str q0, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801805 // str q5, [x0, #96]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d8008e4 // str q4, [x7, #32]
+	WORD $0x3d8018e0 // str q0, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c05 // str q5, [x0, #112]
+	WORD $0xfd4000a2 // ldr d2, [x5, #0]
+	WORD $0xfd4004a3 // ldr d3, [x5, #8]
+	WORD $0x4fc29004 // fmul v4.2d, v0.2d, v2.d[0]
+	WORD $0x4fc39000 // fmul v0.2d, v0.2d, v3.d[0]
+	WORD $0x4fc35024 // fmls v4.2d, v1.2d, v3.d[0]
+	WORD $0x4fc21020 // fmla v0.2d, v1.2d, v2.d[0]
+	WORD $0x3d800ce4 // str q4, [x7, #48]
+	WORD $0x3d801ce0 // str q0, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910040a5 // add x5, x5, #16
 	WORD $0xf10004c6 // subs x6, x6, #1
@@ -9170,39 +10462,55 @@ other69:
 	B test76
 
 group75:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce26802 // ldr q2, [x0, x2]
 	WORD $0x8b020004 // add x4, x0, x2, lsl #0
-	WORD $0xad401484 // ldp q4, q5, [x4, #0]
-	WORD $0xad421c86 // ldp q6, q7, [x4, #64]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad002c0a // stp q10, q11, [x0, #0]
-	WORD $0xad022408 // stp q8, q9, [x0, #64]
-	WORD $0xad000480 // stp q0, q1, [x4, #0]
-	WORD $0xad020c82 // stp q2, q3, [x4, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad411484 // ldp q4, q5, [x4, #32]
-	WORD $0xad431c86 // ldp q6, q7, [x4, #96]
-	WORD $0x4e66d448 // fadd v8.2d, v2.2d, v6.2d
-	WORD $0x4e67d469 // fadd v9.2d, v3.2d, v7.2d
-	WORD $0x4e64d40a // fadd v10.2d, v0.2d, v4.2d
-	WORD $0x4e65d42b // fadd v11.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0xad012c0a // stp q10, q11, [x0, #32]
-	WORD $0xad032408 // stp q8, q9, [x0, #96]
-	WORD $0xad010480 // stp q0, q1, [x4, #32]
-	WORD $0xad030c82 // stp q2, q3, [x4, #96]
+	WORD $0x3dc01083 // ldr q3, [x4, #64]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3d800005 // str q5, [x0, #0]
+	WORD $0x3d801004 // str q4, [x0, #64]
+	WORD $0x3ca26800 // str q0, [x0, x2]
+	WORD $0x3d801081 // str q1, [x4, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc00482 // ldr q2, [x4, #16]
+	WORD $0x3dc01483 // ldr q3, [x4, #80]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3d800405 // str q5, [x0, #16]
+	WORD $0x3d801404 // str q4, [x0, #80]
+	WORD $0x3d800480 // str q0, [x4, #16]
+	WORD $0x3d801481 // str q1, [x4, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc00882 // ldr q2, [x4, #32]
+	WORD $0x3dc01883 // ldr q3, [x4, #96]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3d800805 // str q5, [x0, #32]
+	WORD $0x3d801804 // str q4, [x0, #96]
+	WORD $0x3d800880 // str q0, [x4, #32]
+	WORD $0x3d801881 // str q1, [x4, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00c82 // ldr q2, [x4, #48]
+	WORD $0x3dc01c83 // ldr q3, [x4, #112]
+	WORD $0x4e63d424 // fadd v4.2d, v1.2d, v3.2d
+	WORD $0x4e62d405 // fadd v5.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x3d800c05 // str q5, [x0, #48]
+	WORD $0x3d801c04 // str q4, [x0, #112]
+	WORD $0x3d800c80 // str q0, [x4, #48]
+	WORD $0x3d801c81 // str q1, [x4, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x8b030000 // add x0, x0, x3
 
@@ -9229,59 +10537,79 @@ group78:
 	BLE done81
 
 repeat80:
-	WORD $0xad400400 // ldp q0, q1, [x0, #0]
-	WORD $0xad420c02 // ldp q2, q3, [x0, #64]
+	WORD $0x3dc00000 // ldr q0, [x0, #0]
+	WORD $0x3dc01001 // ldr q1, [x0, #64]
+	WORD $0x3ce36802 // ldr q2, [x0, x3]
 	WORD $0x8b030007 // add x7, x0, x3, lsl #0
-	WORD $0xad4014e4 // ldp q4, q5, [x7, #0]
-	WORD $0xad421ce6 // ldp q6, q7, [x7, #64]
-	WORD $0xfd4000a8 // ldr d8, [x5, #0]
-	WORD $0xfd4004a9 // ldr d9, [x5, #8]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
-	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0xad002408 // stp q8, q9, [x0, #0]
-	WORD $0xad021404 // stp q4, q5, [x0, #64]
-	WORD $0xad0004e0 // stp q0, q1, [x7, #0]
-	WORD $0xad020ce2 // stp q2, q3, [x7, #64]
-	WORD $0xad410400 // ldp q0, q1, [x0, #32]
-	WORD $0xad430c02 // ldp q2, q3, [x0, #96]
-	WORD $0xad4114e4 // ldp q4, q5, [x7, #32]
-	WORD $0xad431ce6 // ldp q6, q7, [x7, #96]
-	WORD $0xfd4000a8 // ldr d8, [x5, #0]
-	WORD $0xfd4004a9 // ldr d9, [x5, #8]
-	WORD $0x4fc890ca // fmul v10.2d, v6.2d, v8.d[0]
-	WORD $0x4fc890eb // fmul v11.2d, v7.2d, v8.d[0]
-	WORD $0x4fc990c6 // fmul v6.2d, v6.2d, v9.d[0]
-	WORD $0x4fc990e7 // fmul v7.2d, v7.2d, v9.d[0]
-	WORD $0x4fc9508a // fmls v10.2d, v4.2d, v9.d[0]
-	WORD $0x4fc950ab // fmls v11.2d, v5.2d, v9.d[0]
-	WORD $0x4fc81086 // fmla v6.2d, v4.2d, v8.d[0]
-	WORD $0x4fc810a7 // fmla v7.2d, v5.2d, v8.d[0]
-	WORD $0x4e6ad444 // fadd v4.2d, v2.2d, v10.2d
-	WORD $0x4e6bd465 // fadd v5.2d, v3.2d, v11.2d
-	WORD $0x4e66d408 // fadd v8.2d, v0.2d, v6.2d
-	WORD $0x4e67d429 // fadd v9.2d, v1.2d, v7.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4ee6d400 // fsub v0.2d, v0.2d, v6.2d
-	WORD $0x4ee7d421 // fsub v1.2d, v1.2d, v7.2d
-	WORD $0xad012408 // stp q8, q9, [x0, #32]
-	WORD $0xad031404 // stp q4, q5, [x0, #96]
-	WORD $0xad0104e0 // stp q0, q1, [x7, #32]
-	WORD $0xad030ce2 // stp q2, q3, [x7, #96]
+	WORD $0x3dc010e3 // ldr q3, [x7, #64]
+	WORD $0xfd4000a4 // ldr d4, [x5, #0]
+	WORD $0xfd4004a5 // ldr d5, [x5, #8]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3d800004 // str q4, [x0, #0]
+	WORD $0x3d801002 // str q2, [x0, #64]
+	WORD $0x3ca36800 // str q0, [x0, x3]
+	WORD $0x3d8010e1 // str q1, [x7, #64]
+	WORD $0x3dc00400 // ldr q0, [x0, #16]
+	WORD $0x3dc01401 // ldr q1, [x0, #80]
+	WORD $0x3dc004e2 // ldr q2, [x7, #16]
+	WORD $0x3dc014e3 // ldr q3, [x7, #80]
+	WORD $0xfd4000a4 // ldr d4, [x5, #0]
+	WORD $0xfd4004a5 // ldr d5, [x5, #8]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3d800404 // str q4, [x0, #16]
+	WORD $0x3d801402 // str q2, [x0, #80]
+	WORD $0x3d8004e0 // str q0, [x7, #16]
+	WORD $0x3d8014e1 // str q1, [x7, #80]
+	WORD $0x3dc00800 // ldr q0, [x0, #32]
+	WORD $0x3dc01801 // ldr q1, [x0, #96]
+	WORD $0x3dc008e2 // ldr q2, [x7, #32]
+	WORD $0x3dc018e3 // ldr q3, [x7, #96]
+	WORD $0xfd4000a4 // ldr d4, [x5, #0]
+	WORD $0xfd4004a5 // ldr d5, [x5, #8]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3d800804 // str q4, [x0, #32]
+	WORD $0x3d801802 // str q2, [x0, #96]
+	WORD $0x3d8008e0 // str q0, [x7, #32]
+	WORD $0x3d8018e1 // str q1, [x7, #96]
+	WORD $0x3dc00c00 // ldr q0, [x0, #48]
+	WORD $0x3dc01c01 // ldr q1, [x0, #112]
+	WORD $0x3dc00ce2 // ldr q2, [x7, #48]
+	WORD $0x3dc01ce3 // ldr q3, [x7, #112]
+	WORD $0xfd4000a4 // ldr d4, [x5, #0]
+	WORD $0xfd4004a5 // ldr d5, [x5, #8]
+	WORD $0x4fc49066 // fmul v6.2d, v3.2d, v4.d[0]
+	WORD $0x4fc59063 // fmul v3.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55046 // fmls v6.2d, v2.2d, v5.d[0]
+	WORD $0x4fc41043 // fmla v3.2d, v2.2d, v4.d[0]
+	WORD $0x4e66d422 // fadd v2.2d, v1.2d, v6.2d
+	WORD $0x4e63d404 // fadd v4.2d, v0.2d, v3.2d
+	WORD $0x4ee6d421 // fsub v1.2d, v1.2d, v6.2d
+	WORD $0x4ee3d400 // fsub v0.2d, v0.2d, v3.2d
+	WORD $0x3d800c04 // str q4, [x0, #48]
+	WORD $0x3d801c02 // str q2, [x0, #112]
+	WORD $0x3d800ce0 // str q0, [x7, #48]
+	WORD $0x3d801ce1 // str q1, [x7, #112]
 	WORD $0x91020000 // add x0, x0, #128
 	WORD $0x910040a5 // add x5, x5, #16
 	WORD $0xf10004c6 // subs x6, x6, #1

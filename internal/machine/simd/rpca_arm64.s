@@ -1136,12 +1136,8 @@ loop1:
 	WORD $0x4e2a1d8a // and v10.16b, v12.16b, v10.16b
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
 	WORD $0x4ee0f94a // fabs v10.2d, v10.2d
-	WORD $0x4ee934ab // cmgt v11.2d, v5.2d, v9.2d
-	WORD $0x4eea34cc // cmgt v12.2d, v6.2d, v10.2d
-	WORD $0x6e691cab // bsl v11.16b, v5.16b, v9.16b
-	WORD $0x6e6a1ccc // bsl v12.16b, v6.16b, v10.16b
-	WORD $0x4eab1d65 // mov v5.16b, v11.16b
-	WORD $0x4eac1d86 // mov v6.16b, v12.16b
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x4e66f546 // fmax v6.2d, v10.2d, v6.2d
 	WORD $0xad412889 // ldp q9, q10, [x4, #32]
 	WORD $0x4e69e52b // fcmeq v11.2d, v9.2d, v9.2d
 	WORD $0x4e6ae54c // fcmeq v12.2d, v10.2d, v10.2d
@@ -1153,12 +1149,8 @@ loop1:
 	WORD $0x4e2a1d8a // and v10.16b, v12.16b, v10.16b
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
 	WORD $0x4ee0f94a // fabs v10.2d, v10.2d
-	WORD $0x4ee934eb // cmgt v11.2d, v7.2d, v9.2d
-	WORD $0x4eea350c // cmgt v12.2d, v8.2d, v10.2d
-	WORD $0x6e691ceb // bsl v11.16b, v7.16b, v9.16b
-	WORD $0x6e6a1d0c // bsl v12.16b, v8.16b, v10.16b
-	WORD $0x4eab1d67 // mov v7.16b, v11.16b
-	WORD $0x4eac1d88 // mov v8.16b, v12.16b
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
+	WORD $0x4e68f548 // fmax v8.2d, v10.2d, v8.2d
 	WORD $0x91002042 // add x2, x2, #8
 	WORD $0xeb03005f // cmp x2, x3
 	BLE loop1
@@ -1182,12 +1174,8 @@ loop3:
 	WORD $0x4e2a1d8a // and v10.16b, v12.16b, v10.16b
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
 	WORD $0x4ee0f94a // fabs v10.2d, v10.2d
-	WORD $0x4ee934ab // cmgt v11.2d, v5.2d, v9.2d
-	WORD $0x4eea34cc // cmgt v12.2d, v6.2d, v10.2d
-	WORD $0x6e691cab // bsl v11.16b, v5.16b, v9.16b
-	WORD $0x6e6a1ccc // bsl v12.16b, v6.16b, v10.16b
-	WORD $0x4eab1d65 // mov v5.16b, v11.16b
-	WORD $0x4eac1d86 // mov v6.16b, v12.16b
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
+	WORD $0x4e66f546 // fmax v6.2d, v10.2d, v6.2d
 	WORD $0x91001042 // add x2, x2, #4
 	WORD $0xeb03005f // cmp x2, x3
 	BLE loop3
@@ -1235,12 +1223,8 @@ lanes1:
 	WORD $0x4e2b1d49 // and v9.16b, v10.16b, v11.16b
 	WORD $0x4ee0f800 // fabs v0.2d, v0.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee034aa // cmgt v10.2d, v5.2d, v0.2d
-	WORD $0x4ee934cb // cmgt v11.2d, v6.2d, v9.2d
-	WORD $0x6e601caa // bsl v10.16b, v5.16b, v0.16b
-	WORD $0x6e691ccb // bsl v11.16b, v6.16b, v9.16b
-	WORD $0x4eaa1d45 // mov v5.16b, v10.16b
-	WORD $0x4eab1d66 // mov v6.16b, v11.16b
+	WORD $0x4e65f405 // fmax v5.2d, v0.2d, v5.2d
+	WORD $0x4e66f526 // fmax v6.2d, v9.2d, v6.2d
 
 done5:
 	WORD $0x4e63d420 // fadd v0.2d, v1.2d, v3.2d
@@ -1249,16 +1233,12 @@ done5:
 	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	FMOVD F0, count+24(FP)
-	WORD $0x4ee734a0 // cmgt v0.2d, v5.2d, v7.2d
-	WORD $0x4ee834c1 // cmgt v1.2d, v6.2d, v8.2d
-	WORD $0x6e671ca0 // bsl v0.16b, v5.16b, v7.16b
-	WORD $0x6e681cc1 // bsl v1.16b, v6.16b, v8.16b
-	WORD $0x4ee13402 // cmgt v2.2d, v0.2d, v1.2d
-	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	WORD $0x6e024040 // ext v0.16b, v2.16b, v2.16b, #8
-	WORD $0x4ee03441 // cmgt v1.2d, v2.2d, v0.2d
-	WORD $0x6e601c41 // bsl v1.16b, v2.16b, v0.16b
-	FMOVD F1, largest+32(FP)
+	WORD $0x4e65f4e0 // fmax v0.2d, v7.2d, v5.2d
+	WORD $0x4e66f501 // fmax v1.2d, v8.2d, v6.2d
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
+	FMOVD F0, largest+32(FP)
 	RET
 
 // func narrowNEON(dst []float32, x []float64)

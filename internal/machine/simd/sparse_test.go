@@ -8,7 +8,24 @@ import (
 	"github.com/spida-solver/spida/internal/machine/simd/simdtest"
 )
 
-// The sliced products are tested on every path in package sparse, which builds their input.
+func TestSlicedProducts(t *testing.T) {
+	simdtest.AgreeWithTwin(t, 1e-13, func(n int, vector func(int) []float64) []float64 {
+		const lanes = simd.SliceLanes
+		s := simd.Slices{Widths: []int32{2, -3, 0, 1}, Values: vector(6 * lanes)}
+		s.Narrow = narrowed(s.Values)
+		for k := range s.Values {
+			s.Index = append(s.Index, int32(k*k%(n+1)))
+		}
+		for k := range 4 * lanes {
+			s.Targets = append(s.Targets, uint16(k*5%(4*lanes)))
+		}
+		x := vector(n + 1)
+		simd.PrefetchAt(x, s.Index)
+		simd.SlicedProduct(vector(4*lanes), x, &s)
+		simd.SlicedProductNarrow(vector(4*lanes), x, &s)
+		return nil
+	})
+}
 
 // intervals returns bounds of every kind: two-sided, equal, one-sided and none.
 func intervals(n int, vector func(int) []float64) (lower, upper []float64) {

@@ -4128,8 +4128,8 @@ repeat5:
 	WORD $0x4e2ad421 // fadd v1.4s, v1.4s, v10.4s
 	WORD $0x4ea0f929 // fabs v9.4s, v9.4s
 	WORD $0x4ea0f94a // fabs v10.4s, v10.4s
-	WORD $0x4ea26522 // smax v2.4s, v9.4s, v2.4s
-	WORD $0x4ea36543 // smax v3.4s, v10.4s, v3.4s
+	WORD $0x4e22f522 // fmax v2.4s, v9.4s, v2.4s
+	WORD $0x4e23f543 // fmax v3.4s, v10.4s, v3.4s
 	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
 	WORD $0x4ea6d506 // fsub v6.4s, v8.4s, v6.4s
 	WORD $0x8b05096b // add x11, x11, x5, lsl #2
@@ -4143,8 +4143,8 @@ repeat5:
 	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
 	WORD $0x4ea0f8a5 // fabs v5.4s, v5.4s
 	WORD $0x4ea0f8c6 // fabs v6.4s, v6.4s
-	WORD $0x4ea264a2 // smax v2.4s, v5.4s, v2.4s
-	WORD $0x4ea364c3 // smax v3.4s, v6.4s, v3.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
 	WORD $0x8b030129 // add x9, x9, x3
 	WORD $0xf100054a // subs x10, x10, #1
 	BNE repeat5
@@ -4276,8 +4276,8 @@ lanes4:
 	WORD $0x4e2c1ccc // and v12.16b, v6.16b, v12.16b
 	WORD $0x4ea0f96b // fabs v11.4s, v11.4s
 	WORD $0x4ea0f98c // fabs v12.4s, v12.4s
-	WORD $0x4ea26562 // smax v2.4s, v11.4s, v2.4s
-	WORD $0x4ea36583 // smax v3.4s, v12.4s, v3.4s
+	WORD $0x4e22f562 // fmax v2.4s, v11.4s, v2.4s
+	WORD $0x4e23f583 // fmax v3.4s, v12.4s, v3.4s
 	WORD $0x4ea7d527 // fsub v7.4s, v9.4s, v7.4s
 	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
 	WORD $0x8b050929 // add x9, x9, x5, lsl #2
@@ -4314,8 +4314,8 @@ lanes5:
 	WORD $0x4e281cc8 // and v8.16b, v6.16b, v8.16b
 	WORD $0x4ea0f8e7 // fabs v7.4s, v7.4s
 	WORD $0x4ea0f908 // fabs v8.4s, v8.4s
-	WORD $0x4ea264e2 // smax v2.4s, v7.4s, v2.4s
-	WORD $0x4ea36503 // smax v3.4s, v8.4s, v3.4s
+	WORD $0x4e22f4e2 // fmax v2.4s, v7.4s, v2.4s
+	WORD $0x4e23f503 // fmax v3.4s, v8.4s, v3.4s
 	WORD $0x8b030108 // add x8, x8, x3
 	WORD $0xf1000484 // subs x4, x4, #1
 	BNE repeat8
@@ -4387,8 +4387,8 @@ done13:
 	WORD $0x4e26d421 // fadd v1.4s, v1.4s, v6.4s
 	WORD $0x4ea0f8a5 // fabs v5.4s, v5.4s
 	WORD $0x4ea0f8c6 // fabs v6.4s, v6.4s
-	WORD $0x4ea264a2 // smax v2.4s, v5.4s, v2.4s
-	WORD $0x4ea364c3 // smax v3.4s, v6.4s, v3.4s
+	WORD $0x4e22f4a2 // fmax v2.4s, v5.4s, v2.4s
+	WORD $0x4e23f4c3 // fmax v3.4s, v6.4s, v3.4s
 	WORD $0x910020e7 // add x7, x7, #8
 	WORD $0xeb0800ff // cmp x7, x8
 	BLE loop10
@@ -4552,8 +4552,8 @@ done16:
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4ea0f884 // fabs v4.4s, v4.4s
 	WORD $0x4ea0f8a5 // fabs v5.4s, v5.4s
-	WORD $0x4ea26482 // smax v2.4s, v4.4s, v2.4s
-	WORD $0x4ea364a3 // smax v3.4s, v5.4s, v3.4s
+	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
+	WORD $0x4e23f4a3 // fmax v3.4s, v5.4s, v3.4s
 
 done14:
 
@@ -4564,11 +4564,11 @@ done1:
 	WORD $0x4ea00801 // rev64 v1.4s, v0.4s
 	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
 	FMOVS F0, sum+104(FP)
-	WORD $0x4ea26460 // smax v0.4s, v3.4s, v2.4s
+	WORD $0x4e22f460 // fmax v0.4s, v3.4s, v2.4s
 	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
-	WORD $0x4ea06420 // smax v0.4s, v1.4s, v0.4s
+	WORD $0x4e20f420 // fmax v0.4s, v1.4s, v0.4s
 	WORD $0x4ea00801 // rev64 v1.4s, v0.4s
-	WORD $0x4ea06420 // smax v0.4s, v1.4s, v0.4s
+	WORD $0x4e20f420 // fmax v0.4s, v1.4s, v0.4s
 	FMOVS F0, largest+108(FP)
 	RET
 
@@ -4624,12 +4624,8 @@ repeat5:
 	WORD $0x4e6ad421 // fadd v1.2d, v1.2d, v10.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
 	WORD $0x4ee0f94a // fabs v10.2d, v10.2d
-	WORD $0x4ee9344b // cmgt v11.2d, v2.2d, v9.2d
-	WORD $0x4eea346c // cmgt v12.2d, v3.2d, v10.2d
-	WORD $0x6e691c4b // bsl v11.16b, v2.16b, v9.16b
-	WORD $0x6e6a1c6c // bsl v12.16b, v3.16b, v10.16b
-	WORD $0x4eab1d62 // mov v2.16b, v11.16b
-	WORD $0x4eac1d83 // mov v3.16b, v12.16b
+	WORD $0x4e62f522 // fmax v2.2d, v9.2d, v2.2d
+	WORD $0x4e63f543 // fmax v3.2d, v10.2d, v3.2d
 	WORD $0x4ee5d4e5 // fsub v5.2d, v7.2d, v5.2d
 	WORD $0x4ee6d506 // fsub v6.2d, v8.2d, v6.2d
 	WORD $0x8b050d6b // add x11, x11, x5, lsl #3
@@ -4643,12 +4639,8 @@ repeat5:
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 	WORD $0x4ee0f8a5 // fabs v5.2d, v5.2d
 	WORD $0x4ee0f8c6 // fabs v6.2d, v6.2d
-	WORD $0x4ee53447 // cmgt v7.2d, v2.2d, v5.2d
-	WORD $0x4ee63468 // cmgt v8.2d, v3.2d, v6.2d
-	WORD $0x6e651c47 // bsl v7.16b, v2.16b, v5.16b
-	WORD $0x6e661c68 // bsl v8.16b, v3.16b, v6.16b
-	WORD $0x4ea71ce2 // mov v2.16b, v7.16b
-	WORD $0x4ea81d03 // mov v3.16b, v8.16b
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
 	WORD $0x8b030129 // add x9, x9, x3
 	WORD $0xf100054a // subs x10, x10, #1
 	BNE repeat5
@@ -4749,12 +4741,8 @@ lanes4:
 	WORD $0x4e2c1ccc // and v12.16b, v6.16b, v12.16b
 	WORD $0x4ee0f96b // fabs v11.2d, v11.2d
 	WORD $0x4ee0f98c // fabs v12.2d, v12.2d
-	WORD $0x4eeb344d // cmgt v13.2d, v2.2d, v11.2d
-	WORD $0x4eec346e // cmgt v14.2d, v3.2d, v12.2d
-	WORD $0x6e6b1c4d // bsl v13.16b, v2.16b, v11.16b
-	WORD $0x6e6c1c6e // bsl v14.16b, v3.16b, v12.16b
-	WORD $0x4ead1da2 // mov v2.16b, v13.16b
-	WORD $0x4eae1dc3 // mov v3.16b, v14.16b
+	WORD $0x4e62f562 // fmax v2.2d, v11.2d, v2.2d
+	WORD $0x4e63f583 // fmax v3.2d, v12.2d, v3.2d
 	WORD $0x4ee7d527 // fsub v7.2d, v9.2d, v7.2d
 	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
 	WORD $0x8b050d29 // add x9, x9, x5, lsl #3
@@ -4783,12 +4771,8 @@ lanes5:
 	WORD $0x4e281cc8 // and v8.16b, v6.16b, v8.16b
 	WORD $0x4ee0f8e7 // fabs v7.2d, v7.2d
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
-	WORD $0x4ee73449 // cmgt v9.2d, v2.2d, v7.2d
-	WORD $0x4ee8346a // cmgt v10.2d, v3.2d, v8.2d
-	WORD $0x6e671c49 // bsl v9.16b, v2.16b, v7.16b
-	WORD $0x6e681c6a // bsl v10.16b, v3.16b, v8.16b
-	WORD $0x4ea91d22 // mov v2.16b, v9.16b
-	WORD $0x4eaa1d43 // mov v3.16b, v10.16b
+	WORD $0x4e62f4e2 // fmax v2.2d, v7.2d, v2.2d
+	WORD $0x4e63f503 // fmax v3.2d, v8.2d, v3.2d
 	WORD $0x8b030108 // add x8, x8, x3
 	WORD $0xf1000484 // subs x4, x4, #1
 	BNE repeat8
@@ -4860,12 +4844,8 @@ done13:
 	WORD $0x4e66d421 // fadd v1.2d, v1.2d, v6.2d
 	WORD $0x4ee0f8a5 // fabs v5.2d, v5.2d
 	WORD $0x4ee0f8c6 // fabs v6.2d, v6.2d
-	WORD $0x4ee53447 // cmgt v7.2d, v2.2d, v5.2d
-	WORD $0x4ee63468 // cmgt v8.2d, v3.2d, v6.2d
-	WORD $0x6e651c47 // bsl v7.16b, v2.16b, v5.16b
-	WORD $0x6e661c68 // bsl v8.16b, v3.16b, v6.16b
-	WORD $0x4ea71ce2 // mov v2.16b, v7.16b
-	WORD $0x4ea81d03 // mov v3.16b, v8.16b
+	WORD $0x4e62f4a2 // fmax v2.2d, v5.2d, v2.2d
+	WORD $0x4e63f4c3 // fmax v3.2d, v6.2d, v3.2d
 	WORD $0x910010e7 // add x7, x7, #4
 	WORD $0xeb0800ff // cmp x7, x8
 	BLE loop10
@@ -4990,12 +4970,8 @@ done16:
 	WORD $0x4e271cc5 // and v5.16b, v6.16b, v7.16b
 	WORD $0x4ee0f884 // fabs v4.2d, v4.2d
 	WORD $0x4ee0f8a5 // fabs v5.2d, v5.2d
-	WORD $0x4ee43446 // cmgt v6.2d, v2.2d, v4.2d
-	WORD $0x4ee53467 // cmgt v7.2d, v3.2d, v5.2d
-	WORD $0x6e641c46 // bsl v6.16b, v2.16b, v4.16b
-	WORD $0x6e651c67 // bsl v7.16b, v3.16b, v5.16b
-	WORD $0x4ea61cc2 // mov v2.16b, v6.16b
-	WORD $0x4ea71ce3 // mov v3.16b, v7.16b
+	WORD $0x4e62f482 // fmax v2.2d, v4.2d, v2.2d
+	WORD $0x4e63f4a3 // fmax v3.2d, v5.2d, v3.2d
 
 done14:
 
@@ -5004,12 +4980,10 @@ done1:
 	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
 	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
 	FMOVD F0, sum+112(FP)
-	WORD $0x4ee33440 // cmgt v0.2d, v2.2d, v3.2d
-	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
+	WORD $0x4e62f460 // fmax v0.2d, v3.2d, v2.2d
 	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
-	WORD $0x4ee13402 // cmgt v2.2d, v0.2d, v1.2d
-	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	FMOVD F2, largest+120(FP)
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
+	FMOVD F0, largest+120(FP)
 	RET
 
 // func solveBlur32NEON(g []float32, u []float32, k []float32, rows []float32, columns []float32, blur float32, rough float32, scale float32, keep float32, take float32)

@@ -585,39 +585,23 @@ loop1:
 	WORD $0xad402488 // ldp q8, q9, [x4, #0]
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee8340a // cmgt v10.2d, v0.2d, v8.2d
-	WORD $0x4ee9342b // cmgt v11.2d, v1.2d, v9.2d
-	WORD $0x6e681c0a // bsl v10.16b, v0.16b, v8.16b
-	WORD $0x6e691c2b // bsl v11.16b, v1.16b, v9.16b
-	WORD $0x4eaa1d40 // mov v0.16b, v10.16b
-	WORD $0x4eab1d61 // mov v1.16b, v11.16b
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
 	WORD $0xad412488 // ldp q8, q9, [x4, #32]
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee8344a // cmgt v10.2d, v2.2d, v8.2d
-	WORD $0x4ee9346b // cmgt v11.2d, v3.2d, v9.2d
-	WORD $0x6e681c4a // bsl v10.16b, v2.16b, v8.16b
-	WORD $0x6e691c6b // bsl v11.16b, v3.16b, v9.16b
-	WORD $0x4eaa1d42 // mov v2.16b, v10.16b
-	WORD $0x4eab1d63 // mov v3.16b, v11.16b
+	WORD $0x4e62f502 // fmax v2.2d, v8.2d, v2.2d
+	WORD $0x4e63f523 // fmax v3.2d, v9.2d, v3.2d
 	WORD $0xad422488 // ldp q8, q9, [x4, #64]
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee8348a // cmgt v10.2d, v4.2d, v8.2d
-	WORD $0x4ee934ab // cmgt v11.2d, v5.2d, v9.2d
-	WORD $0x6e681c8a // bsl v10.16b, v4.16b, v8.16b
-	WORD $0x6e691cab // bsl v11.16b, v5.16b, v9.16b
-	WORD $0x4eaa1d44 // mov v4.16b, v10.16b
-	WORD $0x4eab1d65 // mov v5.16b, v11.16b
+	WORD $0x4e64f504 // fmax v4.2d, v8.2d, v4.2d
+	WORD $0x4e65f525 // fmax v5.2d, v9.2d, v5.2d
 	WORD $0xad432488 // ldp q8, q9, [x4, #96]
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee834ca // cmgt v10.2d, v6.2d, v8.2d
-	WORD $0x4ee934eb // cmgt v11.2d, v7.2d, v9.2d
-	WORD $0x6e681cca // bsl v10.16b, v6.16b, v8.16b
-	WORD $0x6e691ceb // bsl v11.16b, v7.16b, v9.16b
-	WORD $0x4eaa1d46 // mov v6.16b, v10.16b
-	WORD $0x4eab1d67 // mov v7.16b, v11.16b
+	WORD $0x4e66f506 // fmax v6.2d, v8.2d, v6.2d
+	WORD $0x4e67f527 // fmax v7.2d, v9.2d, v7.2d
 	WORD $0x91004042 // add x2, x2, #16
 	WORD $0xeb03005f // cmp x2, x3
 	BLE loop1
@@ -633,12 +617,8 @@ loop3:
 	WORD $0xad402488 // ldp q8, q9, [x4, #0]
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee8340a // cmgt v10.2d, v0.2d, v8.2d
-	WORD $0x4ee9342b // cmgt v11.2d, v1.2d, v9.2d
-	WORD $0x6e681c0a // bsl v10.16b, v0.16b, v8.16b
-	WORD $0x6e691c2b // bsl v11.16b, v1.16b, v9.16b
-	WORD $0x4eaa1d40 // mov v0.16b, v10.16b
-	WORD $0x4eab1d61 // mov v1.16b, v11.16b
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
 	WORD $0x91001042 // add x2, x2, #4
 	WORD $0xeb03005f // cmp x2, x3
 	BLE loop3
@@ -676,32 +656,20 @@ lanes1:
 	WORD $0x4e2b1d29 // and v9.16b, v9.16b, v11.16b
 	WORD $0x4ee0f908 // fabs v8.2d, v8.2d
 	WORD $0x4ee0f929 // fabs v9.2d, v9.2d
-	WORD $0x4ee8340a // cmgt v10.2d, v0.2d, v8.2d
-	WORD $0x4ee9342b // cmgt v11.2d, v1.2d, v9.2d
-	WORD $0x6e681c0a // bsl v10.16b, v0.16b, v8.16b
-	WORD $0x6e691c2b // bsl v11.16b, v1.16b, v9.16b
-	WORD $0x4eaa1d40 // mov v0.16b, v10.16b
-	WORD $0x4eab1d61 // mov v1.16b, v11.16b
+	WORD $0x4e60f500 // fmax v0.2d, v8.2d, v0.2d
+	WORD $0x4e61f521 // fmax v1.2d, v9.2d, v1.2d
 
 done5:
-	WORD $0x4ee23408 // cmgt v8.2d, v0.2d, v2.2d
-	WORD $0x4ee33429 // cmgt v9.2d, v1.2d, v3.2d
-	WORD $0x6e621c08 // bsl v8.16b, v0.16b, v2.16b
-	WORD $0x6e631c29 // bsl v9.16b, v1.16b, v3.16b
-	WORD $0x4ee43500 // cmgt v0.2d, v8.2d, v4.2d
-	WORD $0x4ee53521 // cmgt v1.2d, v9.2d, v5.2d
-	WORD $0x6e641d00 // bsl v0.16b, v8.16b, v4.16b
-	WORD $0x6e651d21 // bsl v1.16b, v9.16b, v5.16b
-	WORD $0x4ee63402 // cmgt v2.2d, v0.2d, v6.2d
-	WORD $0x4ee73423 // cmgt v3.2d, v1.2d, v7.2d
-	WORD $0x6e661c02 // bsl v2.16b, v0.16b, v6.16b
-	WORD $0x6e671c23 // bsl v3.16b, v1.16b, v7.16b
-	WORD $0x4ee33440 // cmgt v0.2d, v2.2d, v3.2d
-	WORD $0x6e631c40 // bsl v0.16b, v2.16b, v3.16b
+	WORD $0x4e60f440 // fmax v0.2d, v2.2d, v0.2d
+	WORD $0x4e61f461 // fmax v1.2d, v3.2d, v1.2d
+	WORD $0x4e60f480 // fmax v0.2d, v4.2d, v0.2d
+	WORD $0x4e61f4a1 // fmax v1.2d, v5.2d, v1.2d
+	WORD $0x4e60f4c0 // fmax v0.2d, v6.2d, v0.2d
+	WORD $0x4e61f4e1 // fmax v1.2d, v7.2d, v1.2d
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
 	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
-	WORD $0x4ee13402 // cmgt v2.2d, v0.2d, v1.2d
-	WORD $0x6e611c02 // bsl v2.16b, v0.16b, v1.16b
-	FMOVD F2, ret+24(FP)
+	WORD $0x4e60f420 // fmax v0.2d, v1.2d, v0.2d
+	FMOVD F0, ret+24(FP)
 	RET
 
 // func scaleNEON(dst []float64, a float64, x []float64)

@@ -31,6 +31,7 @@ var (
 
 func butterflies(k *vec.Kernel) {
 	k.Require("len(cells)%(2*Lanes[T]()*radix*span) == 0 && (span == 1 || len(twiddles) >= 2*span*(radix-1))")
+	k.Unpair()
 	asm, done := k.Asm, k.NewLabel("done")
 	stack := asm.AllocLocal(4*vec.CellBytes + 5*8)
 	// kind is 4·radix, plus 2 for the inverse, plus 1 if there are twiddles.
@@ -141,7 +142,7 @@ func (p *pass) mirror(i, j int, even, odd vec.Complex) {
 
 // spill keeps z on the stack where registers are short, and returns the function that fetches it.
 func (p *pass) spill(slot int, z vec.Complex) func() vec.Complex {
-	if p.Wide {
+	if p.Wide || p.NEON {
 		return func() vec.Complex { return z }
 	}
 	address := p.stack.Offset(slot * vec.CellBytes)

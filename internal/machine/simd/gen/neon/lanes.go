@@ -103,7 +103,7 @@ var laneRules = func() map[string]laneRule {
 		for opcode, l := range map[string]laneRule{
 			"VADD": f.binary("fadd"), "VSUB": f.binary("fsub"), "VDIV": f.binary("fdiv"),
 			"VAND": f.binary("and"), "VOR": f.binary("orr"), "VXOR": f.binary("eor"),
-			"VSQRT": f.unary("fsqrt"), Abs: f.unary("fabs"),
+			"VSQRT": f.unary("fsqrt"), Abs: f.unary("fabs"), MaxOrNaN: f.binary("fmax"),
 			"VMUL": f.product("fmul", false), "VFMADD231": f.product("fmla", false),
 			"VFNMADD231": f.product("fmls", false), "VFMSUB231": f.product("fmla", true),
 			"VMAX": f.extreme("fmax"), "VMIN": f.extreme("fmin"), "VCMP": {half: f.compare}, "VBLENDV": {half: f.blend},

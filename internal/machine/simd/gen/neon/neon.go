@@ -29,6 +29,8 @@ const (
 	StoreFirst = "STOREFIRST"
 	// Abs, followed by PD or PS, takes a source and a destination.
 	Abs = "VABS"
+	// MaxOrNaN, followed by PD or PS, takes two sources and a destination. It gives NaN if either is.
+	MaxOrNaN = "VFMAX"
 )
 
 // A rule emits what does the work of one amd64 instruction. Its operands are in Go's order.

@@ -87,9 +87,7 @@ func (k *Kernel) Neg(a Value) Value {
 // Abs returns |a|. On amd64 it shifts the sign out, which ties up no register with a mask.
 func (k *Kernel) Abs(a Value) Value {
 	if k.NEON {
-		v := k.New()
-		k.emitNEON(neon.Abs+pick(k, "PD", "PS"), []operand.Op{a}, v)
-		return v
+		return k.applyNEON(neon.Abs, a)
 	}
 	doubled := k.apply(k.Asm.VPADDQ, k.Asm.VPADDD, a, a)
 	return k.apply(k.Asm.VPSRLQ, k.Asm.VPSRLD, operand.U8(1), doubled)

@@ -14,11 +14,11 @@ const CellBytes = 128
 type Complex struct{ Re, Im Value }
 
 // Parts returns the offsets, in bytes, of the vectors that make up a cache line.
-func (k *Kernel) Parts() []int {
-	if k.Wide {
-		return []int{0}
+func (k *Kernel) Parts() (offsets []int) {
+	for offset := 0; offset < CellBytes/2; offset += k.Width * k.size {
+		offsets = append(offsets, offset)
 	}
-	return []int{0, 32}
+	return offsets
 }
 
 // LoadAt reads a whole vector.

@@ -94,7 +94,11 @@ func (k *Kernel) Float(name string) Value {
 // Broadcast fills every lane with the number in memory, or in the first lane of an XMM register.
 func (k *Kernel) Broadcast(source operand.Op) Value {
 	v := k.New()
-	pick(k, k.Asm.VBROADCASTSD, k.Asm.VBROADCASTSS)(source, v)
+	if k.NEON { // avo would refuse an unpaired float64.
+		k.emitNEON(pick(k, "VBROADCASTSD", "VBROADCASTSS"), []operand.Op{source}, v)
+	} else {
+		pick(k, k.Asm.VBROADCASTSD, k.Asm.VBROADCASTSS)(source, v)
+	}
 	return v
 }
 
@@ -112,10 +116,22 @@ func (k *Kernel) bits(pattern uint64) Value {
 
 // New returns a register that holds nothing yet.
 func (k *Kernel) New() Value {
-	if k.Wide {
+	switch {
+	case k.Wide:
 		return k.Asm.ZMM()
+	case k.Width*k.size == 16:
+		return k.Asm.XMM()
+	default:
+		return k.Asm.YMM()
 	}
-	return k.Asm.YMM()
+}
+
+// Unpair makes each Value one NEON register instead of two, so that 32 fit, and does nothing on
+// amd64. It is for arithmetic on cells, and must come first: it allows no masks, sums or shuffles.
+func (k *Kernel) Unpair() {
+	if k.NEON {
+		k.Width /= 2
+	}
 }
 
 // Zero returns a new register of zeros.
@@ -160,9 +176,16 @@ func (k *Kernel) Repeat(count operand.Op, body func()) {
 	k.Asm.Label(done)
 }
 
-// emitNEON emits one of package neon's own instructions, which writes to outputs.
+// emitNEON emits an instruction for package neon, unchecked by avo. It writes to outputs.
 func (k *Kernel) emitNEON(opcode string, inputs []operand.Op, outputs ...operand.Op) {
 	k.Asm.Instruction(&ir.Instruction{Opcode: opcode, Operands: append(inputs, outputs...), Inputs: inputs, Outputs: outputs})
+}
+
+// applyNEON returns the result of one of package neon's own operations.
+func (k *Kernel) applyNEON(stem string, operands ...operand.Op) Value {
+	v := k.New()
+	k.emitNEON(stem+pick(k, "PD", "PS"), operands, v)
+	return v
 }
 
 // pick returns the choice that suits the kernel's precision.

@@ -1,6 +1,10 @@
 package vec
 
-import "github.com/mmcloughlin/avo/operand"
+import (
+	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/spida-solver/spida/internal/machine/simd/gen/neon"
+)
 
 // parts are the registers of a reduction. The copies of an unrolled loop take turns on them.
 type parts []Value
@@ -64,7 +68,7 @@ func (s *Sum) AddSquare(at Lanes, a Value) {
 // Total returns the sum, in every lane.
 func (s *Sum) Total() Value { return s.k.fold(s.parts, s.k.Add) }
 
-// An AbsMax finds the largest magnitude over a loop. It compares bits as integers, which puts NaN on top.
+// An AbsMax finds the largest magnitude over a loop. NaN is on top, for which amd64 compares bits as integers.
 type AbsMax struct {
 	k     *Kernel
 	parts parts
@@ -84,6 +88,9 @@ func (m *AbsMax) Total() Value { return m.k.fold(m.parts, m.larger) }
 
 func (m *AbsMax) larger(a, b Value) Value {
 	k := m.k
+	if k.NEON {
+		return k.applyNEON(neon.MaxOrNaN, a, b)
+	}
 	if k.Wide || k.size == 4 {
 		return k.apply(k.Asm.VPMAXSQ, k.Asm.VPMAXSD, a, b)
 	}
