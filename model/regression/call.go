@@ -92,17 +92,17 @@ func (c *call) takeMatrix() error {
 func (c *call) check() error {
 	switch start := c.settings.X0; {
 	case c.rows == 0 || c.cols == 0:
-		return fmt.Errorf("X is %d×%d; it needs a row and a column", c.rows, c.cols)
+		return fmt.Errorf("the matrix X is %d×%d; it needs a row and a column", c.rows, c.cols)
 	case len(c.Y) != c.rows:
-		return fmt.Errorf("X has %d rows, but Y has %d entries", c.rows, len(c.Y))
+		return fmt.Errorf("the matrix X has %d rows, but Y has %d entries", c.rows, len(c.Y))
 	case c.Weights != nil && len(c.Weights) != c.rows:
-		return fmt.Errorf("X has %d rows, but there are %d weights", c.rows, len(c.Weights))
+		return fmt.Errorf("the matrix X has %d rows, but there are %d weights", c.rows, len(c.Weights))
 	case c.PenaltyFactors != nil && len(c.PenaltyFactors) != c.cols:
-		return fmt.Errorf("X has %d columns, but there are %d penalty factors", c.cols, len(c.PenaltyFactors))
+		return fmt.Errorf("the matrix X has %d columns, but there are %d penalty factors", c.cols, len(c.PenaltyFactors))
 	case c.Groups != nil && len(c.Groups) != c.cols:
-		return fmt.Errorf("X has %d columns, but there are %d group labels", c.cols, len(c.Groups))
+		return fmt.Errorf("the matrix X has %d columns, but there are %d group labels", c.cols, len(c.Groups))
 	case start != nil && len(start) != c.cols && len(start) != c.cols+1:
-		return fmt.Errorf("X has %d columns, but X0 has %d entries", c.cols, len(start))
+		return fmt.Errorf("the matrix X has %d columns, but X0 has %d entries", c.cols, len(start))
 	case !(c.L2Ratio >= 0 && c.L2Ratio <= 1):
 		return fmt.Errorf("the L2 ratio is %g; it must be from 0 to 1", c.L2Ratio)
 	case c.Family < Gaussian || c.Family > Poisson:

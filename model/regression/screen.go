@@ -42,8 +42,6 @@ func newScreen(s *solver) *screen {
 	return sc
 }
 
-func (s *screen) isFull() bool { return len(s.blocks) == len(s.member) }
-
 // observe takes the scores at an alpha.
 func (s *screen) observe(alpha float64, scores []float64) {
 	if s.last.scores != nil && alpha > s.last.alpha {
