@@ -139,6 +139,11 @@ func (a *audit) checkColumns() {
 		if inner := a.restatement.innerColumn(j); inner != none {
 			most := 2 * a.multiplier[a.m+inner] / a.scaling.Columns[inner]
 			held, unit, noise = min(max(reduced, min(most, 0)), max(most, 0)), a.ReducedCosts[j], a.change[a.m+inner]
+			if a.problem.Lower[inner] == a.problem.Upper[inner] { // A row may have forced it to a bound.
+				if noise += rounding * sum.Magnitude(); reduced > 0 && a.X[j] == lower || reduced < 0 && a.X[j] == upper {
+					held = reduced
+				}
+			}
 		}
 		if bound, _ := pick(held < 0, lower, upper); lower == upper {
 			held = reduced

@@ -17,22 +17,23 @@ func (b band) excess(product float64) float64 {
 // correct lengthens the step by the centrality correctors of Gondzio (1996), each of which aims the
 // products that would block a longer step back into a band around μ. It returns the goal that it ends with.
 func (s *Solver) correct(aimed goal, mu float64) goal {
-	if s.correctors == 0 {
+	if s.style.correctors == 0 {
 		return aimed
 	}
+	const enough, ambition, extra, low, high = 0.9, 1.2, 0.15, 0.1, 10
 	v, d := &s.iterate, &s.step
 	step := s.reach(d, 1)
-	for range s.correctors {
-		if step.least() > tEnough {
+	for range s.style.correctors {
+		if step.least() > enough {
 			break
 		}
-		longer := lengths{min(tAmb*step.primal+tAdd, 1), min(tAmb*step.dual+tAdd, 1)}
+		longer := lengths{min(ambition*step.primal+extra, 1), min(ambition*step.dual+extra, 1)}
 		if d.tau < 0 {
 			longer = lengths{min(longer.primal, -0.99/d.tau), min(longer.dual, -0.99/d.tau)}
 		}
 		// The products are those of the embedding, before the return to τ = 1.
 		growth := (1 + longer.primal*d.tau) * (1 + longer.dual*d.tau)
-		far, b := lengths{d.stretch(longer.primal), d.stretch(longer.dual)}, band{tLow * mu / growth, tHigh * mu / growth}
+		far, b := lengths{d.stretch(longer.primal), d.stretch(longer.dual)}, band{low * mu / growth, high * mu / growth}
 		next := aimed
 		for k := s.equalities; k < s.linear; k++ {
 			if excess := b.excess((v.s[k] + far.primal*d.s[k]) * (v.z[k] + far.dual*d.z[k])); excess != 0 {

@@ -37,7 +37,7 @@ func (s *Solver) estimate() spida.Certificate {
 		worth += math.Abs(dot(m.of(r.primal), m.of(v.z)))
 	}
 	s.price = simd.AbsMax(s.multiplier[:s.m])
-	s.dualNoise = min(4*rounding*s.price, tNoise*s.tol*s.units.slope)
+	s.dualNoise = min(4*rounding*s.price, 10*s.tol*s.units.slope)
 	for j, miss := range r.dual {
 		unit := iterate.Larger(s.units.slope, math.Abs(s.cost[j]+s.curvature[j]))
 		if miss = math.Abs(miss) - s.dualNoise; miss > c.DualResidual*unit {

@@ -99,7 +99,25 @@ func (r *reduction) restoreY(inner, x []float64, scale float64) []float64 {
 	if r.twins != nil {
 		r.twinMultipliers(y, x)
 	}
+	if r.forcings != nil {
+		r.forcingMultipliers(y, x)
+	}
 	return y
+}
+
+// reducedCosts returns those of the given problem. x is nil for a ray, which has no objective.
+func (r *reduction) reducedCosts(y, x []float64) []float64 {
+	p := r.given
+	clear(r.reduced)
+	if x != nil {
+		if copy(r.reduced, p.Cost); p.P != nil {
+			addSymmetric(r.reduced, p.P, x)
+		}
+	}
+	for i, multiplier := range y {
+		p.A.AddRow(r.reduced, -multiplier, i)
+	}
+	return r.reduced
 }
 
 // reduce returns the inner x and y for the given ones. Either may be empty, and is then nil.

@@ -13,6 +13,7 @@ type reduction struct {
 	// column and row give the inner place of each given column and linear row, or none.
 	column, row []int32
 	twins       []twin
+	forcings    []forcing
 	definitions []definition
 	// lifted lists the cones' rows that got a variable and an equality, which come after the others.
 	lifted []int32
@@ -38,7 +39,8 @@ func presolve(p *Problem) (*restatement, *sparse.CSR) {
 		p = s.inner
 	}
 	transposed := p.A.Transpose()
-	if len(p.Cones) == 0 {
+	s.add(fixForced(p, transposed))
+	if p = s.inner; len(p.Cones) == 0 {
 		return s, transposed
 	}
 	r, uses, taken := &reduction{given: p}, entanglements(p), make([]int32, len(p.RowLower))

@@ -32,7 +32,7 @@ type tally struct {
 }
 
 func (s *Solver) newTally() tally {
-	if (s.idle > 0 || s.attempt > usual) && s.hasMatrices {
+	if (s.idle > 0 || s.attempt > usual) && s.style.matrices {
 		return tally{fault: stalledFault}
 	}
 	return tally{fault: rayFault}

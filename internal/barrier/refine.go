@@ -6,6 +6,21 @@ import (
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
+const (
+	// Refinement ends after mostCorrections, or after mostIdle that each leave over idleShare of the miss.
+	mostCorrections, mostIdle, idleShare = 10, 3, 0.8
+	nullShare                            = 1e-9
+	// The proximal terms adapt once a miss is adaptFrom of what is allowed. They fall by at most a stride
+	// where they cause it, and creep up where rounding does.
+	adaptFrom, dampingStride, dampingCreep = 0.3, 30, 3
+	leastDamping, mostDamping              = 1e-7, 1e3
+)
+
+// raised returns the damping to try after rounding has spoilt a direction.
+func raised(damping float64) float64 {
+	return min(max(damping*dampingStride, 1), mostDamping*dampingStride)
+}
+
 // A refiner takes the proximal terms and rounding out of a direction, by generalised conjugate
 // residuals on the Newton equations themselves. Where plain refinement would crawl, along the few
 // directions that the proximal terms outweigh, it needs about one step for each.
@@ -37,10 +52,10 @@ func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, exce
 	inner := func(u, v *residual) float64 {
 		return simd.Dot(u.primal, v.primal)/(allowed.primal*allowed.primal) + simd.Dot(u.dual, v.dual)/(allowed.dual*allowed.dual)
 	}
-	if excess = math.Sqrt(inner(miss, miss)); d == &s.step.point && excess > tAdapt {
+	if excess = math.Sqrt(inner(miss, miss)); d == &s.step.point && excess > adaptFrom {
 		s.adaptWeights(d, norms(miss), allowed)
 	}
-	for idle := 0; excess > 1 && solves < int(tMaxRefine) && idle < int(tIdleRefine); solves++ {
+	for idle := 0; excess > 1 && solves < mostCorrections && idle < mostIdle; solves++ {
 		if solves == len(s.corrections) {
 			s.corrections, s.effects = append(s.corrections, s.newPoint()), append(s.effects, s.newResidual())
 		}
@@ -54,7 +69,7 @@ func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, exce
 			simd.Axpy(correction.all, -overlap, s.corrections[k].all)
 		}
 		size := math.Sqrt(inner(effect, effect))
-		if !(size > tNull*excess) { // The miss is in the null space: the equations contradict each other.
+		if !(size > nullShare*excess) { // The miss is in the null space: the equations contradict each other.
 			break
 		}
 		simd.Scale(effect.all, 1/size, effect.all)
@@ -63,7 +78,7 @@ func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, exce
 		simd.Axpy(miss.all, length, effect.all)
 		simd.Axpy(d.all, length, correction.all)
 		before := excess
-		if excess = math.Sqrt(inner(miss, miss)); excess > tGain*before {
+		if excess = math.Sqrt(inner(miss, miss)); excess > idleShare*before {
 			idle++
 		}
 	}
@@ -89,17 +104,17 @@ func (s *Solver) adaptWeights(d *point, miss, allowed pair) {
 	}
 	proximal = pair{s.weights.dual * math.Sqrt(proximal.primal), s.weights.primal * norm(d.x)}
 	change := pair{1, 1}
-	if primal > tAdapt && proximal.primal > miss.primal/3 {
-		change.dual /= min(primal/tAdapt*3, tDown)
+	if primal > adaptFrom && proximal.primal > miss.primal/3 {
+		change.dual /= min(primal/adaptFrom*3, dampingStride)
 	} else if primal > 1 {
-		change.primal *= tUp
+		change.primal *= dampingCreep
 	}
-	if dual > tAdapt && proximal.dual > miss.dual/3 {
-		change.primal /= min(dual/tAdapt*3, tDown)
+	if dual > adaptFrom && proximal.dual > miss.dual/3 {
+		change.primal /= min(dual/adaptFrom*3, dampingStride)
 	} else if dual > 1 {
-		change.dual *= tUp
+		change.dual *= dampingCreep
 	}
-	s.damping = pair{min(max(s.damping.primal*change.primal, tLeast), tMost), min(max(s.damping.dual*change.dual, tLeast), tMost)}
+	s.damping = pair{min(max(s.damping.primal*change.primal, leastDamping), mostDamping), min(max(s.damping.dual*change.dual, leastDamping), mostDamping)}
 }
 
 // effect sets r to what a step along d adds to the residual.

@@ -24,23 +24,26 @@ func (s *Solver) tryRepair() (r repair) {
 		terms += size
 	}
 	// The dual equations must be met to rounding. Rounded data often leave the primal ones no solution.
-	allowed := pair{max(tGainTheta*s.sizes.primal, rounding*size, s.deep()*s.units.least.primal), tFloor * terms}
+	const primalShare, dualRounding = 0.1, 1e-14
+	allowed := pair{max(primalShare*s.sizes.primal, rounding*size, s.deep()*s.units.least.primal), dualRounding * terms}
 	if s.wary {
 		allowed.dual /= 10
 	}
 	s.request = request{&s.residual, 1, s.zero}
 	s.solve(&d.point, &s.request)
 	s.refine(&d.point, 1, allowed)
-	const room = 1.05
-	d.tau, d.kappa = 0, 0
-	reach := s.reach(d, 2*room)
-	if r.primalFits, r.dualFits = reach.primal > room, reach.dual > room; s.aimless {
-		return r
-	}
-	r.gain = math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
 	s.effect(&s.miss, &d.point) // The refinement's own account of the miss drifts.
 	simd.Axpy(s.miss.all, 1, s.residual.all)
 	s.dropRounding(&s.miss, &d.point)
+
+	const room = 1.05
+	d.tau, d.kappa = 0, 0
+	reach := s.reach(d, 2*room)
+	r.primalFits, r.dualFits = reach.primal > room && norm(s.miss.primal) <= allowed.primal, reach.dual > room
+	if s.aimless {
+		return r
+	}
+	r.gain = math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
 	if left := norm(s.miss.dual) / allowed.dual; left > 1 && (s.wary || s.missIsHidden()) {
 		r.hidden, s.wary = left, true
 	}

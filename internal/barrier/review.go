@@ -1,7 +1,6 @@
 package barrier
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/spida-solver/spida"
@@ -42,6 +41,17 @@ type progress struct {
 	keptAimless     bool
 }
 
+const (
+	// An attempt has stalled after patience idle steps, or once τ is lost. Below straying, rays are sought.
+	patience, straying, lost = 7, 1e-4, 1e-30
+	// longestWait is the most steps that a point within the tolerance waits for its residuals.
+	longestWait = 12
+	// wellWithin is a share of the tolerance that leaves no doubt.
+	wellWithin = 1e-3
+	// linearResidual is what linear constraints can be met to, and nearRounding an error that no attempt betters.
+	linearResidual, nearRounding = 1e-13, 1e-12
+)
+
 // The attempts, in their order.
 const (
 	usual = iota
@@ -49,8 +59,8 @@ const (
 	descent
 	// feasibility drops the objective. It is skipped if a feasible point is known.
 	feasibility
-	// otherwise switches the embedding on or off.
-	otherwise
+	// embedded keeps the embedding on throughout.
+	embedded
 	// damped has larger proximal terms.
 	damped
 	attempts
@@ -58,7 +68,7 @@ const (
 
 // begin starts the attempt.
 func (s *Solver) begin() {
-	s.homogeneous = s.degree > 0 && (s.attempt != usual || tHom > 0)
+	s.homogeneous = s.degree > 0 && s.attempt != usual
 	s.conical = s.attempt == descent
 	s.aimless = s.attempt == feasibility || s.units.objective == 0
 	if s.damping = (pair{1, 1}); s.attempt == damped {
@@ -75,7 +85,7 @@ func (s *Solver) review(moved bool) {
 	c := s.estimate()
 	s.checked = false
 	s.keepRecords(c)
-	suspect := s.age > 1 && (s.idle > 0 || s.tau < 1e-4 || s.aimless || !moved || s.waited > 0)
+	suspect := s.age > 1 && (s.idle > 0 || s.tau < straying || s.aimless || !moved || s.waited > 0)
 	if s.waited++; !(c.Error <= s.tol) || s.age == 1 {
 		s.waited = 0
 	}
@@ -85,23 +95,20 @@ func (s *Solver) review(moved bool) {
 	case suspect && !s.aimless && (s.findPrimalRay(s.iterate.x) || s.findPrimalRay(s.step.x)):
 		s.attempt, s.age = feasibility, 0
 	case s.conical:
-		moved = moved && c.DualResidual > s.tol*tDeep
+		moved = moved && c.DualResidual > s.tol*wellWithin
 	case c.Error <= s.tol && s.age > 1:
-		c = s.check(c, s.idle > 2 || s.waited > int(tWait) || !moved)
+		c = s.check(c, !moved || s.idle > 2 || s.waited > longestWait && s.step.tau > falling)
 	}
-	s.feasible = s.feasible || !s.conical && c.PrimalResidual <= s.tol*tDeep
-	s.bounded = s.bounded || !s.aimless && c.DualResidual <= s.tol*tDeep
-	if !s.checked || s.verdict == spida.Infeasible {
-		c.Error = max(c.Error, math.Nextafter(s.tol, 1/s.tol))
+	s.feasible = s.feasible || !s.conical && c.PrimalResidual <= s.tol*wellWithin
+	s.bounded = s.bounded || !s.aimless && c.DualResidual <= s.tol*wellWithin
+	if !s.checked { // An estimate never ends the run.
+		c.Error = max(c.Error, math.Nextafter(s.tol, math.Inf(1)))
 	}
 	if s.conical || s.aimless && s.units.objective > 0 || math.IsNaN(c.Error) {
 		c.Bound, c.Gap, c.Error = math.NaN(), math.NaN(), math.Inf(1)
 	}
-	if Trace {
-		fmt.Printf("%d/%d obj %.9g gap %.1e pr %.1e du %.1e err %.1e idle %d", s.attempt, s.age, c.Objective, s.gapError, c.PrimalResidual, c.DualResidual, c.Error, s.idle)
-	}
 	s.certificate = c
-	if s.verdict == 0 && s.age > 0 && !(c.Error <= s.tol) && (!moved || s.idle >= int(tPatience) || s.tau < 1e-30) {
+	if s.verdict == 0 && s.age > 0 && !(c.Error <= s.tol) && (!moved || s.idle >= patience || s.tau < lost) {
 		s.giveUp()
 	}
 }
@@ -110,9 +117,9 @@ func (s *Solver) review(moved bool) {
 // chain of them can double a miss forty times.
 func (s *Solver) deep() float64 {
 	if len(s.members) == 0 {
-		return min(tDeepL, s.tol)
+		return min(linearResidual, s.tol)
 	}
-	return s.tol * tDeepC
+	return s.tol * wellWithin
 }
 
 // keepRecords counts the step as idle unless it lowered something that is still too large.
@@ -133,6 +140,9 @@ func (s *Solver) keepRecords(c spida.Certificate) {
 // check returns the certificate of an iterate that its estimate says is optimal. If the residuals
 // may be the trace of a ray, it waits for them to vanish or to stall.
 func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certificate {
+	if s.style.lingers && s.waited == 1 && !stalled {
+		return estimate
+	}
 	r := s.tryRepair()
 	estimate.Error = max(estimate.Error, s.share(s.doubt+r.gain, estimate.Objective), s.tol*r.hidden)
 	settled := (r.primalFits || estimate.PrimalResidual <= s.deep()+rounding*simd.AbsMax(s.origin)/s.units.least.primal) && (r.dualFits || estimate.DualResidual <= s.deep())
@@ -150,14 +160,12 @@ func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certifica
 			s.feasible = true
 			s.giveUp()
 		}
-	case c.Error > s.tol && estimate.Error < s.tol*tDeep:
+	case c.Error > s.tol && estimate.Error < s.tol*wellWithin:
 		// The iterate is far better than float64 can state it.
 		s.verdict = spida.PrecisionLimit
 	}
 	return c
 }
-
-const nearRounding = 1e-12
 
 // giveUp ends the attempt.
 func (s *Solver) giveUp() {
@@ -174,7 +182,7 @@ func (s *Solver) giveUp() {
 	switch {
 	case s.primalRay != nil:
 		s.verdict = spida.InfeasibleOrUnbounded
-	case s.attempt == attempts || tOne > 0:
+	case s.attempt == attempts:
 		s.verdict = spida.PrecisionLimit
 	}
 }

@@ -23,13 +23,10 @@ type Solver struct {
 	startX, startY []float64
 	tol            float64
 	*system
-	plan        *cholesky.SymmetricPlan
-	units       units
-	degree      float64
-	correctors  int
-	hasMatrices bool // some cone is semidefinite
-	// fractions are the shares of the way to the boundary after a predictor of length 0, and of 1.
-	fractions [2]float64
+	plan   *cholesky.SymmetricPlan
+	units  units
+	degree float64
+	style  style
 
 	progress
 	// Of the iterate: its residual and the norms of that, ⟨s, z⟩, that as a share of the objective, and
@@ -75,7 +72,7 @@ func (s *Solver) Updated(p *Problem, tol float64, budget cholesky.Cost) *Solver 
 	}
 	next.Cost = cholesky.Cost{Entries: cost.Entries + next.plan.Entries, Flops: cost.Flops + next.plan.Flops}
 	next.allocate()
-	next.choose()
+	next.chooseStyle()
 	next.Restart(tol, nil, nil)
 	return next
 }
@@ -104,26 +101,6 @@ func (s *Solver) allocate() {
 	s.residual, s.miss = s.newResidual(), s.newResidual()
 	room := arena[float64]{make([]float64, max(s.slots, s.n)+s.n)}
 	s.zero, s.keptOrigin = room.take(max(s.slots, s.n)), room.take(s.n)
-}
-
-// choose fits the steps to the kinds of cones, and to what a factor costs beside a solve.
-func (s *Solver) choose() {
-	s.degree = float64(s.linear - s.equalities)
-	s.fractions = [2]float64{tFrac0, tFrac1}
-	pass := 2*s.plan.Entries + float64(10*(s.n+s.slots))
-	s.correctors = int(min(max(tCorr0+math.Log2(s.plan.Flops/pass/tCorrRatio+1), 0), tCorrMax))
-	for i := range s.members {
-		m := &s.members[i]
-		s.degree += m.degree()
-		fractions := [2]float64{tRFrac0, tRFrac1}
-		switch m.cone.(type) {
-		case *curved:
-			fractions, s.correctors = [2]float64{tCFrac0, tCFrac1}, 0
-		case *semidefinite:
-			fractions, s.correctors, s.hasMatrices = [2]float64{tSFrac0, tSFrac1}, 0, true
-		}
-		s.fractions = [2]float64{min(s.fractions[0], fractions[0]), min(s.fractions[1], fractions[1])}
-	}
 }
 
 // Restart makes the next step the first of a new run. x and y, the start, may be nil.
@@ -172,33 +149,4 @@ func (s *Solver) Solution() Solution {
 	}
 	s.solution.DualRay, s.solution.PrimalRay = s.dualRay, s.primalRay
 	return s.solution
-}
-
-// State is that of [spida.Stepper].
-func (s *Solver) State() map[string]any {
-	c := &s.certificate
-	return map[string]any{
-		"iterate": s.iterate.all, "origin": s.origin, "kept": s.kept.all, "kept_origin": s.keptOrigin,
-		"kept_error": &s.keptError, "kept_aimless": &s.keptAimless, "dual_ray": &s.dualRay, "primal_ray": &s.primalRay,
-		"attempt": &s.attempt, "age": &s.age, "idle": &s.idle, "waited": &s.waited, "records": &s.records, "feasible": &s.feasible, "bounded": &s.bounded, "conical": &s.conical,
-		"homogeneous": &s.homogeneous, "aimless": &s.aimless, "careful": &s.careful, "wary": &s.wary, "primal_damping": &s.damping.primal, "dual_damping": &s.damping.dual,
-		"tau": &s.tau, "kappa": &s.kappa, "stride": &s.stride, "primal_scale": &s.scale.primal, "dual_scale": &s.scale.dual,
-		"verdict": (*int)(&s.verdict), "objective": &c.Objective, "bound": &c.Bound, "gap": &c.Gap,
-		"primal_residual": &c.PrimalResidual, "dual_residual": &c.DualResidual, "error": &c.Error,
-	}
-}
-
-// Resumed rebuilds what follows from the state. It is for [spida.Job].
-func (s *Solver) Resumed() error {
-	if len(s.dualRay) == 0 {
-		s.dualRay = nil
-	}
-	if len(s.primalRay) == 0 {
-		s.primalRay = nil
-	}
-	s.loadQuadratic()
-	s.centre()
-	s.moveTo(&s.iterate, 0)
-	s.estimate()
-	return nil
 }

@@ -19,14 +19,13 @@ func (s *Solver) start() {
 	s.addUnit(v.s, 1)
 	copy(v.z, v.s)
 	s.moveTo(v, 0)
-	s.compute(tStartReg, tStartReg)
+	const proximal, offCentre = 1e-7, 100
+	s.compute(proximal, proximal)
 
 	clear(r.dual)
 	copy(r.primal, s.offset)
 	for k := s.equalities; k < s.linear; k++ {
-		if r.primal[k] > tLoose*s.units.least.primal {
-			r.primal[k] = 0
-		}
+		r.primal[k] = min(r.primal[k], 0)
 	}
 	s.request = request{r, 1, s.zero}
 	s.solve(d, &s.request)
@@ -37,9 +36,6 @@ func (s *Solver) start() {
 	penalties := s.trial.z[:s.linear]
 	s.takePenalties(penalties, r.dual)
 	s.solve(d, &s.request)
-	if s.p != nil && !s.aimless && tQuad > 0 {
-		simd.Axpy(v.x, 1, d.x)
-	}
 	s.evaluate(r, v)
 	copy(v.s[s.equalities:], r.primal[s.equalities:])
 	copy(v.z, d.z)
@@ -48,9 +44,9 @@ func (s *Solver) start() {
 	mu := s.scale.primal * s.scale.dual
 	for k := s.equalities; k < s.linear; k++ {
 		if v.z[k] += penalties[k]; penalties[k] > 0 {
-			v.s[k] = min(v.s[k], tCap*mu/v.z[k])
+			v.s[k] = min(v.s[k], offCentre*mu/v.z[k])
 		} else {
-			v.z[k] = min(v.z[k], tCap*mu/v.s[k])
+			v.z[k] = min(v.z[k], offCentre*mu/v.s[k])
 		}
 	}
 	s.settle()
@@ -60,7 +56,8 @@ func (s *Solver) start() {
 // column against a bound, to that bound's multiplier.
 func (s *Solver) takePenalties(z, gradient []float64) {
 	clear(z)
-	most := tPenalty * s.units.slope
+	const penalty = 1e4
+	most := penalty * s.units.slope
 	for k, at := range s.at {
 		j, entry := int(at)-s.m, s.sign[k]
 		if j < 0 && s.node[at] == none {
@@ -116,7 +113,7 @@ func (s *Solver) settle() {
 		}
 	}
 	s.moveTo(v, 0)
-	s.tau, s.kappa, s.stride = 1, s.embedded()*simd.Dot(v.s, v.z)/max(s.degree, 1), s.scale.primal
+	s.tau, s.kappa, s.stride = 1, s.embeddedDegree()*simd.Dot(v.s, v.z)/max(s.degree, 1), s.scale.primal
 }
 
 // addUnit adds a multiple of the cones' central point to v.
@@ -151,12 +148,13 @@ func (s *Solver) pushInside(v []float64, fallback float64) float64 {
 			plain := c.plain(0, part)
 			outside = max(outside, math.Sqrt(dot(plain[1:], plain[1:]))-plain[0])
 		} else { // Only on its central ray is it known to be central.
-			outside = max(outside, size*tCone)
+			outside = max(outside, size)
 			clear(part)
 		}
 	}
-	shift := max(tOut*outside+tTyp*sizes.quantile(0.5, 0), tEq*simd.AbsMax(v[:s.equalities]))
-	if !(shift > tFall*fallback) {
+	const past, typical, equalities, negligible = 1.5, 0.2, 0.01, 1e-4
+	shift := max(past*outside+typical*sizes.quantile(0.5, 0), equalities*simd.AbsMax(v[:s.equalities]))
+	if !(shift > negligible*fallback) {
 		shift = fallback
 	}
 	s.addUnit(v, shift)

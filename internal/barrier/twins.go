@@ -103,19 +103,10 @@ func mergeQuadratic(p *sparse.CSR, onto []int32, factors []float64, columns int)
 
 // twinMultipliers sets those of the twins' equalities, so that the twins have no reduced cost. x is nil for a ray.
 func (r *reduction) twinMultipliers(y, x []float64) {
-	p, reduced := r.given, r.reduced
-	clear(reduced)
-	if x != nil {
-		if copy(reduced, p.Cost); p.P != nil {
-			addSymmetric(reduced, p.P, x)
-		}
-	}
 	for _, t := range r.twins {
 		y[t.equality] = 0
 	}
-	for i, multiplier := range y {
-		p.A.AddRow(reduced, -multiplier, i)
-	}
+	reduced := r.reducedCosts(y, x)
 	for _, t := range r.twins {
 		y[t.equality] = reduced[t.column] / t.entry
 	}

@@ -37,9 +37,10 @@ func (s *Solver) startWarm() bool {
 		miss = max(miss, -slack)
 	}
 	products := math.Abs(simd.Dot(v.s, v.z)) / (s.degree * typical.primal * typical.dual)
-	share := max(tWarmK*max(miss/typical.primal, simd.AbsMax(r.dual)/typical.dual, products), tWarmMin)
+	const least = 1e-4
+	share := max(miss/typical.primal, simd.AbsMax(r.dual)/typical.dual, products, least)
 	next := &s.trial.point
-	for ; share < tWarmMax; share *= 4 {
+	for ; share < 1; share *= 4 {
 		copy(next.all, v.all)
 		for k := s.equalities; k < s.linear; k++ {
 			next.s[k] = max(next.s[k], 0)

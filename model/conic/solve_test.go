@@ -115,6 +115,9 @@ func TestDegenerateShapes(t *testing.T) {
 		"two equalities": {conic.Problem{
 			P: matrix([]float64{1, 0}, []float64{0, 1}), A: matrix([]float64{1, 1}, []float64{2, 2}), RowLower: []float64{1, 2.1}, RowUpper: []float64{1, 2.1},
 		}, spida.Infeasible, 0},
+		"a forced conflict": {conic.Problem{
+			A: matrix([]float64{1, 1}, []float64{1, -1}), RowLower: []float64{-inf, 1}, RowUpper: []float64{0, inf}, Lower: []float64{0, 0},
+		}, spida.Infeasible, 0},
 		"a flat valley": {conic.Problem{P: matrix([]float64{1, 1}, []float64{1, 1}), Cost: []float64{1, 0}}, spida.Unbounded, 0},
 		"only the apex": {conic.Problem{
 			Cost: []float64{1, 1}, Constant: 1, Upper: []float64{0, inf}, G: matrix([]float64{1, 0}, []float64{0, 1}),

@@ -69,7 +69,12 @@ func TestTrapsOfLinearPrograms(t *testing.T) {
 	trap := func(name string) conic.Problem { return readModel(t, "../lp/testdata/status/"+name+".mps") }
 	solve(t, trap("arbitrage"), spida.Settings{}, spida.Unbounded)
 	solve(t, trap("transport_short"), spida.Settings{}, spida.Infeasible)
-	near(t, "the end of a doubling chain", []float64{solve(t, trap("forcing81"), spida.Settings{}, spida.Optimal).Objective}, 1)
+	for _, tol := range []float64{1e-4, 1e-6, 1e-7, 1e-8} {
+		r := solve(t, trap("forcing81"), spida.Settings{Tol: tol}, spida.Optimal)
+		if math.Abs(r.Objective-1) > 10*tol {
+			t.Errorf("at %g, the end of a doubling chain is %g after %d steps: %+v", tol, r.Objective, r.Iterations, r.Certificate)
+		}
+	}
 	r, err := conic.Solve(t.Context(), trap("line_unix3"), spida.Settings{})
 	if err != nil || r.Status != spida.PrecisionLimit && (r.Status != spida.Optimal || math.Abs(r.Objective-0.5) > 1e-5) {
 		t.Errorf("a line through Unix times: %+v, with error %v", r.Summary, err)
