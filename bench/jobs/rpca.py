@@ -1,5 +1,7 @@
 """Robust PCA: the race with PyRPCA and SPORCO, recovery, memory, scaling, MPI and the step's floor."""
 
+import os
+import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import Bench, Figure, Floor, Race, Row, Run, job, timed
+from harness.bench import MissingData
 
 Array = NDArray[np.float64]
 
@@ -25,11 +28,19 @@ def synthetic(n: int, rank: int) -> tuple[Array, Array]:
     return h, low_rank
 
 
-def lobby(bench: Bench) -> Array:
+def lobby(bench: Bench, name: str = "lobby") -> Array:
     from PIL import Image
 
-    frames = [np.asarray(Image.open(path)).ravel() for path in sorted(bench.data("video/lobby").glob("*.png"))]
+    frames = [np.asarray(Image.open(path)).ravel() for path in sorted(bench.data(f"video/{name}").glob("*.png"))]
     return np.stack(frames, axis=1) / 255.0
+
+
+def decoded(path: Path) -> Array:
+    """Returns up to 200 frames of a video as columns, in grey and at 192×144."""
+    options = ("-frames:v", "200", "-fps_mode", "passthrough", "-vf", "scale=192:144:flags=area", "-pix_fmt", "gray")
+    command = ("ffmpeg", "-v", "error", "-i", str(path), *options, "-f", "rawvideo", "-")
+    pixels = np.frombuffer(subprocess.run(command, capture_output=True, check=True).stdout, np.uint8)
+    return pixels.reshape(-1, 192 * 144).T / 255.0
 
 
 def drawn_clip(pixels: int, noise: float = 0, frames: int = 200) -> Array:
@@ -93,6 +104,29 @@ def race(bench: Bench, case: str, h: Array, optimum: float, target: float) -> It
 def rpca_lobby(bench: Bench) -> Iterator[Row]:
     """Robust PCA of a video"""
     yield from race(bench, "lobby, 20480×200", lobby(bench), LOBBY_OPTIMUM, target=20)
+
+
+@job
+def rpca_clips(bench: Bench) -> Iterator[Row]:
+    """Robust PCA of real clips, whose noise and changing light give X a high rank"""
+    vtest = Path(os.environ.get("SPIDA_OPENCV_DOC", "/usr/share/doc/opencv-doc"), "examples/data/vtest.avi")
+    if not vtest.exists():
+        raise MissingData("needs Debian's opencv-doc, installed or unpacked with its folder in SPIDA_OPENCV_DOC")
+    clips = {
+        "shop": decoded(bench.data("video/shop.avi")),
+        "lobby_switch": lobby(bench, "lobby_switch"),
+        "vtest": decoded(vtest),
+    }
+    ratios = []
+    for name, h in clips.items():
+        path, output = bench.save("H.npy", h), bench.path("X.npy")
+        peer, ours = bench.peer(pyrpca, path), bench.spida("rpca", path, "--low-rank", output)
+        # The optimum is unknown, so both objectives are held against the bound that spida proves.
+        error, peer_error = (1 - ours.value["bound"] / objective(h, x) for x in (np.load(output), peer.value))
+        case = f"{name}, {h.shape[0]}×{h.shape[1]}, rank {ours.value['rank']}, {ours.value['iterations']} steps"
+        yield Race(case, ours, "PyRPCA", peer, "over the bound", error, peer_error, TOLERANCE)
+        ratios.append(peer.seconds / ours.seconds)
+    yield Figure("speed over PyRPCA's, geometric mean", float(np.exp(np.log(ratios).mean())), "×", at_least=12)
 
 
 @job
