@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -51,6 +52,26 @@ func TestMatricesInAwkwardFiles(t *testing.T) {
 		}
 		if got := fmt.Sprint(x.Shape, x.ColumnNames); got != c.want || math.Abs(sum-c.sum) > 1e-3 {
 			t.Errorf("%s: got %s with the sum %v, want %s with %v", c.name, got, sum, c.want, c.sum)
+		}
+	}
+}
+
+func TestOtherOutputsOutliveAFailedOne(t *testing.T) {
+	if _, err := os.Stat("/dev/full"); err != nil {
+		t.Skip("no device that is always full")
+	}
+	t.Chdir(filepath.Dir(tempFile(t, "t.csv", "a,b\n1.5,2\n3,5\n4,4\n2,7\n")))
+	problem := tempFile(t, "p.yaml", "version: 1\nvariables: {x: 2}\nminimize: sum_squares(x - 1)\n")
+	for _, args := range [][]string{
+		{"rpca", "t.csv", "--low-rank", "/dev/full", "--sparse"},
+		{"solve", problem, "-o", "/dev/full", "-o"},
+		{"regress", "t.csv", "--response", "b", "--alpha", "0.1", "--predict", "t.csv", "-o", "/dev/full", "--predictions"},
+		{"game", "t.csv", "-o", "/dev/full", "--report"},
+	} {
+		other := args[0] + map[bool]string{false: ".csv", true: ".html"}[args[0] == "game"]
+		r := execute(t, append(args, other)...)
+		if _, err := os.Stat(other); err != nil || r.exitCode != exitBadInput || !strings.Contains(r.stderr, "cannot write /dev/full") {
+			t.Errorf("%s: %v, %+v", args[0], err, r)
 		}
 	}
 }

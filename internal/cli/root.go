@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/mpi"
 )
 
@@ -33,6 +34,7 @@ func Main() int {
 	if err != nil {
 		return printError(os.Stderr, err)
 	}
+	limits.CollectInTime()
 	ctx, stop := interruptible()
 	defer stop()
 	a := &app{args: os.Args[1:], stdout: os.Stdout, stderr: os.Stderr}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -87,17 +88,14 @@ type part struct {
 
 const sparseName, maskName = "Z", "mask"
 
-// writeParts writes each part that has a path.
-func (p *separation) writeParts(result *rpca.Result, mask []float64, write func(part) error) error {
+// writeParts writes each part that has a path, even after one has failed.
+func (p *separation) writeParts(result *rpca.Result, mask []float64, write func(part) error) (err error) {
 	for _, part := range []part{{p.lowRank, "X", result.LowRank}, {p.sparse, sparseName, result.Sparse}, {p.mask, maskName, mask}} {
-		if part.path == "" {
-			continue
-		}
-		if err := write(part); err != nil {
-			return err
+		if part.path != "" {
+			err = errors.Join(err, write(part))
 		}
 	}
-	return nil
+	return err
 }
 
 // makeDense makes this rank's share a real matrix, if there is room to split it. A vector is a column.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -71,12 +72,10 @@ func (s *session) solveFile(path string, outputs []arrayOutput) (*job.Outcome, e
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	for _, o := range outputs {
-		if err := o.write(solution); err != nil {
-			return nil, err
-		}
+		err = errors.Join(err, o.write(solution))
 	}
 	s.figures = func() []report.Figure { return variableFigures(solution.Variables) }
-	return solution.Outcome, nil
+	return solution.Outcome, err
 }
 
 func (s *session) declareProblem(file *problem.File, outputs []arrayOutput) error {

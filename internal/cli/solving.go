@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -34,7 +35,8 @@ type solving struct {
 	fixedSteps bool
 	// distributed commands run under mpirun, each rank on its share of the data.
 	distributed bool
-	// run calls declare, reads, solves with the session's settings, and writes the outputs.
+	// run calls declare, reads, solves with the session's settings, and writes the outputs. If one
+	// fails, it writes the others, and returns the outcome with the error.
 	run func(s *session, args []string) (*job.Outcome, error)
 }
 
@@ -112,17 +114,17 @@ func (s *session) solve(spec solving, args []string) error {
 	}
 	result, err := spec.run(s, args)
 	bar.clear()
-	if err != nil {
+	if result == nil {
 		s.warn(s.notes)
 		return err
 	}
 	result.Warnings = append(s.notes, result.Warnings...)
 	s.exitCode = exitCodeOf(result.Status)
-	reportErr := s.writeReport(result)
-	if err := s.print(result); err != nil {
-		return err
+	if err != nil {
+		s.warn(result.Warnings)
+		return errors.Join(err, s.writeReport(result))
 	}
-	return reportErr
+	return errors.Join(s.writeReport(result), s.print(result))
 }
 
 func (spec solving) name() string { return strings.Fields(spec.use)[0] }

@@ -26,7 +26,7 @@ func (k *Kernel) updateGram(x []float64) {
 	old := len(k.places)
 	k.placeNewColumns()
 	order := len(k.places)
-	k.product = vector.Resized(k.product, triangle(order))
+	k.resizeProduct(triangle(order))
 	k.a.Spent += k.ProductWork(float64(order), k.set.ColumnWork()) - k.ProductWork(float64(old), k.set.ColumnWork())
 	if k.a.Sparse || order-old <= fewColumns {
 		k.weights, k.large = vector.Resized(k.weights, len(k.Own)), vector.Resized(k.large, k.a.Rows)
@@ -137,6 +137,7 @@ func (k *Kernel) gramPanel(lo, hi int) {
 // scaled to length 1. A column −1 is zero.
 func (k *Kernel) copyPanel(storage *[]float64, list []int32, top, bottom int) dense.Matrix {
 	if size := len(list) * (bottom - top); size > len(*storage) {
+		requireFloats("a larger Gram matrix", size)
 		*storage = dense.Alloc(size)
 	}
 	panel := dense.View(len(list), bottom-top, (*storage)[:len(list)*(bottom-top)])
@@ -152,7 +153,7 @@ func (k *Kernel) copyPanel(storage *[]float64, list []int32, top, bottom int) de
 
 // updateOuter makes the product this rank's part of BPBᵀ for the support of x.
 func (k *Kernel) updateOuter(x, v []float64) {
-	k.product = vector.Resized(k.product, k.a.Rows*k.a.Rows)
+	k.resizeProduct(k.a.Rows * k.a.Rows)
 	var changes float64
 	for _, sign := range []float64{1, -1} {
 		k.list = k.list[:0]

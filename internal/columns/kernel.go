@@ -132,7 +132,10 @@ func (k *Kernel) fillFactor() {
 	}
 	stride := (order+7)&^7 | 8 // An odd number of cache lines, so that rows do not share cache sets.
 	if order*stride > len(k.storage) {
-		k.storage = dense.Alloc(min(order*stride*5/4, k.a.Rows*(k.a.Rows+16)))
+		size := min(order*stride*5/4, k.a.Rows*(k.a.Rows+16))
+		k.storage, k.factor = nil, dense.Matrix{}
+		requireFloats("a larger factor", size)
+		k.storage = dense.Alloc(size)
 	}
 	k.factor = dense.Matrix{Rows: order, Cols: order, Stride: stride, Data: k.storage[:order*stride]}
 	for i := range order {

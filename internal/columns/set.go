@@ -132,7 +132,9 @@ func (w *Set) allocate(columns []column) {
 			continue
 		}
 		if len(w.room) < stride {
-			w.room = dense.Alloc(max((len(columns)-k)*stride, min(chunk, w.a.Cols/4*stride)))
+			size := max((len(columns)-k)*stride, min(chunk, w.a.Cols/4*stride))
+			requireFloats("a larger working set", size)
+			w.room = dense.Alloc(size)
 			if k == 0 && len(columns) == len(w.columns) {
 				w.block = dense.Matrix{Rows: len(columns), Cols: w.a.Rows, Stride: stride, Data: w.room}
 			}

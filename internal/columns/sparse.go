@@ -119,6 +119,7 @@ func (a *sparseMatrix) gatherStored(dst []column, list []int32) {
 		}
 		ends[k] = total
 	}
+	requireFloats("a larger working set", total*3/2)
 	index, values := make([]int32, total), make([]float64, total)
 	parallel.For(a.shards, func(shard int) { a.scatter(shard, next[shard*len(list):], index, values) })
 	start := 0

@@ -29,8 +29,8 @@ type evaluator struct {
 	suspect  string
 	// maxLen is the most floats in an array that a formula makes.
 	maxLen int
-	// hiddenLen counts the floats in the hidden variables.
-	hiddenLen int
+	// totalLen counts the floats in the variables and terms.
+	totalLen int
 }
 
 // solverCopies is about how many vectors of each length a solve holds.
@@ -59,13 +59,20 @@ func build(file *problem.File, load Loader, maxLen int) (*Model, error) {
 			return nil, file.At(v.Shape.Line, err)
 		}
 	}
+	total := 0
+	for _, v := range m.Variables {
+		total += v.Len()
+	}
+	if err := ev.reserve(total); err != nil {
+		return nil, file.At(file.Variables[len(file.Variables)-1].Shape.Line, err)
+	}
 	if err := ev.state(slices.Concat(file.Minimize, file.Maximize), ev.addObjective); err != nil {
 		return nil, err
 	}
 	if err := ev.state(file.SubjectTo, ev.require); err != nil {
 		return nil, err
 	}
-	return m, ev.checkTotals()
+	return m, ev.checkUsed()
 }
 
 // state adds formulas to the model. An error carries the formula's warnings, which may explain it.
@@ -202,6 +209,9 @@ func (ev *evaluator) add(t term) error {
 	if vector.FirstNonFinite(z.data) >= 0 || !isFinite(t.weight) {
 		return errOverflow
 	}
+	if err := ev.reserve(z.len()); err != nil {
+		return err
+	}
 	ev.model.Terms = append(ev.model.Terms, Term{
 		Function: t.function, Weight: t.weight, Parts: z.parts, Offset: z.data, Len: z.len(), Kind: t.kind,
 		Line: ev.formula.Line, Text: t.text, Name: ev.formula.Label, Shape: z.axes(), Hidden: t.hidden, Price: t.price,
@@ -209,20 +219,16 @@ func (ev *evaluator) add(t term) error {
 	return nil
 }
 
-// checkTotals refuses a variable that no formula uses, and a problem that memory cannot hold.
-func (ev *evaluator) checkTotals() error {
-	used, total := make([]bool, len(ev.model.Variables)), ev.hiddenLen
+// checkUsed refuses a variable that no formula uses.
+func (ev *evaluator) checkUsed() error {
+	used := make([]bool, len(ev.model.Variables))
 	for _, t := range ev.model.Terms {
-		total += t.Len
 		for _, p := range t.Parts {
 			used[p.Variable] = true
 		}
 	}
 	for j, declared := range ev.file.Variables {
 		v := ev.model.Variables[j]
-		if total += v.Len(); total > ev.maxLen {
-			return ev.file.At(declared.Shape.Line, ev.outOfMemory())
-		}
 		if !used[j] && v.Cost == nil {
 			return ev.file.At(declared.Shape.Line, fmt.Errorf("the variable %s appears in no term and no constraint", v.Name))
 		}
@@ -230,6 +236,11 @@ func (ev *evaluator) checkTotals() error {
 	return nil
 }
 
-func (ev *evaluator) outOfMemory() error {
-	return fmt.Errorf("the variables and terms need more than %s of memory", limits.Bytes(8*solverCopies*float64(ev.maxLen)))
+// reserve counts the floats of a variable or a term, and refuses a problem that memory cannot hold.
+func (ev *evaluator) reserve(n int) error {
+	if ev.totalLen += n; ev.totalLen <= ev.maxLen {
+		return nil
+	}
+	return fmt.Errorf("the variables and terms up to here need about %s of memory, and only %s is available",
+		limits.Bytes(8*solverCopies*float64(ev.totalLen)), limits.Bytes(8*solverCopies*float64(ev.maxLen)))
 }

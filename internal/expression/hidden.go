@@ -58,8 +58,8 @@ func (ev *evaluator) hidden(n int) (*value, error) {
 	if ev.formula.Expr == nil {
 		return nil, errors.New("a shape must be data, with no variable in it")
 	}
-	if ev.hiddenLen += n; ev.hiddenLen > ev.maxLen {
-		return nil, ev.outOfMemory()
+	if err := ev.reserve(n); err != nil {
+		return nil, err
 	}
 	name := fmt.Sprintf("helper %d of line %d", len(ev.model.Variables)-len(ev.file.Variables)+1, ev.formula.Line)
 	return ev.model.append(Variable{Name: name, Shape: []int{n}, Hidden: true}), nil

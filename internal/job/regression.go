@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/model/regression"
 )
 
@@ -48,6 +49,12 @@ type Data struct{ Table, Y, Weights Frame }
 // Solve fits one alpha, a path, or a cross-validated path.
 func (r Regression) Solve(ctx context.Context, data Data, settings spida.Settings) (*Fitted, *Outcome, error) {
 	f := &Fitted{named: data.Table.ColumnNames != nil, dropsMissing: r.DropMissing}
+	// Each column gets a name and a record before the model makes its own estimate.
+	const bytesPerColumn = 400
+	rows, cols := data.Table.size()
+	if err := limits.Check(fmt.Sprintf("%s: fitting %d rows and %d columns", data.Table.Source, rows, cols), bytesPerColumn, cols); err != nil {
+		return nil, nil, err
+	}
 	problem, err := r.prepare(f, data)
 	if err != nil {
 		return nil, nil, err

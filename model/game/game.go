@@ -17,6 +17,7 @@ import (
 	"github.com/spida-solver/spida/bregman"
 	"github.com/spida-solver/spida/internal/iterate"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/prox"
@@ -25,6 +26,8 @@ import (
 const (
 	defaultTol     = 1e-6
 	defaultMaxIter = 200_000
+	// bytesPerMove is the memory of the steps and the certificate.
+	bytesPerMove = 256
 )
 
 // A Problem is a game.
@@ -65,6 +68,9 @@ func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Resu
 	}
 	if group.Of(settings.Group).Size() > 1 {
 		return nil, errors.New("a game is solved on one process, not in a group")
+	}
+	if err := limits.Check(fmt.Sprintf("solving a %d×%d game", rows, cols), bytesPerMove, rows+cols); err != nil {
+		return nil, err
 	}
 	constant := settings.Method != "" || settings.Steps.Gamma > 0 || settings.Steps.Mu > 0
 	settings.Average = settings.Average || (constant && problem.Kernel == bregman.Entropy())

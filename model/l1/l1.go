@@ -9,6 +9,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/linop"
 )
 
@@ -75,7 +76,8 @@ func Lasso(ctx context.Context, p Problem, settings spida.Settings) (*Result, er
 	return solve(ctx, p, settings)
 }
 
-func solve(ctx context.Context, user Problem, settings spida.Settings) (*Result, error) {
+func solve(ctx context.Context, user Problem, settings spida.Settings) (result *Result, err error) {
+	defer limits.Rescue(&err)
 	started := time.Now()
 	if err := errors.Join(settings.Check(), checkMethod(settings)); err != nil {
 		return nil, err
@@ -87,7 +89,6 @@ func solve(ctx context.Context, user Problem, settings spida.Settings) (*Result,
 	if err := p.correlate(); err != nil {
 		return nil, err
 	}
-	var result *Result
 	if settings.Method == "" {
 		result, err = solveTuned(ctx, p, settings, started)
 	} else {

@@ -9,6 +9,7 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/columns"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/simd"
 	"github.com/spida-solver/spida/linop"
 )
@@ -59,7 +60,20 @@ func newProblem(user Problem, settings spida.Settings) (*problem, error) {
 			return nil, fmt.Errorf("b[%d] is %g", i, v)
 		}
 	}
-	return p, nil
+	return p, p.checkMemory(settings.Method)
+}
+
+// checkMemory refuses a problem that the method's vectors and a typical working set would not fit for.
+func (p *problem) checkMemory(method spida.Method) error {
+	rows, cols := float64(p.Rows), float64(p.Cols)
+	need := 256*rows + 64*cols + columns.TypicalBytes(rows, cols, p.Stored())
+	if method != "" {
+		need = 200 * (rows + cols)
+	}
+	if side := min(rows, cols); (method == SPIDAII || method == spida.BALM) && !p.Sparse && !p.Opaque {
+		need += 8 * side * side // They factor AAᵀ or AᵀA.
+	}
+	return limits.CheckEstimate(fmt.Sprintf("solving with a %d×%d matrix", p.Rows/p.Width, p.Cols/p.Width), need)
 }
 
 // maxMagnitude keeps the squares of the data, and of their quotients, within float64's range.

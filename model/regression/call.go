@@ -13,7 +13,9 @@ import (
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/columns"
 	"github.com/spida-solver/spida/internal/iterate"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/trait"
 	"github.com/spida-solver/spida/linop"
 )
@@ -42,7 +44,15 @@ func newCall(p Problem, grid Grid, s spida.Settings) (*call, error) {
 	if err := cmp.Or(checkSettings(s), grid.check(), c.takeMatrix()); err != nil {
 		return nil, err
 	}
-	return c, c.check()
+	return c, cmp.Or(c.check(), c.checkMemory())
+}
+
+// checkMemory refuses a problem that the vectors of one fit and a typical working set would not fit for.
+func (c *call) checkMemory() error {
+	const bytesPerRow, bytesPerColumn = 200, 120
+	rows, cols := float64(c.rows), float64(c.cols)
+	need := bytesPerRow*rows + bytesPerColumn*cols + columns.TypicalBytes(rows, cols, float64(c.entries))
+	return limits.CheckEstimate(fmt.Sprintf("fitting %d rows and %d columns", c.rows, c.cols), need)
 }
 
 func checkSettings(s spida.Settings) error {

@@ -43,7 +43,8 @@ type Validation struct {
 }
 
 // CrossValidate fits a path, and the same alphas on each fold. A fold is standardised by its own rows.
-func CrossValidate(ctx context.Context, problem Problem, grid Grid, folds Folds, settings spida.Settings) (*Validation, error) {
+func CrossValidate(ctx context.Context, problem Problem, grid Grid, folds Folds, settings spida.Settings) (_ *Validation, err error) {
+	defer limits.Rescue(&err)
 	c, err := newCall(problem, grid, settings)
 	if err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ import (
 	"errors"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/linop"
 )
 
@@ -124,7 +125,8 @@ func Solve(ctx context.Context, problem Problem, alpha float64, settings spida.S
 }
 
 // SolvePath fits the model at each alpha of a grid.
-func SolvePath(ctx context.Context, problem Problem, grid Grid, settings spida.Settings) (*Path, error) {
+func SolvePath(ctx context.Context, problem Problem, grid Grid, settings spida.Settings) (_ *Path, err error) {
+	defer limits.Rescue(&err)
 	c, err := newCall(problem, grid, settings)
 	if err != nil {
 		return nil, err

@@ -44,14 +44,62 @@ func Check(what string, factors ...int) error {
 		}
 		need *= float64(factor)
 	}
-	if need <= unchecked || need <= float64(Available()) {
+	return CheckEstimate(what, need)
+}
+
+// CheckEstimate is [Check] for a number of bytes. It also counts what other processes hold just now.
+func CheckEstimate(what string, need float64) error {
+	if need <= unchecked || need <= room(need) {
 		return nil
 	}
 	debug.FreeOSMemory()
-	if available := float64(Available()); need > available {
-		return fmt.Errorf("%s needs %s of memory, and only %s is available", what, Bytes(need), Bytes(available))
+	if available := room(need); need > available {
+		return shortage{fmt.Errorf("%s needs %s of memory, and only %s is available", what, Bytes(need), Bytes(available))}
 	}
 	return nil
+}
+
+// room returns the memory that there is for a need of the given size.
+func room(need float64) float64 {
+	const unrivalled = 64 << 20 // is not worth reading several files for
+	used, idle := heap()
+	space := mappable()
+	if 4*need <= float64(idle) { // The heap's holes are likely to have room, though they may be scattered.
+		space = max(space, idle/4)
+	}
+	if space = min(space, capacity()-used); need > unrivalled {
+		space = min(space, unclaimed())
+	}
+	return float64(max(0, space))
+}
+
+type shortage struct{ error }
+
+// Require is [CheckEstimate] for the inside of a solver, whose memory grows with what it finds. It
+// unwinds to the [Rescue] that the solver's entry has deferred, since Go cannot recover from running out.
+func Require(what string, need float64) {
+	if err := CheckEstimate(what, need); err != nil {
+		panic(err)
+	}
+}
+
+// Rescue makes the error of a failed [Require] that of the function which defers it.
+func Rescue(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case shortage:
+		*err = cause
+	default:
+		panic(cause)
+	}
+}
+
+// CollectInTime makes the garbage collector keep the heap within the memory available, in place of
+// letting it double. It is for a program's start, and leaves a limit that the user set.
+func CollectInTime() {
+	if used, _ := heap(); debug.SetMemoryLimit(-1) == math.MaxInt64 {
+		debug.SetMemoryLimit(used + Available()/5*4)
+	}
 }
 
 // Grow returns s with room for n more elements of the given size in bytes, or the error of [Check].
@@ -68,17 +116,23 @@ func Grow[T any](what string, s []T, n, size int) ([]T, error) {
 }
 
 // Available returns how many more bytes this process can allocate: the least that the machine's
-// memory, its control group and its resource limits leave.
+// memory, its control group and its resource limits leave. It does not depend on other processes, so a
+// solver may choose its method by it.
 func Available() int64 {
+	used, _ := heap()
+	return max(0, min(capacity()-used, mappable()))
+}
+
+// heap returns the bytes that Go uses, and those that it has mapped and does not use.
+func heap() (used, idle int64) {
 	samples := []metrics.Sample{
 		{Name: "/memory/classes/total:bytes"},
 		{Name: "/memory/classes/heap/free:bytes"},
 		{Name: "/memory/classes/heap/released:bytes"},
 	}
 	metrics.Read(samples)
-	idle := samples[1].Value.Uint64() + samples[2].Value.Uint64()
-	used := samples[0].Value.Uint64() - idle
-	return max(0, min(capacity()-int64(used), mappable()))
+	idle = int64(samples[1].Value.Uint64() + samples[2].Value.Uint64())
+	return int64(samples[0].Value.Uint64()) - idle, idle
 }
 
 // unknown stands for a limit that is not set or cannot be read: the usual address space, 128 TiB.

@@ -30,3 +30,14 @@ func TestGrow(t *testing.T) {
 		t.Error("an absurd growth was allowed")
 	}
 }
+
+func TestRequireUnwindsToRescue(t *testing.T) {
+	grow := func(need float64) (err error) {
+		defer Rescue(&err)
+		Require("the working set", need)
+		return nil
+	}
+	if small, huge := grow(1e3), grow(1e18); small != nil || huge == nil || !strings.Contains(huge.Error(), "the working set needs 1 EB") {
+		t.Errorf("got %v and %v", small, huge)
+	}
+}

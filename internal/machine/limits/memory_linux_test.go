@@ -43,3 +43,16 @@ func TestCgroupLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatOthersHoldCounts(t *testing.T) {
+	root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal: 900 kB\nMemAvailable: 70 kB\nSwapFree: 30 kB\n")}}
+	if got := unclaimedIn(root); got != 100<<10 {
+		t.Errorf("%d bytes of the machine are left", got)
+	}
+	root["proc/self/cgroup"] = &fstest.MapFile{Data: []byte("0::/a\n")}
+	root["sys/fs/cgroup/a/memory.max"] = &fstest.MapFile{Data: []byte("5000\n")}
+	root["sys/fs/cgroup/a/memory.stat"] = &fstest.MapFile{Data: []byte("anon 1000\nfile 3000\nshmem 500\n")}
+	if got := unclaimedIn(root); got != 3500 {
+		t.Errorf("%d bytes of the group are left", got)
+	}
+}
