@@ -44,7 +44,7 @@ def deblurring_objective(x: Array, b: Array, kernel: Array, weight: float) -> fl
 
 
 def denoising_objective(x: Array, b: Array, weight: float) -> float:
-    variation = np.hypot(np.diff(x, axis=0, append=x[-1:]), np.diff(x, axis=1, append=x[:, -1:])).sum()
+    variation = np.sqrt(sum(np.diff(x, axis=axis, append=x.take([-1], axis)) ** 2 for axis in range(x.ndim))).sum()
     return float(variation + weight / 2 * np.sum((x - b) ** 2))
 
 

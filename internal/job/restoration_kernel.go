@@ -44,7 +44,10 @@ func cleanKernel(p *tv.Problem) (notes []string) {
 		}
 		notes = append(notes, "the kernel's negative weights are taken as zero, since counts have no negative mean")
 	}
-	if small := k.trimmed(faint); small.shape != k.shape {
+	// A periodic image has no margin that a large kernel would widen.
+	harmless := p.Boundary == tv.Periodic && faint == 0 && depth <= max(p.Stack.Slices, 1) &&
+		k.shape[1]*max(p.Stack.Slices, 1) <= p.Image.Rows && k.shape[2] <= p.Image.Cols
+	if small := k.trimmed(faint); small.shape != k.shape && !harmless {
 		notes = append(notes, fmt.Sprintf("the kernel's empty margin is cut off, from %s to %s", k.size(), small.size()))
 		k = small
 	}

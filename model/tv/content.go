@@ -63,7 +63,7 @@ func (m *model) darkIsData() bool {
 // pointSources counts the small peaks of an image that is otherwise flat, as a field of stars or of beads
 // is. It also returns the level and the noise of that sky. The count is zero for any other image.
 func (m *model) pointSources() (count int, sky, noise float64) {
-	const fewest, height, flat, farthest = 3, 3, 1.4, 24
+	const fewest, height, flat, farthest, speckled = 3, 3, 1.4, 24, 0.02
 	image := m.problem.Image
 	reach := 5 // from a peak to the sky
 	if m.task == deblurring {
@@ -80,7 +80,9 @@ func (m *model) pointSources() (count int, sky, noise float64) {
 			levels, distances = append(levels, v), append(distances, math.Abs(v-image.Pixels[at+lag*(image.Cols+1)]))
 		}
 	}
-	if noise = m.localNoise(1); noise == 0 || median(distances) > flat*noise*normalMedian*math.Sqrt2 {
+	// In noise alone, four fifths of the distances are under 1.81σ.
+	slices.Sort(distances)
+	if noise = m.localNoise(1); noise == 0 || len(distances) == 0 || distances[len(distances)*4/5] > flat*1.81*noise {
 		return 0, 0, 0
 	}
 	for c := range image.Channels {
@@ -93,7 +95,7 @@ func (m *model) pointSources() (count int, sky, noise float64) {
 			}
 		}
 	}
-	if count < fewest {
+	if count < fewest || m.loneImpulses() > speckled {
 		return 0, 0, 0
 	}
 	return count, median(levels), noise

@@ -129,11 +129,11 @@ func (s *general[T]) blurScene() {
 func (s *general[T]) sample() sample {
 	w := s.sweep.borrow()
 	defer s.sweep.benches.Put(w)
-	var slope, outside, push, pixels float64
+	var slope, outside, push, pixels, steepest float64
 	for row := 0; row < len(s.sites); row += len(s.sites)/257 | 1 {
 		_, square := s.climb(w, group{end: s.channels * s.axes}, s.none, s.around(s.x, row), 1, 0)
-		sum, _ := simd.Lengths(square)
-		slope, pixels = slope+float64(sum), pixels+float64(s.cols)
+		sum, largest := simd.Lengths(square)
+		slope, pixels, steepest = slope+float64(sum), pixels+float64(s.cols), max(steepest, float64(largest))
 		for c := 0; c < s.channels && s.model.constrained; c++ {
 			lo, hi, dual := T(s.box[c].lo), T(s.box[c].hi), s.pixels(s.w, row, c)
 			for j, v := range s.line(s.x, row*s.lines+c) {
@@ -146,7 +146,7 @@ func (s *general[T]) sample() sample {
 	if s.separate {
 		slope /= math.Sqrt(float64(s.channels))
 	}
-	return sample{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1)}
+	return sample{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1), steepest}
 }
 
 // prepare leaves the candidate in ahead. Without a blur it has taken the proximal step of the misfit,

@@ -67,6 +67,7 @@ func (s *schedule) generalSteps() steps {
 	default: // As in the plain scheme, a large step would slow the margin.
 		next.fit = min(0.5*math.Sqrt(curvature*max(next.field, next.pixel/3)), curvature)
 	}
+	next.field, next.bend = next.field/s.sharpening(), next.bend/s.sharpening()
 	return next
 }
 

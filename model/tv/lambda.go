@@ -27,7 +27,7 @@ func (m *model) chooseLambda() {
 	case Poisson:
 		m.gain, variance = cmp.Or(m.problem.Gain, content.estimateGain()), content.meanCount()
 		noise = math.Sqrt(m.gain * variance)
-		if fine = noise; m.task == deblurring {
+		if fine = noise; m.task == deblurring && m.slices == 1 {
 			variance *= 0.7
 		}
 	case Gaussian:

@@ -32,9 +32,19 @@ type schedule struct {
 
 // A sample is what the steps are chosen from.
 type sample struct {
-	slope   float64 // the mean length of the differences of x
-	outside float64 // the share of x that is outside the box
-	push    float64 // the mean size of w there
+	slope    float64 // the mean length of the differences of x
+	outside  float64 // the share of x that is outside the box
+	push     float64 // the mean size of w there
+	steepest float64 // the greatest length of the differences
+}
+
+// sharpening returns the factor by which the prior's steps shrink. Deblurring gathers point sources
+// into peaks many times higher than any datum, which steps that suit the mean slope build slowly.
+func (s *schedule) sharpening() float64 {
+	if s.model.task != deblurring || s.sample.steepest < 30*s.sample.slope {
+		return 1
+	}
+	return min(max(1, 4*(s.sample.steepest-2)), 40)
 }
 
 func newSchedule(m *model, tol float64) schedule {
@@ -45,7 +55,7 @@ func newSchedule(m *model, tol float64) schedule {
 func (s *schedule) state() map[string]any {
 	return map[string]any{
 		"taken": &s.taken, "due": &s.due, "polished": &s.polished, "relax": &s.relax, "gap": &s.gap,
-		"slope": &s.sample.slope, "outside": &s.sample.outside, "push": &s.sample.push,
+		"slope": &s.sample.slope, "outside": &s.sample.outside, "push": &s.sample.push, "steepest": &s.sample.steepest,
 	}
 }
 
@@ -120,6 +130,7 @@ func (s *schedule) steps() steps {
 	if m.hasMargin() {
 		next.fit = min(s.marginFactor()*math.Sqrt(lambda*max(next.field, next.pixel/3)), lambda)
 	}
+	next.field /= s.sharpening()
 	return next
 }
 

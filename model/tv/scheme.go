@@ -172,10 +172,10 @@ func (s *scheme[T]) storeNormalised(image []T) func(row []T, i int, _ *workbench
 
 // sample reads a sample of the rows.
 func (s *scheme[T]) sample() sample {
-	var slope, outside, push, pixels float64
+	var slope, outside, push, pixels, steepest float64
 	for i := 0; i < s.rows; i += s.rows/64 | 1 {
-		sum, _ := fieldNorms(s.grid, s.zero, s.row(s.x, i), s.row(s.x, s.below(i)), 1)
-		slope, pixels = slope+float64(sum), pixels+float64(s.cols)
+		sum, largest := fieldNorms(s.grid, s.zero, s.row(s.x, i), s.row(s.x, s.below(i)), 1)
+		slope, pixels, steepest = slope+float64(sum), pixels+float64(s.cols), max(steepest, float64(largest))
 		for c := 0; c < s.channels && s.model.constrained; c++ {
 			lo, hi, w := T(s.box[c].lo), T(s.box[c].hi), s.line(s.w, i, c)
 			for j, v := range s.line(s.x, i, c) {
@@ -188,5 +188,5 @@ func (s *scheme[T]) sample() sample {
 	if s.separate {
 		slope /= float64(s.channels)
 	}
-	return sample{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1)}
+	return sample{slope / pixels, outside / (pixels * float64(s.channels)), push / max(outside, 1), steepest}
 }

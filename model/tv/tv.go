@@ -22,6 +22,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"time"
 
 	"github.com/spida-solver/spida"
@@ -137,6 +138,9 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 		return nil, err
 	}
 	summary.Warnings = append(m.warnings(), summary.Warnings...)
+	if m.slices > 1 && len(scene.Pixels) >= largeImage {
+		runtime.GC() // The result then takes the memory of the iterates, and does not add to their peak.
+	}
 	if problem.LinearLight {
 		scene = scene.mapped(fromLinear)
 	}
