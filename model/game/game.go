@@ -27,7 +27,7 @@ const (
 	defaultTol     = 1e-6
 	defaultMaxIter = 200_000
 	// bytesPerMove is the memory of the steps and the certificate.
-	bytesPerMove = 256
+	bytesPerMove = 176
 )
 
 // A Problem is a game.

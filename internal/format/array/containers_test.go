@@ -100,3 +100,12 @@ func TestBigEndianLevel4(t *testing.T) {
 }
 
 func FuzzLevel4(f *testing.F) { fuzz(f, "\x00") }
+
+func TestWordsSpeltTwoWays(t *testing.T) {
+	for other, notes := range map[string]int{"zoë": 1, "Zoë.": 1, "Zoe\u0308": 1, "Ｚｏë": 1, "Zoë+": 0} {
+		a, err := Read(writeFile(t, "t.csv", "x,who\n1.5,Zoë\n7,"+other+"\n"), Options{AllowWords: true})
+		if err != nil || len(a.Notes) != notes {
+			t.Errorf("%s: %v, %v", other, a, err)
+		}
+	}
+}

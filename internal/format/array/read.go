@@ -76,6 +76,7 @@ func read(arg string, options Options) (*Array, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", arg, err)
 	}
+	noteSpellings(a)
 	return a, nil
 }
 

@@ -82,6 +82,11 @@ func (s *survey) inspect(text []byte, line int) error {
 			s.lastLabel = append(s.lastLabel[:0], cell...)
 		}
 		if role == words {
+			if _, known := s.vocabularies[j][string(cell)]; j == 0 {
+				if s.lastLabel = s.lastLabel[:0]; !known { // A category that came before is no total.
+					s.lastLabel = append(s.lastLabel, cell...)
+				}
+			}
 			if err := s.vocabularies[j].add(cell); err != nil {
 				return err
 			}

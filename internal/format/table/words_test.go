@@ -20,9 +20,9 @@ func TestFrames(t *testing.T) {
 			t.Errorf("%q:\ngot  %s\nwant %s", text, got, want)
 		}
 	}
-	for _, text := range []string{"x,y\n1,2\n3,oops\n4,5\n", "x,y\n1,$2\n3,$4\n4,$5\n"} {
+	for _, text := range []string{"x,y\n1,2\n3,oops\n4,5\n", "x,y\n1,$2\n3,$4\n4,$5\n", "x,y\na,2\na,4\nTotal,6\n"} {
 		if a, err := readText(text, Request{AllowWords: true}); err == nil {
-			t.Errorf("%q: spoilt numbers are read as %s", text, show(a))
+			t.Errorf("%q: spoilt numbers or a total are read as %s", text, show(a))
 		}
 	}
 }
