@@ -99,7 +99,7 @@ def everyday(bench: Bench) -> Iterator[Row]:
 
 @job
 def resolve(bench: Bench) -> Iterator[Row]:
-    """Model predictive control with 12 states, 4 bounded inputs and 40 steps: a first solve, and one from a new state."""
+    """Model predictive control (12 states, 4 bounded inputs, 40 steps): a first solve, and one from a new state."""
     runs = bench.go_benchmark("./model/composite", "Control")
     first, again = runs["Control/first"]["seconds"], runs["Control/again"]["seconds"]
     yield Figure("First solve", first * 1e3, "ms")
