@@ -24,7 +24,7 @@ type MatrixFree struct {
 	// Certify, if set, replaces it.
 	Certify func(x, y []float64) (certify.Certificate, certify.Verdict)
 	// Unscale, if set, turns a point of the iteration into one of the certifier.
-	Unscale func(x, y []float64) saddle.Point
+	Unscale func(p saddle.Point) saddle.Point
 	// Place writes the certifier's y among the terms' multipliers. Those of the terms that Own marks
 	// are in f, and are left out.
 	Place func(multipliers, y []float64)
@@ -44,7 +44,7 @@ func (m *MatrixFree) Step() bool {
 func (m *MatrixFree) Measure() (c certify.Certificate, verdict certify.Verdict) {
 	p := m.Answer()
 	if m.Unscale != nil {
-		p = m.Unscale(p.X, p.Y)
+		p = m.Unscale(p)
 	}
 	m.reading = saddle.Reading{Certificate: certify.Unknown(), X: p.X, Y: p.Y}
 	switch {
@@ -68,7 +68,7 @@ func (m *MatrixFree) Point(p *terms.Point) {
 func (m *MatrixFree) Iterate(p *terms.Point) {
 	x, y := m.Iteration.Iterate()
 	if m.Unscale != nil {
-		unscaled := m.Unscale(x, y)
+		unscaled := m.Unscale(saddle.Point{X: x, Y: y})
 		x, y = unscaled.X, unscaled.Y
 	}
 	copy(p.X, x)

@@ -71,8 +71,9 @@ type Stepper struct {
 	active     Method
 	matrixFree *MatrixFree
 	// planned is the method of the stage, which may still wait for its turn.
-	planned  Factored
-	stepWork float64
+	planned Factored
+	// stepWork is that of a matrix-free step, and leastWork a bound under that of a factored run.
+	stepWork, leastWork float64
 	course
 
 	// holder, if set, is the keeper whose point has yet to be written to kept.
@@ -101,7 +102,7 @@ type course struct {
 
 // New picks the method to start with.
 func New(config Config) (*Stepper, error) {
-	s := &Stepper{Config: config, stepWork: stepWork(config.Problem)}
+	s := &Stepper{Config: config, stepWork: stepWork(config.Problem), leastWork: leastWork(config.Problem)}
 	s.kept = terms.Point{X: slices.Clone(config.Start.X), Y: slices.Clone(config.Start.Y)}
 	s.course = course{stage: -1, nextLook: firstLook, keptError: math.Inf(1), opinion: math.NaN()}
 	if s.Forced {
@@ -111,7 +112,7 @@ func New(config Config) (*Stepper, error) {
 		s.takeOver(config.Warm)
 		return s, nil
 	}
-	if !s.Fixed && s.plan(0, s.allowance(0)) && s.planned.Work() <= s.worthwhile(0) {
+	if !s.Fixed && s.leastWork <= s.worthwhile(0) && s.plan(0, s.allowance(0)) && s.planned.Work() <= s.worthwhile(0) {
 		s.takeOver(config.Warm)
 		return s, nil
 	}

@@ -88,6 +88,29 @@ func denseEntries(p *terms.Problem) (entries float64) {
 	return entries
 }
 
+// leastWork returns what a factored run costs at least, for the blocks that are full of entries.
+func leastWork(p *terms.Problem) (work float64) {
+	for _, t := range p.Terms {
+		for _, part := range t.Parts {
+			if a, ok := dense.Of(part.Operator); ok && a.Rows > 0 && mostlyFull(a.Row(0)) && mostlyFull(a.Row(a.Rows/2)) {
+				entries := float64(a.Rows) * float64(a.Cols)
+				work = max(work, FactorWork(cholesky.Cost{Entries: entries, Flops: entries * float64(min(a.Rows, a.Cols)) / 2}))
+			}
+		}
+	}
+	return work
+}
+
+func mostlyFull(row []float64) bool {
+	zeros := 0
+	for _, entry := range row {
+		if entry == 0 {
+			zeros++
+		}
+	}
+	return 4*zeros < len(row)
+}
+
 // worthwhile returns the work that a factored run may take, after the given matrix-free steps.
 func (s *Stepper) worthwhile(steps int) float64 {
 	return max(cheapWork, s.stepWork*float64(max(cheapSteps, 3*steps)))
@@ -103,13 +126,13 @@ func (s *Stepper) allowance(steps int) Budget {
 
 // reconsider looks whether a factored method should take over from the matrix-free one, which may be stuck.
 func (s *Stepper) reconsider(err float64, stuck bool) {
-	if s.planned == nil && (s.steps >= s.nextLook || stuck) {
-		s.nextLook = 2 * s.steps
-		s.plan(0, s.allowance(s.steps))
-	}
 	steps := s.steps
 	if err < 10*s.Tol {
 		steps /= 3
+	}
+	if s.planned == nil && (stuck || s.steps >= s.nextLook && s.leastWork <= s.worthwhile(steps)) {
+		s.nextLook = 2 * s.steps
+		s.plan(0, s.allowance(s.steps))
 	}
 	s.due = s.planned != nil && (stuck || s.planned.Work() <= s.worthwhile(steps))
 }

@@ -94,7 +94,7 @@ func (c *Certifier) Measure(p Point) Reading {
 	c.primal.look(p.X, force)
 	c.dual.look(p.Y, p.AX)
 	rowSide := c.dual.evaluate(false)
-	exact, estimated := c.primal.evaluate(false), c.primal.evaluate(true)
+	exact := c.primal.evaluate(false)
 
 	parts := exact.size + rowSide.size + math.Abs(smooth)
 	r := Reading{Certificate: certify.Unknown(), Unit: nearZero * max(parts, c.partsAtZero)}
@@ -104,8 +104,10 @@ func (c *Certifier) Measure(p Point) Reading {
 	}
 	objective.residual = max(objective.residual, exact.doubt)
 	dual := bound(exact)
-	if patience*r.errorOf(objective, bound(estimated)) < r.errorOf(objective, dual) { // A loose bound spoils the true gap.
-		dual = bound(estimated)
+	if err := r.errorOf(objective, dual); exact.exactBlocks > 0 && err > 1/patience { // A loose bound may spoil the true gap.
+		if estimated := bound(c.primal.evaluate(true)); patience*r.errorOf(objective, estimated) < err {
+			dual = estimated
+		}
 	}
 	for _, primal := range [...]candidate{objective, {value: c.objectiveAtZero, point: c.zeros[:cols]}} {
 		for _, dual := range [...]candidate{dual, {value: c.boundAtZero, point: c.zeros[:rows]}} {

@@ -94,6 +94,8 @@ type evaluation struct {
 	residual, worth, doubt float64
 	// size is that of the parts which add up to the values.
 	size float64
+	// exactBlocks counts those that needed no estimate, on all ranks.
+	exactBlocks float64
 }
 
 // evaluate adds up the blocks, and estimates those that have no exact values, or all of them.
@@ -103,7 +105,7 @@ func (h *half) evaluate(all bool) (e evaluation) {
 	for _, b := range h.blocks {
 		estimates += count(inexact(b))
 	}
-	if h.total(estimates) > 0 {
+	if e.exactBlocks = h.total(float64(len(h.blocks)) - estimates); h.total(estimates) > 0 {
 		h.findScales()
 	}
 	var signed, squared float64

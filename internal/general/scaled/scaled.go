@@ -20,8 +20,8 @@ type layout struct {
 	*terms.Problem
 	scaled, plain *whitened
 	// firstRow is where each term's multipliers start.
-	firstRow             []int
-	x, y, short, scratch []float64
+	firstRow                      []int
+	x, y, ax, aty, short, scratch []float64
 }
 
 // New returns the matrix-free method for a problem. It starts from a point if that is not the origin.
@@ -77,9 +77,9 @@ func (a *blockMatrix) ownMinima(x []float64) {
 }
 
 // unscale turns a point of the scaled problem into one of the plain. A compressed term's multiplier is its gradient.
-func (l *layout) unscale(z, y []float64) saddle.Point {
-	vector.Copy(l.x, z)
-	vector.Copy(l.short, y)
+func (l *layout) unscale(p saddle.Point) saddle.Point {
+	vector.Copy(l.x, p.X)
+	vector.Copy(l.short, p.Y)
 	l.scaled.original(l.x)
 	unscale(l.scaled.rows, l.short)
 	for k, b := range l.plain.rows {
@@ -91,7 +91,11 @@ func (l *layout) unscale(z, y []float64) saddle.Point {
 		t.Argument(b.cut(l.y), vector.Resize(&l.scratch, t.Len), l.x)
 		vector.Scale(b.cut(l.y), 2*t.Weight, b.cut(l.y))
 	}
-	return saddle.Point{X: l.x, Y: l.y}
+	if p.ATY == nil || l.scaled.free != nil || len(l.short) != len(l.y) {
+		return saddle.Point{X: l.x, Y: l.y}
+	}
+	l.ax, l.aty = append(l.ax[:0], p.AX...), append(l.aty[:0], p.ATY...) // They differ only in their units.
+	return saddle.Point{X: l.x, Y: l.y, AX: scale(l.scaled.rows, l.ax), ATY: scale(l.scaled.columns, l.aty)}
 }
 
 func (l *layout) place(multipliers, y []float64) {
