@@ -129,7 +129,8 @@ func TestGeneralVerdictsIgnoreBaselinesAndUnits(t *testing.T) {
 		want, unit, baseline := run(t, c.task, c.Problem, spida.Settings{}), 1e-7, 3.0
 		if c.NoiseModel == Poisson {
 			baseline = 0
-		} else if c.NoiseModel == Gaussian {
+		}
+		if c.NoiseModel == Gaussian {
 			c.Lambda /= unit
 		}
 		c.Image, c.Background = mapped(c.Image, func(v float64) float64 { return unit*v + baseline }), unit*c.Background

@@ -1,8 +1,6 @@
 package tv
 
 import (
-	"math"
-
 	"github.com/spida-solver/spida/internal/algebra/fft"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
@@ -42,8 +40,8 @@ func newSweeper[T simd.Float](g *grid) *sweeper[T] {
 	s := &sweeper[T]{grid: g, plan: fft.NewStack[T](g.fftSlices, height, g.fftCols)}
 	s.down, s.across = make([]T, g.fftRows), make([]T, s.plan.Blocks()*simd.Lanes[T]())
 	for k := range s.down {
-		s.down[s.plan.Position(k)] = T(math.Pow(g.weights[alongRows], 2)*roughness(k%height, height) +
-			math.Pow(g.weights[alongSlices], 2)*roughness(k/height, g.fftSlices))
+		rows, slices := g.weights[alongRows], g.weights[alongSlices]
+		s.down[s.plan.Position(k)] = T(rows*rows*roughness(k%height, height) + slices*slices*roughness(k/height, g.fftSlices))
 	}
 	for k := range s.across { // The idle lanes get a value that is safe to divide by.
 		s.across[k] = T(roughness(min(2*k, g.fftCols), 2*g.fftCols))
