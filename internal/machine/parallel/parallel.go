@@ -1,4 +1,5 @@
-// Package parallel runs the shards of a loop on the threads that GOMAXPROCS allows.
+// Package parallel runs the shards of a loop on the threads that GOMAXPROCS allows, or on fewer
+// while other programs keep the cores busy.
 //
 // Callers choose the number of shards from the size of the problem alone, and add up per-shard
 // results in shard order. The thread count then decides only who runs a shard, never the bits of

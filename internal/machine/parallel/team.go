@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 const (
@@ -28,6 +29,8 @@ type team struct {
 	workers  []*worker
 	panicked atomic.Pointer[any]
 	threads  atomic.Int32
+	_        cacheLine
+	governor governor
 	_        cacheLine
 	pending  atomic.Int32
 	_        cacheLine
@@ -55,15 +58,18 @@ func (l *lane) take() (shard int, ok bool) {
 	}
 }
 
-// run shares the loop among threads, or reports false if the team is taken.
+// run shares the loop among threads, or reports false if the team is taken or would not help.
 func (t *team) run(threads, shards int, body func(shard int)) bool {
 	if !t.running.TryLock() {
 		return false
 	}
 	defer t.running.Unlock()
-	threads = min(threads, maxThreads)
+	begin := clock()
+	if threads = t.governor.allow(min(threads, maxThreads), begin); threads == 1 {
+		return false
+	}
 	for len(t.workers) < threads-1 {
-		w := &worker{wake: make(chan struct{}, 1)}
+		w := &worker{wake: make(chan time.Duration, 1)}
 		t.workers = append(t.workers, w)
 		go w.serve(t, len(t.workers))
 	}
@@ -84,11 +90,24 @@ func (t *team) run(threads, shards int, body func(shard int)) bool {
 		}
 	}
 	t.body = nil
+	t.governor.record(threads, begin, clock(), t.usage)
 	if cause := t.panicked.Load(); cause != nil {
 		t.panicked.Store(nil)
 		panic(*cause)
 	}
 	return true
+}
+
+func (t *team) usage() usage {
+	u := usage{given: processorTime()}
+	for _, w := range t.workers {
+		awake := time.Duration(w.awake.Load())
+		if awake < 0 {
+			awake += clock()
+		}
+		u.awake += awake
+	}
+	return u
 }
 
 // drain runs shards until none is left to begin, starting with the given lane.
@@ -121,13 +140,16 @@ const (
 
 type worker struct {
 	state atomic.Int32
-	wake  chan struct{}
+	wake  chan time.Duration // carries the time of the call
+	// awake is the time from each call to the next sleep, in all. Until that sleep it lacks the
+	// time on the clock, and so is negative.
+	awake atomic.Int64
 	_     cacheLine
 }
 
 func (w *worker) call() {
 	if w.state.Swap(called) == asleep {
-		w.wake <- struct{}{}
+		w.wake <- clock()
 		// The woken goroutine is queued on this thread, where it could wait for the whole loop.
 		// Yielding lets it run at once, and an idle thread picks the caller up.
 		runtime.Gosched()
@@ -135,12 +157,14 @@ func (w *worker) call() {
 }
 
 func (w *worker) serve(t *team, lane int) {
+	w.awake.Store(-int64(clock()))
 	for {
 		for spins := 0; spins < idleSpins && w.state.Load() != called; {
 			spins++
 		}
-		if w.state.CompareAndSwap(polling, asleep) {
-			<-w.wake
+		if now := clock(); w.state.CompareAndSwap(polling, asleep) {
+			w.awake.Add(int64(now))
+			w.awake.Add(-int64(<-w.wake))
 		}
 		w.state.Store(polling)
 		t.drain(lane)
