@@ -42,7 +42,7 @@ func norms(r *residual) pair {
 // refine improves d, which should take away share times the residual, until it misses by no more than
 // is allowed. It returns the number of solves that it took, and the miss over what is allowed.
 func (s *Solver) refine(d *point, share float64, allowed pair) (solves int, excess float64) {
-	miss := &s.refiner.miss
+	miss := &s.miss
 	s.effect(miss, d)
 	simd.Axpy(miss.all, share, s.residual.all)
 	s.dropRounding(miss, d)

@@ -59,8 +59,8 @@ const (
 	descent
 	// feasibility drops the objective. It is skipped if a feasible point is known.
 	feasibility
-	// embedded keeps the embedding on throughout.
-	embedded
+	// The next is the usual one with the embedding on throughout.
+	_
 	// damped has larger proximal terms.
 	damped
 	attempts

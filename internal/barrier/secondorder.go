@@ -31,9 +31,7 @@ func (c *secondOrder) turn(v []float64) {
 // plain returns v in the plain cone's coordinates, in the given scratch vector.
 func (c *secondOrder) plain(scratch int, v []float64) []float64 {
 	u := c.scratch[scratch*len(v):][:len(v)]
-	for i, vi := range v {
-		u[i] = vi
-	}
+	copy(u, v)
 	c.turn(u)
 	return u
 }

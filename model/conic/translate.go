@@ -105,7 +105,7 @@ func (p *Problem) triangle() (*sparse.CSR, error) {
 			const asymmetry = 1e-6
 			size := math.Sqrt(math.Abs(below.Values[below.Start[i+1]-1] * below.Values[below.Start[j+1]-1]))
 			if math.Abs(difference[j]) > asymmetry*size {
-				return nil, fmt.Errorf("P is not symmetric: its entries for %s and %s differ by %g; give all of it, or one triangle",
+				return nil, fmt.Errorf("the matrix P is not symmetric: its entries for %s and %s differ by %g; give all of it, or one triangle",
 					p.columnName(i), p.columnName(int(j)), math.Abs(difference[j]))
 			}
 			difference[j] = 0
