@@ -49,13 +49,15 @@ func (s *stepper) canFuseGram() bool {
 
 // gramIsBetter picks the Gram route if it is cheaper. Where noise crowds the threshold and the rank is
 // growing, it also picks it now and then to find the values that the subspace lags behind.
-// In a swing they cross the threshold at every step.
+// In a swing values cross the threshold all the time, and the subspace may lag by one step at most.
 func (s *stepper) gramIsBetter() bool {
-	const dearest, dearestInSwing = 6, 4
+	const dearest, dearestInSwing, cheapInSwing = 6, 4, 1.5
 	cost := s.gramCost()
+	if s.pace.swing.active() && cost < dearestInSwing {
+		return cost < cheapInSwing || s.pace.steps%2 == 0
+	}
 	lagging := s.subspace.Crowded() && (s.subspace.Basis().Rows > svt.WidthUnit || s.schedule.misled())
-	return cost < 1 || s.pace.swing.active() && cost < dearestInSwing ||
-		lagging && cost < dearest && s.pace.steps%int(1+2*cost) == 0
+	return cost < 1 || lagging && cost < dearest && s.pace.steps%int(1+2*cost) == 0
 }
 
 // gramCost returns the cost of the Gram route over that of the subspace, counted in float64 operations.
