@@ -75,3 +75,12 @@ func TestOtherOutputsOutliveAFailedOne(t *testing.T) {
 		}
 	}
 }
+
+func TestEmptyObjectiveIsMentioned(t *testing.T) {
+	for objective, warns := range map[string]bool{"minimize:\n": true, "": false} {
+		r := execute(t, "solve", tempFile(t, "p.yaml", "version: 1\nvariables: {x: 2}\n"+objective+"subject_to: [x >= 0]\n"))
+		if r.exitCode != exitOK || strings.Contains(r.stderr, "no formula") != warns {
+			t.Errorf("%q: %+v", objective, r)
+		}
+	}
+}

@@ -34,7 +34,7 @@ type evaluator struct {
 }
 
 // solverCopies is about how many vectors of each length a solve holds.
-const solverCopies = 16
+const solverCopies = 24
 
 // Build evaluates a file. Its errors are a *problem.Error.
 func Build(file *problem.File, load Loader) (*Model, error) {
@@ -43,6 +43,9 @@ func Build(file *problem.File, load Loader) (*Model, error) {
 
 func build(file *problem.File, load Loader, maxLen int) (*Model, error) {
 	m := &Model{Maximize: len(file.Maximize) > 0}
+	if file.HasEmptyObjective {
+		m.Warnings = append(m.Warnings, file.Path+": the objective has no formula, so any feasible point will do; if that is meant, leave its key out")
+	}
 	ev := &evaluator{model: m, file: file, names: map[string]*value{}, infinite: map[string]string{}, maxLen: maxLen}
 	for _, d := range file.Data {
 		v, err := loadDatum(d, file, load)

@@ -29,6 +29,8 @@ type File struct {
 	Variables []Variable
 	// At most one of Minimize and Maximize has formulas.
 	Minimize, Maximize, SubjectTo []Formula
+	// HasEmptyObjective says that the file has the key of an objective, and no formula for one.
+	HasEmptyObjective bool
 
 	lines []string // the text, while it is parsed
 }

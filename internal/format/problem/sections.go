@@ -38,6 +38,7 @@ func (f *File) readSections(root *yaml.Node) (err error) {
 	if f.SubjectTo, err = f.constraints(sections["subject_to"]); err != nil {
 		return err
 	}
+	f.HasEmptyObjective = len(f.Minimize)+len(f.Maximize) == 0 && (sections["minimize"] != nil || sections["maximize"] != nil)
 	switch {
 	case len(f.Variables) == 0:
 		return f.errorf(cmp.Or(sections["variables"], root), "the problem has no variables; list them under \"variables:\", as in \"x: 10\"")

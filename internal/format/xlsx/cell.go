@@ -52,10 +52,10 @@ var quoter = strings.NewReplacer(`"`, `""`, "\r\n", " ", "\r", " ", "\n", " ")
 
 func (c *converter) appendCell(text []byte, cell string, i, j int) ([]byte, error) {
 	value, err := strconv.ParseFloat(cell, 64)
-	switch {
+	switch isText := err != nil; {
 	case cell == "":
 		return text, c.checkEmpty(reference(i, j))
-	case err != nil:
+	case isText:
 		return append(append(append(text, '"'), quoter.Replace(cell)...), '"'), nil
 	case len(c.dateStyles) == 0 || !c.isDate(reference(i, j)):
 		return append(text, cell...), nil
