@@ -127,7 +127,7 @@ func (s *Solver) keepRecords(c spida.Certificate) {
 	s.idle += min(s.age-1, 1)
 	now := [4]float64{s.sizes.primal * s.tau, s.sizes.dual * s.tau, s.products * s.tau * s.tau, 1 / s.stride}
 	worth := s.share(s.doubt-s.products, c.Objective)
-	matters := [4]bool{c.PrimalResidual > s.deep() || worth > s.tol/10, c.DualResidual > s.deep(), s.gapError > s.tol/10, s.gapError > s.tol/10}
+	matters := [4]bool{c.PrimalResidual > s.deep() || worth > s.tol/10, c.DualResidual > s.deep(), s.gapError > s.tol/10 || s.passesForZero(c), s.gapError > s.tol/10}
 	for k := range now {
 		if s.age > 1 && now[k] < 0.9*s.records[k] {
 			if s.records[k] = now[k]; matters[k] {
@@ -137,10 +137,18 @@ func (s *Solver) keepRecords(c spida.Certificate) {
 	}
 }
 
+// passesForZero reports whether only its small size excuses the gap. A few more steps may show that the optimum is not zero.
+func (s *Solver) passesForZero(c spida.Certificate) bool {
+	return !s.aimless && math.Abs(c.Objective-c.Bound) > max(nearRounding, s.tol*math.Abs(c.Objective))
+}
+
 // check returns the certificate of an iterate that its estimate says is optimal. If the residuals
 // may be the trace of a ray, it waits for them to vanish or to stall.
 func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certificate {
 	if s.style.lingers && s.waited == 1 && !stalled {
+		return estimate
+	}
+	if !stalled && s.passesForZero(estimate) {
 		return estimate
 	}
 	r := s.tryRepair()

@@ -14,7 +14,7 @@ var factored = adaptive[:3]
 
 func TestMarginsUnderTheTolerance(t *testing.T) {
 	const margin = 1e-8
-	for _, method := range factored[1:2] {
+	for _, method := range factored[:2] {
 		solve(t, composite.Problem{ // x ≥ 1, and x₀ + x₁ ≤ 2 − margin.
 			Variables: []composite.Variable{{Len: 2, Cost: []float64{1, 2}}},
 			Constraints: []composite.Term{
@@ -45,7 +45,7 @@ func fit(loss prox.Function, size float64) composite.Problem {
 func TestSmallOptimumIsNotTakenForZero(t *testing.T) {
 	for name, loss := range map[string]prox.Function{"l1": prox.L1(1), "l2": prox.L2(1), "linf": prox.LInf(1)} {
 		want := solve(t, fit(loss, 1), spida.Settings{Tol: 1e-9}, spida.Optimal).Objective * 1e-8
-		for _, method := range factored[1:2] {
+		for _, method := range factored {
 			if got := solve(t, fit(loss, 1e-8), spida.Settings{Method: method, Tol: 1e-4}, spida.Optimal).Objective; math.Abs(got/want-1) > 1e-2 {
 				t.Errorf("%s by %q: the optimum is %g, want %g", name, method, got, want)
 			}
