@@ -112,6 +112,7 @@ func (s *solver) watch(err float64) {
 	s.engine.stalls++
 	s.mark, s.idle = math.Inf(1), 0
 	switch a := &s.measured; {
+	case s.engine.stalls == 1 && !s.hasPrimalRay && s.rescue():
 	case err < 1e3*s.keptError:
 	case finite(err) && a.DualResidual > 1e9*max(a.PrimalResidual, 1):
 		s.startAt(s.x, make([]float64, len(s.y)), 1)

@@ -107,7 +107,8 @@ func verifyFeasible(t testing.TB, p lp.Problem, r *lp.Result) {
 				bound = max(bound, math.Abs(b))
 			}
 		}
-		misses, bounds = math.Hypot(misses, miss), math.Hypot(bounds, bound)
+		// No x in float64 can do better than the rounding of a row's terms.
+		misses, bounds = math.Hypot(misses, max(0, miss-0x1p-51*size[i])), math.Hypot(bounds, bound)
 		if rounding := 1e-13 * size[i]; miss > r.MaxViolation+rounding || math.Abs(activity-r.Activity[i]) > rounding {
 			t.Errorf("row %d is %g and misses by %g; the result has %g and at most %g", i, activity, miss, r.Activity[i], r.MaxViolation)
 		}

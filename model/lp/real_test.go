@@ -53,7 +53,7 @@ func TestNetlib(t *testing.T) {
 		}
 		solved++
 	})
-	if solved < 71 {
+	if solved < 74 {
 		t.Errorf("%d of 74 are solved in 1000 steps", solved)
 	}
 }
