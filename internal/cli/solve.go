@@ -106,8 +106,5 @@ func (s *session) loadDatum(path string, isVector bool) (*array.Array, error) {
 	for _, note := range p.Notes {
 		s.notes = append(s.notes, path+": "+note)
 	}
-	if p.Channels == 1 {
-		return &array.Array{Shape: []int{p.Rows, p.Cols}, Data: p.Pixels}, nil
-	}
-	return &array.Array{Shape: []int{p.Channels, p.Rows, p.Cols}, Data: p.Pixels}, nil
+	return p.Planes(), nil
 }

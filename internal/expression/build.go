@@ -109,13 +109,16 @@ func loadDatum(d problem.Datum, file *problem.File, load Loader) (*value, error)
 	if d.Source == "" {
 		return &value{shape: d.Shape, data: d.Values}, nil
 	}
-	a, err := load(file.Locate(d), d.Vector)
+	a, err := d.Array, error(nil)
+	if a == nil {
+		a, err = load(file.Locate(d), d.Vector)
+	}
 	switch {
 	case err != nil:
 		return nil, err
 	case slices.Contains(a.Shape, 0):
 		return nil, fmt.Errorf("%s holds no numbers", d.Source)
-	case a.Sparse != nil:
+	case a.Sparse != nil || a.Operator != nil:
 		return &value{shape: a.Shape, complex: a.Complex, sparse: a}, nil
 	}
 	return &value{shape: a.Shape, complex: a.Complex, data: a.Data}, nil

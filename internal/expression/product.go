@@ -13,6 +13,8 @@ import (
 // matrix returns the operator of a constant that is read as rows by cols.
 func (v *value) matrix(rows, cols int) linop.Operator {
 	switch s := v.sparse; {
+	case s != nil && s.Operator != nil:
+		return s.Operator
 	case s != nil && v.complex:
 		return linop.ComplexSparse(rows, cols, s.Sparse.Start, s.Sparse.Index, s.Sparse.Values, s.SparseImag)
 	case s != nil:
@@ -153,6 +155,13 @@ func (v *value) transposed() (*value, error) {
 		return v, nil
 	case v.sparse == nil:
 		return v.pick(transposition(shape[0], shape[1]), []int{shape[1], shape[0]})
+	case v.sparse.Operator != nil:
+		t := linop.Adjoint(v.sparse.Operator)
+		if v.complex {
+			conjugate := func(n int) linop.Operator { return linop.Diagonal(slices.Repeat([]float64{1, -1}, n)) }
+			t = linop.Compose(conjugate(shape[1]), t, conjugate(shape[0]))
+		}
+		return operatorValue(t, []int{shape[1], shape[0]}, v.complex), nil
 	}
 	t := &array.Array{Shape: []int{shape[1], shape[0]}, Complex: v.complex, Sparse: v.sparse.Sparse.Transpose()}
 	if v.complex {
@@ -163,7 +172,14 @@ func (v *value) transposed() (*value, error) {
 	return &value{shape: t.Shape, complex: t.Complex, sparse: t}, nil
 }
 
+func operatorValue(a linop.Operator, shape []int, isComplex bool) *value {
+	return &value{shape: shape, complex: isComplex, sparse: &array.Array{Shape: shape, Complex: isComplex, Operator: a}}
+}
+
 func scaleSparse(v *value, factor float64) *value {
+	if a := v.sparse.Operator; a != nil {
+		return operatorValue(linop.Scale(a, factor), v.shape, v.complex)
+	}
 	scaled, entries := *v.sparse, *v.sparse.Sparse
 	scaled.Sparse, scaled.SparseImag, entries.Values = &entries, slices.Clone(scaled.SparseImag), slices.Clone(entries.Values)
 	vector.Scale(entries.Values, factor, entries.Values)

@@ -19,7 +19,7 @@ type value struct {
 	complex bool
 	// oriented says that an index None gave the shape its axes of length one, which then count.
 	oriented bool
-	// data is nil for zeros, and for a sparse constant.
+	// data is nil for zeros, and for a constant that is sparse or an operator.
 	data   []float64
 	sparse *array.Array
 	parts  []Part

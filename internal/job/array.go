@@ -9,6 +9,8 @@ import (
 func operatorOf(a *nd.Array) linop.Operator {
 	rows, cols, m := a.Shape[0], a.Shape[1], a.Sparse
 	switch {
+	case a.Operator != nil:
+		return a.Operator
 	case m != nil && a.Complex:
 		return linop.ComplexSparse(rows, cols, m.Start, m.Index, m.Values, a.SparseImag)
 	case m != nil:
@@ -19,9 +21,13 @@ func operatorOf(a *nd.Array) linop.Operator {
 	return linop.Dense(rows, cols, a.Data)
 }
 
-func makeComplex(a *nd.Array) {
+// MakeComplex gives a real array an imaginary part of zero.
+func MakeComplex(a *nd.Array) {
 	switch {
 	case a.Complex:
+	case a.Operator != nil:
+		rows, cols := a.Operator.Dims()
+		a.Operator = linop.Compose(linop.Adjoint(parts(rows)), linop.BlockDiagonal(a.Operator, a.Operator), parts(cols))
 	case a.Sparse != nil:
 		a.SparseImag = make([]float64, len(a.Sparse.Values))
 	default:
@@ -32,4 +38,13 @@ func makeComplex(a *nd.Array) {
 		a.Data = pairs
 	}
 	a.Complex = true
+}
+
+// parts sorts n pairs into their real parts, followed by their imaginary ones.
+func parts(n int) linop.Operator {
+	order := make([]int, 2*n)
+	for k := range order {
+		order[k] = 2*(k%n) + k/n
+	}
+	return linop.Mask(2*n, order)
 }

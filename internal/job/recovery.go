@@ -27,10 +27,11 @@ type Recovery struct {
 // Solve takes this rank's columns of A, and all of b. If either is complex, both are made so.
 func (r Recovery) Solve(ctx context.Context, a, b *nd.Array, settings spida.Settings) (*l1.Result, *Outcome, error) {
 	if a.Complex != b.Complex {
-		makeComplex(a)
-		makeComplex(b)
+		MakeComplex(a)
+		MakeComplex(b)
 	}
-	result, err := r.Solver(ctx, l1.Problem{A: operatorOf(a), B: b.Data, Sigma: r.Sigma, Lambda: r.Lambda}, settings)
+	problem := l1.Problem{A: operatorOf(a), B: b.Data, Sigma: r.Sigma, Lambda: r.Lambda, Complex: a.Complex}
+	result, err := r.Solver(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -50,6 +50,13 @@ func newCertifier(payoff linop.Operator, tol float64) *certifier {
 func (c *certifier) isSmall() bool { return c.rows <= maxTabulated/c.cols }
 
 func (c *certifier) findEntries() rowReader {
+	if columns, ok := dense.Of(linop.Adjoint(c.payoff)); ok {
+		return func(i int, visit func(int, float64)) {
+			for j := range c.cols {
+				visit(j, columns.At(j, i))
+			}
+		}
+	}
 	a, ok := dense.Of(c.payoff)
 	if !ok {
 		if m, ok := trait.Entries(c.payoff, math.MaxInt32); ok {

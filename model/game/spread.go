@@ -55,6 +55,9 @@ func samplePayoffs(payoff linop.Operator) []float64 {
 	if a, ok := dense.Of(payoff); ok {
 		return choose(rows*cols, mostSampled, func(k int) float64 { return a.At(k/cols, k%cols) })
 	}
+	if a, ok := dense.Of(linop.Adjoint(payoff)); ok {
+		return choose(rows*cols, mostSampled, func(k int) float64 { return a.At(k%cols, k/cols) })
+	}
 	if a, ok := payoff.(interface {
 		RawCSR() ([]int, []int32, []float64)
 	}); ok {

@@ -11,6 +11,7 @@ import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/machine/limits"
+	"github.com/spida-solver/spida/linop"
 )
 
 // An Array is dense or sparse, real or complex, and whole or one rank's share.
@@ -27,6 +28,9 @@ type Array struct {
 	// imaginary part of each of Sparse.Values.
 	Sparse     *sparse.CSR
 	SparseImag []float64
+	// Operator takes the place of both for a matrix that another program holds by columns, or knows
+	// only by its products. No file gives one.
+	Operator linop.Operator
 
 	RowNames, ColumnNames []string
 	// Labels holds the number that starts each row of a LIBSVM file.
@@ -108,8 +112,11 @@ func (a *Array) whole() []int {
 	return a.Shape
 }
 
-// Densify makes a sparse array dense.
+// Densify makes a sparse array, or an operator, dense.
 func (a *Array) Densify() error {
+	if a.Operator != nil {
+		return a.tabulate()
+	}
 	s := a.Sparse
 	if s == nil {
 		return nil
@@ -126,6 +133,28 @@ func (a *Array) Densify() error {
 		}
 	}
 	a.Sparse, a.SparseImag = nil, nil
+	return nil
+}
+
+func (a *Array) tabulate() error {
+	if err := a.Allocate(); err != nil {
+		return err
+	}
+	operator, rows, width := a.Operator, a.Shape[0], a.Width()
+	a.Operator = nil
+	if columns, ok := dense.Of(linop.Adjoint(operator)); ok {
+		dense.Transpose(dense.View(rows, a.Shape[1], a.Data), columns)
+		return nil
+	}
+	unit, column := make([]float64, width*a.Shape[1]), make([]float64, width*rows)
+	for j := 0; j < len(unit); j += width {
+		unit[j] = 1
+		operator.Apply(column, unit)
+		unit[j] = 0
+		for i := range rows {
+			copy(a.Data[i*len(unit)+j:], column[i*width:(i+1)*width])
+		}
+	}
 	return nil
 }
 

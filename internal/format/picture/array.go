@@ -65,6 +65,15 @@ func FromArray(name string, a *array.Array, stack bool) (*Picture, error) {
 	return p, nil
 }
 
+// Planes returns the pixels of a single picture as a matrix, or as one matrix for each channel.
+func (p *Picture) Planes() *array.Array {
+	a := &array.Array{Shape: []int{p.Channels, p.Rows, p.Cols}, Data: p.Pixels, Notes: p.Notes}
+	if p.Channels == 1 {
+		a.Shape = a.Shape[1:]
+	}
+	return a
+}
+
 // shape is that of p as an array.
 func (p *Picture) shape() []int {
 	shape := []int{p.Rows, p.Cols}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida/internal/format/input"
+	"github.com/spida-solver/spida/internal/format/nd"
 )
 
 const (
@@ -45,6 +46,8 @@ type Datum struct {
 	Vector bool
 	Shape  []int
 	Values []float64
+	// Array, if set, was given by the caller in place of a file. Source is then the name.
+	Array *nd.Array
 }
 
 // A Variable is an unknown array.
@@ -62,14 +65,20 @@ type Formula struct {
 	Label string
 }
 
-// An Error is a fault at a line of a problem file.
+// An Error is a fault at a line of a problem file. Data that the caller gave have line 0.
 type Error struct {
 	Path string
 	Line int
 	Err  error
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("%s: line %d: %v", e.Path, e.Line, e.Err) }
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return fmt.Sprintf("%s: %v", e.Path, e.Err)
+	}
+	return fmt.Sprintf("%s: line %d: %v", e.Path, e.Line, e.Err)
+}
+
 func (e *Error) Unwrap() error { return e.Err }
 
 // At places err at a line of the file. It returns nil if err is nil.
