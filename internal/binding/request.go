@@ -25,6 +25,7 @@ var models = map[string]model{
 	"basis_pursuit": basisPursuit, "lasso": lasso, "game": matrixGame, "rpca": separation,
 	"deblur": deblur, "denoise": denoise, "inpaint": inpaint,
 	"lp": linearProgram, "qp": quadraticProgram, "conic": coneProgram, "solve": problemFile,
+	"regress": regress, "multinomial": multinomialRegression,
 }
 
 // A request is a call's arguments. Taking one removes it, and the first fault is kept in err.

@@ -5,8 +5,8 @@ import (
 	"github.com/spida-solver/spida/linop"
 )
 
-// operatorOf returns the operator of a matrix, without a copy.
-func operatorOf(a *nd.Array) linop.Operator {
+// OperatorOf returns the operator of a matrix, without a copy.
+func OperatorOf(a *nd.Array) linop.Operator {
 	rows, cols, m := a.Shape[0], a.Shape[1], a.Sparse
 	switch {
 	case a.Operator != nil:

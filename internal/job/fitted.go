@@ -109,7 +109,7 @@ func (f *Fitted) Predict(table Frame) (means []float64, warnings []string, err e
 	if err != nil {
 		return nil, nil, err
 	}
-	known, err := f.Fit.Predict(operatorOf(x))
+	known, err := f.Fit.Predict(OperatorOf(x))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -22,7 +22,7 @@ var GameKernels = Choices[bregman.Kernel]{{"euclidean", nil}, {"entropy", bregma
 
 // Game solves a zero-sum game of real payoffs, whose rows and columns may have names.
 func Game(ctx context.Context, payoff *nd.Array, kernel bregman.Kernel, settings spida.Settings) (*game.Result, *Outcome, error) {
-	result, err := game.Solve(ctx, game.Problem{Payoff: operatorOf(payoff), Kernel: kernel}, settings)
+	result, err := game.Solve(ctx, game.Problem{Payoff: OperatorOf(payoff), Kernel: kernel}, settings)
 	if err != nil {
 		return nil, nil, err
 	}

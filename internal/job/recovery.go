@@ -30,7 +30,7 @@ func (r Recovery) Solve(ctx context.Context, a, b *nd.Array, settings spida.Sett
 		MakeComplex(a)
 		MakeComplex(b)
 	}
-	problem := l1.Problem{A: operatorOf(a), B: b.Data, Sigma: r.Sigma, Lambda: r.Lambda, Complex: a.Complex}
+	problem := l1.Problem{A: OperatorOf(a), B: b.Data, Sigma: r.Sigma, Lambda: r.Lambda, Complex: a.Complex}
 	result, err := r.Solver(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err

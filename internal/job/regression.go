@@ -59,6 +59,14 @@ func (r Regression) Solve(ctx context.Context, data Data, settings spida.Setting
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := r.Trace(ctx, f, problem, settings); err != nil {
+		return nil, nil, err
+	}
+	return f, f.outcome(problem), nil
+}
+
+// Trace sets the fit, the path and the validation of f, for a problem that is already in numbers.
+func (r Regression) Trace(ctx context.Context, f *Fitted, problem regression.Problem, settings spida.Settings) (err error) {
 	if r.NoValidation || (len(r.Grid.Alphas) == 1 && r.Folds.Count == 0) {
 		if f.Path, err = regression.SolvePath(ctx, problem, r.Grid, settings); err == nil {
 			f.Fit = &f.Path.Fits[len(f.Path.Fits)-1]
@@ -71,10 +79,7 @@ func (r Regression) Solve(ctx context.Context, data Data, settings spida.Setting
 	if errors.Is(err, regression.ErrSeparated) {
 		err = fmt.Errorf("%w; penalise them, with an --alpha and penalty factors above 0", err)
 	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return f, f.outcome(problem), nil
+	return err
 }
 
 // prepare makes the problem, and notes in f how.
@@ -119,7 +124,7 @@ func (r Regression) prepare(f *Fitted, data Data) (p regression.Problem, err err
 	if err != nil {
 		return p, err
 	}
-	p.X = operatorOf(x)
+	p.X = OperatorOf(x)
 	f.question(x)
 	return p, nil
 }

@@ -4,8 +4,10 @@ Every solver takes the keywords of `Settings`. `spida.sklearn` has estimators, a
 """
 
 from spida._call import Settings
+from spida._images import ImageSettings, deblur, denoise, inpaint
 from spida._models import basis_pursuit, game, lasso, rpca, solve
 from spida._programs import LinprogResult, conic, linprog, qp, solve_qp
+from spida._regression import regress
 from spida._results import (
     ConicResult,
     GameResult,
@@ -27,6 +29,7 @@ __all__ = [
     "ConicResult",
     "GameResult",
     "ImageResult",
+    "ImageSettings",
     "LinprogResult",
     "NotOptimalWarning",
     "ProblemResult",
@@ -40,10 +43,14 @@ __all__ = [
     "SpidaWarning",
     "basis_pursuit",
     "conic",
+    "deblur",
+    "denoise",
     "game",
+    "inpaint",
     "lasso",
     "linprog",
     "qp",
+    "regress",
     "rpca",
     "solve",
     "solve_qp",

@@ -174,6 +174,8 @@ class ImageResult(Result):
     lam: float
     noise: float
     """The estimated deviation of the noise, if lam was chosen from it."""
+    gain: float
+    """For Poisson noise, the value of one photon that lam was chosen from."""
 
 
 @dataclass(repr=False, eq=False)

@@ -1,0 +1,80 @@
+"""What the estimators share."""
+
+from __future__ import annotations
+
+from numbers import Integral, Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import check_array
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from spida._call import Settings, run
+from spida._results import NotOptimalWarning
+
+FLOATS = (np.float64, np.float32)
+# The arguments of validate_data for X.
+DESIGN = {"accept_sparse": ("csr", "csc"), "dtype": FLOATS}
+
+
+class NotConvergedWarning(NotOptimalWarning, ConvergenceWarning):
+    """Is caught by a filter for either of its bases."""
+
+
+def solve(model: str, arrays: dict[str, Any], options: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
+    """Runs a model with the settings among an estimator's parameters."""
+    jobs = parameters.get("n_jobs")
+    settings = Settings(
+        tol=parameters.get("tol"),
+        max_iter=parameters.get("max_iter"),
+        verbose=bool(parameters.get("verbose")),
+        threads=jobs if jobs is not None and jobs > 0 else None,
+    )
+    return run(model, arrays, options, settings, warning=NotConvergedWarning)
+
+
+def weights_of(sample_weight: Any, rows: int) -> NDArray[np.float64] | None:
+    if sample_weight is None:
+        return None
+    if isinstance(sample_weight, Number):
+        sample_weight = np.full(rows, sample_weight)
+    weights: NDArray[np.float64] = check_array(
+        sample_weight, ensure_2d=False, dtype=np.float64, input_name="sample_weight"
+    )
+    if weights.shape != (rows,):
+        raise ValueError(f"sample_weight has the shape {weights.shape}, and X has {rows} rows")
+    if not weights.any():
+        raise ValueError("sample_weight is zero everywhere")
+    return weights
+
+
+def grid_of(alphas: Any, eps: float) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Returns the arrays and the options for alphas, which is a count or a list."""
+    if isinstance(alphas, Integral):
+        if alphas < 1:
+            raise ValueError(f"alphas is {alphas}; it must be a list, or a count of 1 or more")
+        return {}, {"alphas": alphas, "alpha_min_ratio": eps}
+    return {"alpha": alphas}, {"alpha_min_ratio": eps}
+
+
+class LinearModel(BaseEstimator):
+    coef_: NDArray[Any]
+    intercept_: Any
+
+    def _scores(self, X: Any) -> NDArray[Any]:
+        check_is_fitted(self)
+        X = validate_data(self, X, reset=False, **DESIGN)
+        return np.asarray(X @ self.coef_.T + self.intercept_)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class LinearRegressor(RegressorMixin, LinearModel):
+    def predict(self, X: Any) -> NDArray[Any]:
+        return self._scores(X)

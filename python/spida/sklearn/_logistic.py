@@ -1,0 +1,106 @@
+"""Logistic regression."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+from sklearn.base import ClassifierMixin
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import validate_data
+
+from spida.sklearn._base import DESIGN, LinearModel, solve, weights_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class LogisticRegression(ClassifierMixin, LinearModel):
+    """Minimises C·Σ log loss + l1_ratio·‖w‖₁ + (1 − l1_ratio)/2·‖w‖². Three classes or more are multinomial.
+
+    The intercept is never penalised, whatever solver says. penalty is the older way to set l1_ratio.
+    """
+
+    def __init__(
+        self,
+        penalty: str | None = "deprecated",
+        *,
+        C: float = 1.0,
+        l1_ratio: float | None = 0.0,
+        dual: bool = False,
+        tol: float | None = None,
+        fit_intercept: bool = True,
+        intercept_scaling: float = 1,
+        class_weight: Any = None,
+        random_state: Any = None,
+        solver: str = "lbfgs",
+        max_iter: int | None = None,
+        verbose: int = 0,
+        warm_start: bool = False,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.penalty, self.C, self.l1_ratio = penalty, C, l1_ratio
+        self.fit_intercept, self.class_weight = fit_intercept, class_weight
+        self.tol, self.max_iter, self.verbose, self.warm_start, self.n_jobs = tol, max_iter, verbose, warm_start, n_jobs
+        self.dual, self.intercept_scaling = dual, intercept_scaling
+        self.random_state, self.solver = random_state, solver
+
+    def _penalty(self) -> tuple[float, float]:
+        """Returns the weight of the penalty beside the summed loss, and its l1_ratio."""
+        ratios = {"deprecated": self.l1_ratio or 0, "elasticnet": self.l1_ratio, "l1": 1, "l2": 0, None: 0}
+        ratio = ratios.get(self.penalty)
+        if ratio is None:
+            raise ValueError(f"penalty is {self.penalty!r}; choose 'l1', 'l2', None, or 'elasticnet' with an l1_ratio")
+        if not isinstance(self.C, Real) or not self.C > 0:
+            raise ValueError(f"C is {self.C!r}; it must be positive")
+        return 0 if self.penalty is None else 1 / self.C, ratio
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        strength, ratio = self._penalty()
+        X, y = validate_data(self, X, y, **DESIGN)
+        check_classification_targets(y)
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        count, weights = len(self.classes_), weights_of(sample_weight, len(y))
+        if count < 2:
+            raise ValueError(f"there must be at least 2 classes, but y has only one class: {self.classes_[0]!r}")
+        if self.class_weight is not None:
+            by_class = compute_class_weight(self.class_weight, classes=self.classes_, y=y, sample_weight=weights)
+            weights = by_class[codes] * (1 if weights is None else weights)
+
+        shape = (1 if count == 2 else count, X.shape[1])
+        warm = self.warm_start and np.shape(getattr(self, "coef_", ())) == shape
+        start = np.append(self.coef_, self.intercept_) if warm else None
+        arrays = {"X": X, "y": codes, "weights": weights, "x0": start}
+        options = {"l1_ratio": ratio, "no_intercept": not self.fit_intercept}
+        alpha = strength / (len(y) if weights is None else weights.sum())
+        if count == 2:
+            binomial = {**options, "family": "binomial", "no_standardize": True}
+            found = solve("regress", {**arrays, "alpha": alpha}, binomial, vars(self))
+        else:
+            found = solve("multinomial", arrays, {**options, "alpha": alpha, "classes": count}, vars(self))
+        self.coef_ = found["coefficients"].reshape(shape).astype(X.dtype)
+        self.intercept_ = found["intercepts"].astype(X.dtype)
+        self.n_iter_ = np.array([found["iterations"]], np.int32)
+        return self
+
+    def decision_function(self, X: Any) -> NDArray[Any]:
+        scores = self._scores(X)
+        return scores[:, 0] if scores.shape[1] == 1 else scores
+
+    def _class_scores(self, X: Any) -> NDArray[Any]:
+        scores = self._scores(X)
+        return np.hstack([np.zeros_like(scores), scores]) if scores.shape[1] == 1 else scores
+
+    def predict(self, X: Any) -> Any:
+        best = self._class_scores(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: Any) -> Any:
+        return special.softmax(self._class_scores(X), axis=1)
+
+    def predict_log_proba(self, X: Any) -> Any:
+        return special.log_softmax(self._class_scores(X), axis=1)
