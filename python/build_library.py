@@ -55,7 +55,9 @@ class BuildLibrary(BuildHookInterface):
         if not has_compiler() and find_spec("ziglang"):
             env["CC"] = shlex.join([sys.executable, "-m", "ziglang", "cc"])
         flags = ["-buildmode=c-shared", "-trimpath", "-buildvcs=false", "-ldflags=-s -w"]
-        subprocess.run(["go", "build", *flags, "-o", str(library), "./cmd/libspida"], cwd=self.root, env=env, check=True)
+        subprocess.run(
+            ["go", "build", *flags, "-o", str(library), "./cmd/libspida"], cwd=self.root, env=env, check=True
+        )
 
         build_data.update(pure_python=False, tag=f"py3-none-{tag}")
         if version == "editable":
