@@ -1,6 +1,7 @@
 package binding
 
 import (
+	"os"
 	"strings"
 
 	"github.com/spida-solver/spida/internal/expression"
@@ -54,6 +55,9 @@ func problemFile(r *request) work {
 
 func readProblem(text, path string) (*problem.File, error) {
 	if path != "" {
+		if _, err := os.Stat(path); err != nil { // The reader's error would not tell a file's fault from the problem's.
+			return nil, err
+		}
 		return problem.Read(path)
 	}
 	return problem.Parse("the problem", strings.NewReader(text))

@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/model/l1"
 )
 
@@ -90,12 +92,21 @@ func isOffCentre(a, b *nd.Array) bool {
 		return false
 	}
 	far, column := 0, make([]float64, min(rows, sample))
+	entries, isDense := dense.Of(OperatorOf(a))
+	transposed, byColumns := dense.Of(linop.Adjoint(OperatorOf(a)))
+	if !isDense && !byColumns && a.Sparse == nil {
+		return false
+	}
 	for j := 0; j < cols && a.Sparse == nil; j++ {
 		if j >= sample && j < cols-1 { // A column of ones comes first or last.
 			continue
 		}
 		for i := range column {
-			column[i] = a.Data[i*rows/len(column)*cols+j]
+			if row := i * rows / len(column); isDense {
+				column[i] = entries.At(row, j)
+			} else {
+				column[i] = transposed.At(j, row)
+			}
 		}
 		mean, deviation := stat.MeanStdDev(column, nil)
 		if mean != 0 && floats.Min(column) == floats.Max(column) {

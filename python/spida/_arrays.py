@@ -59,7 +59,7 @@ class Inputs:
     def __init__(self, values: dict[str, Any]) -> None:
         self._held: list[NDArray[Any]] = []
         self.operators: dict[str, Operator] = {}
-        described = [self._describe(name, value) for name, value in values.items() if value is not None]
+        described = [Array(*self._describe(name, value)) for name, value in values.items() if value is not None]
         self.described = (Array * len(described))(*described)
 
     def _describe(self, name: str, value: Any) -> tuple[Any, ...]:

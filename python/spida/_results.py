@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -76,7 +76,7 @@ class Result:
 
     def _lines(self) -> Iterator[tuple[str, str]]:
         yield "status", f"{self.status}: {self.meaning}"
-        for name in _fields(type(self)):
+        for name in (field.name for field in fields(self)):
             if name not in ("status", "meaning"):
                 yield from _shown(name, getattr(self, name))
 
@@ -109,7 +109,7 @@ def _shown(name: str, value: Any) -> Iterator[tuple[str, str]]:
 
 
 @cache
-def _fields(kind: type) -> dict[str, Any]:
+def _fields(kind: Any) -> dict[str, Any]:
     """Returns each field of a result with its value when the library gives none."""
     return {field.name: math.nan if field.type == "float" else None for field in fields(kind)}
 
@@ -117,7 +117,7 @@ def _fields(kind: type) -> dict[str, Any]:
 R = TypeVar("R", bound=Result)
 
 
-def build(kind: type[R], found: Mapping[str, Any]) -> R:
+def build(kind: Callable[..., R], found: Mapping[str, Any]) -> R:
     values = []
     for name, absent in _fields(kind).items():
         value = found.get(name)

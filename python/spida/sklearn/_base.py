@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from numbers import Integral, Number
 from typing import Any
 
@@ -24,7 +25,7 @@ class NotConvergedWarning(NotOptimalWarning, ConvergenceWarning):
     """Is caught by a filter for either of its bases."""
 
 
-def solve(model: str, arrays: dict[str, Any], options: dict[str, Any], parameters: dict[str, Any]) -> dict[str, Any]:
+def solve(model: str, arrays: dict[str, Any], options: dict[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Runs a model with the settings among an estimator's parameters."""
     jobs = parameters.get("n_jobs")
     settings = Settings(
