@@ -43,10 +43,10 @@ def test_a_callback_runs_on_the_caller_and_may_solve_or_stop():
         return True
 
     with pytest.warns(spida.NotOptimalWarning, match="interrupted") as caught:
-        result = spida.rpca(A, callback=callback)
+        result = spida.game(A, callback=callback)
     assert set(seen) == {(threading.current_thread(), True)}
     assert caught[0].filename == __file__
-    np.testing.assert_allclose(result.low_rank + result.sparse, A, atol=1e-9)
+    assert result.row.sum() == pytest.approx(1)
 
 
 @pytest.mark.parametrize("after", [0, 1, 9])
@@ -59,7 +59,7 @@ def test_exceptions_come_back_as_themselves(after):
         return A @ x if isinstance(x, np.ndarray) else None
 
     operator = LinearOperator(A.shape, fail, lambda y: A.T @ y, dtype=float)
-    for call in (lambda: spida.lasso(operator, B, 1), lambda: spida.rpca(A, callback=fail)):
+    for call in (lambda: spida.lasso(operator, B, 1), lambda: spida.game(A, callback=fail)):
         with pytest.raises(KeyError) as caught:
             call()
         assert caught.value is raised
