@@ -23,6 +23,7 @@ from spida._results import NotOptimalWarning, Progress, SpidaWarning
 # Python handles signals between two waits.
 _WAIT_SECONDS = 0.05
 _ERRORS = {"input": ValueError, "file": OSError}
+_PLAIN = (float, int, bool, str)
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 # The inputs of the calls that may still read them, whatever exception has unwound their callers.
@@ -125,16 +126,24 @@ def _encode(options: Mapping[str, Any]) -> bytes:
     for name, value in options.items():
         if value is None:
             continue
-        if isinstance(value, np.generic | np.ndarray) and value.size == 1:
-            value = value.item()
-        elif isinstance(value, os.PathLike):
-            value = os.fspath(value)
-        if name in ("time_limit", "max_iter") and isinstance(value, float) and value == math.inf:
+        if type(value) not in _PLAIN:
+            value = _plain(name, value)
+        if isinstance(value, float) and not math.isfinite(value):
+            if value != math.inf or name not in ("time_limit", "max_iter"):
+                raise ValueError(f"{name} cannot be {value}")
             value = sys.maxsize
-        if not isinstance(value, str | int | float) or (isinstance(value, float) and not math.isfinite(value)):
-            raise ValueError(f"{name} cannot be {value!r}")
         given[name] = value
     return json.dumps(given).encode()
+
+
+def _plain(name: str, value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+        value = value.item()
+    elif isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    if not isinstance(value, _PLAIN):
+        raise ValueError(f"{name} cannot be {value!r}")
+    return value
 
 
 def _attend(
