@@ -69,7 +69,7 @@ def python_calls(bench: Bench) -> Iterator[Row]:
     a, x = recovery(10)
     b = a @ x
     files, lam = (bench.save("A.npy", a), bench.save("b.npy", b)), 0.01 * float(np.abs(a.T @ b).max())
-    alone = bench.spida("lasso", *files, "--lambda", lam).seconds
+    alone = bench.spida("lasso", *files, "--lambda", lam, repeats=3).seconds
     for name, order in (("C", "C"), ("Fortran", "F")):
         seconds = bench.peer(large_lasso, *files, lam, order).value
         yield Figure(f"1800×9600 in {name} order, over the command's solve", seconds / alone, "×", at_most=1.1)
