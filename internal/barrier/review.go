@@ -145,7 +145,8 @@ func (s *Solver) passesForZero(c spida.Certificate) bool {
 // check returns the certificate of an iterate that its estimate says is optimal. If the residuals
 // may be the trace of a ray, it waits for them to vanish or to stall.
 func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certificate {
-	if s.style.lingers && s.waited == 1 && !stalled {
+	const lingerSteps, lingerDepth = 2, 1e-3
+	if s.style.lingers && s.waited <= lingerSteps && estimate.Error > lingerDepth*s.tol && !stalled {
 		return estimate
 	}
 	if !stalled && s.passesForZero(estimate) {

@@ -13,8 +13,8 @@ type style struct {
 	correctors int
 	// matrices says that some cone is semidefinite.
 	matrices bool
-	// lingers takes one step past the tolerance. On a curved cone x errs like the root of the gap, and
-	// in a small problem the step costs next to nothing.
+	// lingers takes up to two steps past the tolerance. On a cone that is not flat x errs like the root
+	// of the gap, and in a small problem the steps cost next to nothing.
 	lingers bool
 }
 
@@ -24,6 +24,7 @@ func (s *Solver) chooseStyle() {
 	solve := 2*s.plan.Entries + float64(10*(s.n+s.slots)+1)
 	c := style{
 		fractions: [2]float64{0.99, 0.9995}, power: 3, shortStep: 0.4,
+		lingers:    len(s.members) > 0 && s.slots <= small,
 		correctors: int(min(1+math.Log2(s.plan.Flops/solve/factorPerCorrector+1), mostCorrectors)),
 	}
 	s.degree = float64(s.linear - s.equalities)
@@ -33,7 +34,7 @@ func (s *Solver) chooseStyle() {
 		fractions := [2]float64{0.97, 0.998}
 		switch m.cone.(type) {
 		case *curved:
-			fractions, c.power, c.correctors, c.lingers = [2]float64{0.9, 0.997}, 2, 0, s.slots <= small
+			fractions, c.power, c.correctors = [2]float64{0.9, 0.997}, 2, 0
 		case *semidefinite:
 			fractions, c.power, c.correctors, c.shortStep, c.matrices = [2]float64{0.9, 0.98}, 2, 0, 0.7, true
 		}
