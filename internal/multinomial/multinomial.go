@@ -84,7 +84,7 @@ func (p *Problem) check(settings spida.Settings) ([]float64, error) {
 	case settings.Checkpoint != "" || settings.Resume != "":
 		return nil, errors.New("regression keeps no checkpoints; start it from earlier coefficients instead")
 	case len(p.Y) != rows || len(weights) != rows || cols == 0:
-		return nil, fmt.Errorf("X is %d×%d, and there are %d responses and %d weights", rows, cols, len(p.Y), len(weights))
+		return nil, fmt.Errorf("the matrix X is %d×%d, and there are %d responses and %d weights", rows, cols, len(p.Y), len(weights))
 	case p.Classes < 2 || slices.ContainsFunc(p.Y, func(y int) bool { return y < 0 || y >= p.Classes }):
 		return nil, fmt.Errorf("there must be two classes or more, and each response must be from 0 to %d", p.Classes-1)
 	case slices.ContainsFunc(weights, unusable) || unusable(1/floats.Sum(weights)):
