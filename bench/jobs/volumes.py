@@ -25,8 +25,8 @@ def volume_denoising(bench: Bench) -> Iterator[Row]:
     b, weight = noisy(cells((48, 96, 96)), 0.1), 10
     path, out = bench.save("b.npy", b), bench.path("x.npy")
     words = ("denoise", path, "--stack", "--lambda", weight, "--no-box")
-    optimum = bench.spida(*words, "--tol", 1e-5, repeats=1).value["bound"]
-    ours = bench.spida(*words, "-o", out, repeats=5)
+    optimum = bench.spida(*words, "--tol", 1e-5).value["bound"]
+    ours = bench.spida(*words, "-o", out)
     objective = denoising_objective(np.load(out), b, weight)
     peer = bench.peer(chambolle, path, weight, objective)
     theirs = denoising_objective(peer.value[1], b, weight) / optimum - 1
@@ -42,7 +42,7 @@ def volume_deblurring(bench: Bench) -> Iterator[Row]:
     data, kernel, actual = (bench.data(f"volumes/bars_{name}.tif") for name in ("data", "kernel", "actual"))
     out, truth = bench.path("x.npy"), imread(actual).ravel()
     options = ("--stack", "--noise-model", "poisson", "--boundary", "periodic", "-o", out)
-    bench.spida("deblur", data, "--psf", kernel, *options, repeats=1)
+    bench.spida("deblur", data, "--psf", kernel, *options)
     b, weights = imread(data).astype(float), imread(kernel).astype(float)
     blur, x, best = np.fft.rfftn(np.fft.ifftshift(weights / weights.sum())), b.copy(), 0.0
     for _ in range(500):
@@ -56,5 +56,5 @@ def volume_deblurring(bench: Bench) -> Iterator[Row]:
     path = bench.save("large.npy", np.random.default_rng(0).poisson(means).astype(np.uint16))
     # The first round ends with its polishing and a measurement, by when every array is in use.
     words = ("deblur", path, "--stack", "--psf", "gaussian:1.5", "--noise-model", "poisson", "--tol", 0.05)
-    run = bench.spida(*words, "-o", bench.path("large.tif"), repeats=1)
+    run = bench.spida(*words, "-o", bench.path("large.tif"))
     yield Figure("512×512×128: peak memory", run.peak_bytes / 1e9, "GB", at_most=4)

@@ -72,7 +72,11 @@ func TestEveryCombinationAgreesWithItsDefinition(t *testing.T) {
 		d, highest := define(c), 0.0
 		r := run(t, c.task, c.Problem, spida.Settings{Tol: 1e-4, Progress: func(r spida.Record) { highest = max(highest, r.Bound) }})
 		attained := d.minimum(c, 3000)
-		if r.Status != spida.Optimal || r.Iterations > 4000 || highest > attained || math.Abs(r.Objective/attained-1) > 5e-3 {
+		ceiling := 4000
+		if c.NoiseModel == Impulse && c.Prior == TGV { // Nothing is strongly convex there.
+			ceiling = 8000
+		}
+		if r.Status != spida.Optimal || r.Iterations > ceiling || highest > attained || math.Abs(r.Objective/attained-1) > 5e-3 {
 			t.Errorf("%s: %v after %d steps, between %.8g and %.8g; the definition attains %.8g", names[k], r.Status, r.Iterations, highest, r.Objective, attained)
 		}
 		if c.Prior == TV && math.Abs(d.objective(c, r.Scene.Pixels)/r.Objective-1) > 1e-11 {

@@ -25,7 +25,7 @@ func isStackImage(arg string) bool {
 	return namesStackImage(array.Path(arg)) || tiff.Matches(start) || bytes.HasPrefix(start, []byte(fits.Magic))
 }
 
-func isStack(arg string) bool { 
+func isStack(arg string) bool {
 	return isStackImage(arg) || array.IsFormat(arg) || bytes.HasPrefix(head(arg), []byte(npy.Magic))
 }
 

@@ -50,12 +50,17 @@ func showsDate(style *excelize.Style) bool {
 
 var quoter = strings.NewReplacer(`"`, `""`, "\r\n", " ", "\r", " ", "\n", " ")
 
-func (c *converter) appendCell(text []byte, cell string, i, j int) ([]byte, error) {
+func asNumber(cell string) (float64, bool) {
 	value, err := strconv.ParseFloat(cell, 64)
-	switch isText := err != nil; {
+	return value, err == nil
+}
+
+func (c *converter) appendCell(text []byte, cell string, i, j int) ([]byte, error) {
+	value, isNumber := asNumber(cell)
+	switch {
 	case cell == "":
 		return text, c.checkEmpty(reference(i, j))
-	case isText:
+	case !isNumber:
 		return append(append(append(text, '"'), quoter.Replace(cell)...), '"'), nil
 	case len(c.dateStyles) == 0 || !c.isDate(reference(i, j)):
 		return append(text, cell...), nil

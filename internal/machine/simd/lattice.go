@@ -68,7 +68,8 @@ func countAscendGo[T Float](dst, w, x, b []T, keep, take, step, lo, hi, weight, 
 // keepSignAscendGo adds step·x to w where that keeps its sign, and leaves zero elsewhere.
 func keepSignAscendGo[T Float](w, x []T, step T) {
 	for j, old := range w {
-		if w[j] += step * x[j]; !(w[j]*old > 0) {
+		w[j] += step * x[j]
+		if kept := w[j]*old > 0; !kept {
 			w[j] = 0
 		}
 	}
