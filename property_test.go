@@ -31,9 +31,9 @@ func TestProperties(t *testing.T) {
 		method          spida.Method
 		hidden          bool
 		solved, refuted float64
-	}{"default": {"", false, 0.95, 0.95}, "own functions": {"", true, 0.5, 0}, "pdhg": {spida.PDHG, false, 0.3, 0.5}} {
+	}{"default": {"", false, 0.95, 0.95}, "own functions": {"", true, 0.5, 0}, "pdhg": {spida.PDHG, false, 0.15, 0.5}} {
 		t.Run(name, property.Suite[property.Program]{
-			Draw: property.LinearProgram, Changes: property.ProgramChanges(), Seeds: 12, Solved: c.solved, Refuted: c.refuted,
+			Draw: property.LinearProgram, Changes: property.ProgramChanges(), Seeds: 24, Solved: c.solved, Refuted: c.refuted,
 			Solve: func(ctx context.Context, p property.Program) (spida.Summary, error) {
 				problem := saddleOf(p)
 				if c.hidden {

@@ -19,6 +19,8 @@ const (
 	rayMargin = 1e-8
 	// The misses could undo its value only at a point rayReach times farther than the iterate.
 	rayReach = 1e3
+	// leastValue keeps a ray clear of underflow, in which its misses would vanish.
+	leastValue = 1e-200
 )
 
 // rayNoise lists the shares of a ray's largest entry under which entries are dropped, in turn.
@@ -44,7 +46,7 @@ func (t *tally) miss(by, terms float64) {
 }
 
 func (t *tally) proves(reach float64) bool {
-	return !t.faulty && t.value > rayMargin*t.weight+rounding*t.terms+rayReach*reach*t.misses
+	return !t.faulty && t.value > leastValue && t.value > rayMargin*t.weight+rounding*t.terms+rayReach*reach*t.misses
 }
 
 // reach returns the size of an iterate that began at the given scale, unless it has run off with the ray.

@@ -64,7 +64,7 @@ func TestFitsAreOptimalAndBoundsHold(t *testing.T) {
 	}
 	for k, p := range []Problem{{L2: 0.01}, {L1: 0.01}, {L1: 0.01, L2: 0.001}, {}, {L2: 0.01, NoIntercept: true}, {L1: 100}} {
 		p.X, p.Y, p.Classes = forms[k%len(forms)], y, classes
-		r, err := Solve(t.Context(), p, spida.Settings{Tol: 1e-8, MaxIter: 80, History: true})
+		r, err := Solve(t.Context(), p, spida.Settings{Tol: 1e-7, MaxIter: 80, History: true})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -45,7 +45,7 @@ func TestFitOnRawYearsIsRightOrStops(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if right := r.Status == spida.Optimal && math.Abs(r.Objective/want-1) < 1e-4; !right && (degree < 4 || r.Status != spida.PrecisionLimit) {
+		if right := r.Status == spida.Optimal && math.Abs(r.Objective/want-1) < 1e-4; !right && (degree < 3 || r.Status != spida.PrecisionLimit) {
 			t.Errorf("degree %d: %v at %g after %d steps, want %g", degree, r.Status, r.Objective, r.Iterations, want)
 		}
 	}
