@@ -6,9 +6,10 @@
 // package prox, any A from package linop, and kernels from package bregman, or the caller's own.
 // To minimise f(x) + h(Ax), take g = prox.Conjugate(h).
 //
-// The packages under model have faster solvers for sparse recovery, image restoration, robust PCA,
-// linear programs, matrix games and linearly constrained problems. All share [Settings], [Summary]
-// and the loop [Run].
+// The packages under model have faster solvers for sparse recovery (l1), regression, image
+// restoration (tv), robust PCA (rpca), linear programs (lp), quadratic and cone programs (conic) and
+// matrix games (game). Package composite takes any sum of convex terms under constraints, and
+// constrained has the paper's block schemes. All share [Settings], [Summary] and the loop [Run].
 //
 // The method is SPIDA, from Hongjin He, Kai Wang and Jintao Yu, "A symmetric primal-dual
 // algorithmic framework for saddle point problems". With Bregman distances B, a step is
@@ -17,5 +18,6 @@
 //	x⁺ = argmin   f(x) + ⟨Ax,  ỹ⟩ + μ·B(x, xᵏ)
 //	y⁺ = argmax  −g(y) + ⟨Ax⁺, y⟩ − γ·B(y, yᵏ)
 //
-// and costs one product with A and one with Aᵀ.
+// and costs one product with A and one with Aᵀ. Where A has entries and a factor is less work, [Solve]
+// takes its kernels from that factor instead, and needs far fewer steps.
 package spida

@@ -1,5 +1,5 @@
-// Package mps reads linear programs from MPS files: fixed or free, plain, gzip or bzip2, all told
-// apart by their content. Where solvers read a file differently, it follows HiGHS.
+// Package mps reads linear programs from MPS files: fixed or free, plain or compressed with gzip,
+// bzip2, xz or zstd, all told apart by their content. Where solvers read a file differently, it follows HiGHS.
 //
 // Integer columns are read as continuous ones. Sections that a linear program cannot express, such
 // as quadratic terms, are errors.
