@@ -12,7 +12,7 @@ func VStack(blocks ...Operator) Operator {
 	if bad, ok := firstInvalid(blocks...); ok {
 		return bad
 	}
-	a := &stack{blocks: slices.Clone(blocks), shape: shape{cols: shapeOf(blocks[0]).cols}}
+	a := &stack{blocks: slices.Clone(blocks), cols: shapeOf(blocks[0]).cols}
 	for i, block := range blocks {
 		rows, cols := block.Dims()
 		if cols != a.cols {

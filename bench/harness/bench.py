@@ -95,7 +95,12 @@ class Bench:
         return min(runs, key=lambda run: run.seconds)
 
     def peer(
-        self, function: Callable[..., Any], *arguments: Any, threads: int | None = None, timeout: float | None = None
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        threads: int | None = None,
+        timeout: float | None = None,
+        python: Argument = sys.executable,
     ) -> Run:
         """Calls a module-level function in a new interpreter. It marks what counts with `with timed():`.
 
@@ -104,7 +109,7 @@ class Bench:
         exchange = self.path("call.pickle")
         exchange.write_bytes(pickle.dumps((function, arguments)))
         serve = "from harness.child import serve; serve()"
-        run = self.command(sys.executable, "-c", serve, exchange, threads=threads, timeout=timeout)
+        run = self.command(python, "-c", serve, exchange, threads=threads, timeout=timeout)
         seconds, value = pickle.loads(exchange.read_bytes())
         return Run(seconds, run.peak_bytes, value)
 

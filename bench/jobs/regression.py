@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 
 from harness import Bench, Figure, Race, Row, job, timed
+from harness.bench import ROOT
 from jobs.l1 import noisy, signal, text_like
 
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-6
+ADELIE_PYTHON = ROOT / "bench" / ".venv" / "adelie" / "bin" / "python"
 PATH = ("--alphas", 100, "--alpha-min-ratio", 0.01, "--cv", 0, "--no-standardize")
 
 
@@ -107,7 +109,7 @@ def race(bench: Bench, name: str, x: Any, y: Array, logistic: bool) -> Race:
     ours = bench.spida("regress", x_path, bench.save("y.npy", y), *PATH, *model, "--path", out)
     path = np.load(out)
     alphas = path["alphas"]
-    peers = {"adelie": bench.peer(adelie_path, x_path, y, alphas, logistic)}
+    peers = {"adelie": bench.peer(adelie_path, x_path, y, alphas, logistic, python=ADELIE_PYTHON)}
     if not logistic:
         peers["lasso_path"] = bench.peer(sklearn_path, x_path, y, alphas)
     peer = min(peers, key=lambda peer: peers[peer].seconds)

@@ -3,12 +3,11 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/l1"
 )
 
 func newBasisPursuit(a *app) *cobra.Command {
-	r := recovery{Recovery: job.Recovery{Solver: l1.BasisPursuit}}
+	r := recovery{Solver: l1.BasisPursuit}
 	cmd := r.command(a, solving{
 		use:   "bp A b",
 		short: "Find the sparsest solution of Ax = b, by basis pursuit",

@@ -85,18 +85,19 @@ func (d *demo) run() error {
 // claimFolder refuses to replace a file that an earlier demo did not write.
 func (d *demo) claimFolder() error {
 	old, _ := os.ReadFile(d.path(demoIndex)) // A folder without it is not ours.
-	index := demoHeading + "\n\n"
+	var index strings.Builder
+	index.WriteString(demoHeading + "\n\n")
 	for _, file := range append(slices.Clone(demoFiles), [2]string{demoIndex, "this list"}) {
 		if _, err := os.Lstat(d.path(file[0])); err == nil && !strings.HasPrefix(string(old), demoHeading) {
 			return fmt.Errorf("%s exists, and the demo did not write it; choose another folder with -o", d.path(file[0]))
 		}
-		index += fmt.Sprintf("%-20s%s\n", file[0], file[1])
+		index.WriteString(fmt.Sprintf("%-20s%s\n", file[0], file[1]))
 	}
 	if err := os.MkdirAll(d.folder, 0o777); err != nil {
 		return fmt.Errorf("cannot make the folder for the demo: %w; choose another with -o", err)
 	}
 	return safefile.Write(d.path(demoIndex), func(w io.Writer) error {
-		_, err := io.WriteString(w, index)
+		_, err := io.WriteString(w, index.String())
 		return err
 	})
 }

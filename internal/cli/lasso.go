@@ -3,12 +3,11 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/model/l1"
 )
 
 func newLasso(a *app) *cobra.Command {
-	r := recovery{Recovery: job.Recovery{Solver: l1.Lasso}}
+	r := recovery{Solver: l1.Lasso}
 	cmd := r.command(a, solving{
 		use:   "lasso A [b] --lambda L",
 		short: "Fit a sparse linear model, by the lasso",

@@ -74,9 +74,9 @@ func TestProgress(t *testing.T) {
 		var out strings.Builder
 		p := newProgress(&out, "bp")
 		p.terminal = terminal
-		p.update(spida.Record{Certificate: spida.Certificate{Error: 1}, Tol: 1e-6})
+		p.update(spida.Record{Error: 1, Tol: 1e-6})
 		p.shown = p.shown.Add(-time.Minute)
-		p.update(spida.Record{Certificate: spida.Certificate{Error: 1e-3}, Tol: 1.1e-6})
+		p.update(spida.Record{Error: 1e-3, Tol: 1.1e-6})
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("the progress lacks %q: %q", want, &out)
 		}

@@ -67,7 +67,7 @@ func (b *Builder) Either(expansion func(), f trait.Function, x Vector, groups fu
 	}
 	*b = before
 	f, x.scale = b.catalogue.Scaled(f, b.weight, x.scale), 1
-	b.parts = append(b.parts, part{Piece: Piece{Kind: kindOf(f), Function: f, Groups: groups()}, x: x})
+	b.parts = append(b.parts, part{Kind: kindOf(f), Function: f, Groups: groups(), x: x})
 }
 
 // Foreign adds a function of the user's own as it is, where that is allowed.
@@ -174,7 +174,7 @@ func (b *Builder) bound(x Vector, lower, upper []float64) {
 		}
 		x = x.Select(rows)
 	}
-	b.add(part{Piece: Piece{Kind: Bounds, Lower: lower[:count], Upper: upper[:count]}, x: x})
+	b.add(part{Kind: Bounds, Lower: lower[:count], Upper: upper[:count], x: x})
 }
 
 // Support adds Σ max(lowerᵢ·yᵢ, upperᵢ·yᵢ). Each term is the slope that is nearest to zero, plus a multiple
@@ -214,7 +214,7 @@ func (b *Builder) Support(y Vector, lower, upper []float64) {
 // Squares adds weight/2·‖x‖².
 func (b *Builder) Squares(x Vector, weight float64) {
 	weight, x.scale = weight*b.weight*x.scale*x.scale, 1
-	b.add(part{Piece: Piece{Kind: Squares}, x: x, weight: weight})
+	b.add(part{Kind: Squares, x: x, weight: weight})
 }
 
 // Quadratic adds ½⟨x, Qx⟩, for a positive semidefinite Q with both triangles.
@@ -222,6 +222,6 @@ func (b *Builder) Quadratic(x Vector, q *sparse.CSR) {
 	if b.Affords(q.Nonzeros()) {
 		b.budget -= q.Nonzeros()
 		q, x.scale = q.Scaled(b.weight*x.scale*x.scale), 1
-		b.add(part{Piece: Piece{Kind: Quadratic, Q: q}, x: x})
+		b.add(part{Kind: Quadratic, Q: q, x: x})
 	}
 }

@@ -22,9 +22,9 @@ func (b *Builder) SecondOrder(t, x Vector) {
 	case t.nonzeros() == 0 && t.constant(0) >= 0:
 		radius := t.constant(0) / math.Abs(x.scale)
 		x.scale = 1
-		b.add(part{Piece: Piece{Kind: Whole, Function: b.catalogue.Ball(radius)}, x: x})
+		b.add(part{Kind: Whole, Function: b.catalogue.Ball(radius), x: x})
 	default:
-		b.add(part{Piece: Piece{Kind: Whole, Function: b.catalogue.SecondOrderCone()}, x: Stack(t, x).unscaled()})
+		b.add(part{Kind: Whole, Function: b.catalogue.SecondOrderCone(), x: Stack(t, x).unscaled()})
 	}
 }
 

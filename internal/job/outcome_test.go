@@ -9,7 +9,7 @@ import (
 )
 
 func TestUnknownNumbersAreNull(t *testing.T) {
-	o := Outcome{Summary: spida.Summary{Status: spida.Infeasible, Certificate: spida.Certificate{Objective: math.NaN(), Bound: math.Inf(1)}}}
+	o := Outcome{Status: spida.Infeasible, Objective: math.NaN(), Bound: math.Inf(1)}
 	if text, err := o.JSON(); err != nil || !strings.HasPrefix(text, `{"status": "infeasible", "objective": null, "bound": null, "gap": 0,`) {
 		t.Errorf("%s, %v", text, err)
 	}

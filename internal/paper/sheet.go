@@ -17,7 +17,7 @@ var publishedFigures string
 func published(instance, measure string) (figures []float64) {
 	for line := range strings.Lines(publishedFigures) {
 		if rest, ok := strings.CutPrefix(line, instance+"\t"+measure+"\t"); ok {
-			for _, field := range strings.Fields(rest) {
+			for field := range strings.FieldsSeq(rest) {
 				figure, _ := strconv.ParseFloat(field, 64) // A test holds the file to numbers.
 				figures = append(figures, figure)
 			}

@@ -44,7 +44,7 @@ func (l *Lab) Video(ctx context.Context) error {
 
 func drawnClip() *video.Clip {
 	const cols, frames = 80, 50
-	clip := &video.Clip{Shape: video.Shape{Rows: scene.Frame(cols, 0, frames).Rows, Cols: cols, Channels: 1, Frames: frames}}
+	clip := &video.Clip{Rows: scene.Frame(cols, 0, frames).Rows, Cols: cols, Channels: 1, Frames: frames}
 	clip.Matrix = make([]float64, clip.MatrixRows()*frames)
 	for index := range frames {
 		for k, v := range scene.Frame(cols, index, frames).Grey().Pixels {

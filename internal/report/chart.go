@@ -107,7 +107,7 @@ func (c *chart) drawLegend(area draw.Canvas) (height vg.Length) {
 			x, height = indent, height+legendRow
 		}
 		y := area.Max.Y - height + legendRow/2
-		thumb := draw.Canvas{Canvas: area.Canvas, Rectangle: vg.Rectangle{Min: vg.Point{X: x, Y: y - 4}, Max: vg.Point{X: x + thumbWidth, Y: y + 4}}}
+		thumb := draw.Canvas{Canvas: area.Canvas, Min: vg.Point{X: x, Y: y - 4}, Max: vg.Point{X: x + thumbWidth, Y: y + 4}}
 		entry.thumb.Thumbnail(&thumb)
 		area.FillText(style, vg.Point{X: x + thumbWidth + space, Y: y}, entry.name)
 		x += 1.1*width + 2*space // A browser may fall back on a wider font.

@@ -77,7 +77,7 @@ func TestAwkwardSeriesPlot(t *testing.T) {
 			s := Series{Name: name, Y: y, Deviation: y}
 			p := Page{Figures: []Figure{Lines("", Axes{}, Series{X: y, Y: y}), Stem("", y), Bars("", "", nil, s)}}
 			for i, v := range y {
-				p.History = append(p.History, spida.Record{Certificate: spida.Certificate{Objective: v, Bound: -v, Gap: v, Error: v}, Iteration: i, Tol: 1e-6})
+				p.History = append(p.History, spida.Record{Objective: v, Bound: -v, Gap: v, Error: v, Iteration: i, Tol: 1e-6})
 			}
 			page, images := write(t, p)
 			if want := 3 + 2*min(1, len(y)); len(images) != want || len(page) > 2<<20 {

@@ -63,8 +63,8 @@ func (s *Solver) crossedResult(summary spida.Summary) *Result {
 	p, nan := s.problem, math.NaN()
 	m, n := p.A.Rows, p.A.Cols
 	found := barrier.Solution{
-		Certificate: spida.Certificate{Objective: nan, Bound: nan, Gap: nan, PrimalResidual: nan, DualResidual: nan, Error: math.Inf(1)},
-		X:           make([]float64, n), ReducedCosts: make([]float64, n),
+		Objective: nan, Bound: nan, Gap: nan, PrimalResidual: nan, DualResidual: nan, Error: math.Inf(1),
+		X: make([]float64, n), ReducedCosts: make([]float64, n),
 		Y: make([]float64, m), Activity: make([]float64, m), DualRay: make([]float64, m), MaxViolation: math.Inf(1),
 	}
 	summary.Status, summary.Warnings = spida.Infeasible, []string{s.crossed}

@@ -47,7 +47,7 @@ type sweepScratch[T float] struct {
 
 // newSweep returns a sweep that is not in use: its arrays are empty, with room in the given buffers.
 func newSweep[T float](k *arithmetic[T], t *tiling, data, iterate []T) *sweep[T] {
-	s := &sweep[T]{factors: factors[T]{arithmetic: k, tiling: t}, data: data[:0], iterate: iterate[:0]}
+	s := &sweep[T]{arithmetic: k, tiling: t, data: data[:0], iterate: iterate[:0]}
 	s.runShard, s.addRow = s.shard, s.addProducts
 	return s
 }

@@ -12,7 +12,7 @@ from spida._call import Settings, run
 from spida._results import ImageResult, build
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing import Unpack
 
 _MOST_CHANNELS = 4
 

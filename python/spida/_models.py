@@ -13,7 +13,7 @@ from spida._call import Settings, run
 from spida._results import GameResult, ProblemResult, RecoveryResult, RPCAResult, build
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing import Unpack
 
 # An array, a SciPy sparse matrix, a pandas frame or a LinearOperator.
 Matrix = Any

@@ -14,7 +14,7 @@ from spida._models import Matrix
 from spida._results import ConicResult, Floats, QPResult, Result, SpidaWarning, build
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing import Unpack
 
 _SCIPY_STATUS = {"optimal": 0, "iteration_limit": 1, "time_limit": 1, "interrupted": 1, "infeasible": 2, "unbounded": 3}
 _SCIPY_TROUBLE = 4

@@ -12,7 +12,7 @@ from spida._models import Matrix
 from spida._results import RegressionResult, build
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing import Unpack
 
 
 def regress(

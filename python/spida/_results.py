@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,10 +114,7 @@ def _fields(kind: Any) -> dict[str, Any]:
     return {field.name: math.nan if field.type == "float" else None for field in fields(kind)}
 
 
-R = TypeVar("R", bound=Result)
-
-
-def build(kind: Callable[..., R], found: Mapping[str, Any]) -> R:
+def build[R: Result](kind: Callable[..., R], found: Mapping[str, Any]) -> R:
     values = []
     for name, absent in _fields(kind).items():
         value = found.get(name)

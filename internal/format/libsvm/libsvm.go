@@ -152,12 +152,12 @@ func eachPair(pairs []byte, use func(index int, value float64) error) error {
 }
 
 func pair(field []byte) (index int, value float64, ok bool) {
-	colon := bytes.IndexByte(field, ':')
-	if colon < 0 {
+	before, after, ok0 := bytes.Cut(field, []byte{':'})
+	if !ok0 {
 		return 0, 0, false
 	}
-	if index, ok = number.Count(field[:colon]); ok {
-		value, ok = number.Parse(field[colon+1:])
+	if index, ok = number.Count(before); ok {
+		value, ok = number.Parse(after)
 	}
 	return index, value, ok
 }

@@ -66,7 +66,7 @@ type parser struct {
 }
 
 func parseExpr(text string) (*Expr, error) {
-	p := &parser{scanner: scanner{text: normalize(text)}}
+	p := &parser{text: normalize(text)}
 	switch {
 	case p.text == "":
 		return nil, errors.New("the formula is empty")

@@ -46,11 +46,10 @@ func (t *Table) Add(row, column int, value float64, line int) (err error) {
 
 // Model returns the model with these coefficients and no bounds. A place given twice is an error.
 func (t *Table) Model(rows, columns int) (*Model, error) {
-	m := &Model{Offset: make([]float64, rows), Problem: lp.Problem{
+	m := &Model{Offset: make([]float64, rows),
 		Cost:     make([]float64, columns),
 		RowLower: repeat(math.Inf(-1), rows), RowUpper: repeat(math.Inf(1), rows),
-		Lower: repeat(math.Inf(-1), columns), Upper: repeat(math.Inf(1), columns),
-	}}
+		Lower: repeat(math.Inf(-1), columns), Upper: repeat(math.Inf(1), columns)}
 	a := &sparse.CSR{Rows: columns, Cols: rows, Start: make([]int, columns+1)}
 	a.Index, a.Values = make([]int32, 0, len(t.cells)), make([]float64, 0, len(t.cells))
 	latest := make([]int32, rows+1) // one more than the last cell seen in each row

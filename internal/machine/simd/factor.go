@@ -1,5 +1,7 @@
 package simd
 
+import "slices"
+
 import "math"
 
 //go:generate go -C gen run ./factor
@@ -41,8 +43,8 @@ func sweepForwardGo(x, values []float64, to, from []int32) {
 // sweepBackwardGo is [SweepForward] from the last k to the first.
 func sweepBackwardGo(x, values []float64, to, from []int32) {
 	to, from = to[:len(values)], from[:len(values)]
-	for k := len(values) - 1; k >= 0; k-- {
-		x[to[k]] -= values[k] * x[from[k]]
+	for k, value := range slices.Backward(values) {
+		x[to[k]] -= value * x[from[k]]
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 
 func TestCheckCatchesEachKindOfLie(t *testing.T) {
 	run := func(status spida.Status, objective, bound, gap float64) spida.Summary {
-		return spida.Summary{Status: status, Tol: 1e-3, Certificate: spida.Certificate{Objective: objective, Bound: bound, Gap: gap}}
+		return spida.Summary{Status: status, Tol: 1e-3, Objective: objective, Bound: bound, Gap: gap}
 	}
 	two, none := Answer{spida.Optimal, 2}, Answer{Status: spida.Infeasible}
 	for name, c := range map[string]struct {

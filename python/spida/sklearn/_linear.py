@@ -12,7 +12,7 @@ from sklearn.utils.validation import validate_data
 from spida.sklearn._base import DESIGN, LinearRegressor, grid_of, solve, weights_of
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing import Self
 
 
 def options_of(l1_ratio: float, positive: bool, intercept: bool) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from sklearn.utils.validation import validate_data
 from spida.sklearn._base import DESIGN, LinearModel, solve, weights_of
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing import Self
 
 
 class LogisticRegression(ClassifierMixin, LinearModel):

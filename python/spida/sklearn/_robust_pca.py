@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from spida.sklearn._base import FLOATS, solve
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing import Self
 
 
 class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

@@ -12,7 +12,7 @@ from spida.sklearn._base import DESIGN, LinearRegressor, grid_of, solve, weights
 from spida.sklearn._linear import enet_path, gaps_of, lasso_path, options_of
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing import Self
 
 
 class ElasticNetCV(LinearRegressor):
