@@ -62,7 +62,7 @@ func (c Cone) Rows() int {
 // A Kind is a family of cones.
 type Kind int
 
-// The kinds.
+// The kinds, which have the same numbers in package conic.
 const (
 	SecondOrder Kind = iota + 1
 	Rotated

@@ -9,14 +9,13 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/internal/job"
-	"github.com/spida-solver/spida/model/composite"
 )
 
 // dataPrefix starts the name of an array that is one of a problem's data.
 const dataPrefix = "data."
 
 func problemFile(r *request) work {
-	r.takeMethod(composite.Methods())
+	r.takeMethod(job.ProblemFileMethods)
 	text, path := option[string](r, "text"), option[string](r, "path")
 	var given []problem.Datum
 	for _, listed := range append([]Input{}, r.inputs...) {

@@ -13,7 +13,6 @@ import (
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/model/composite"
 )
 
 func newSolve(a *app) *cobra.Command {
@@ -34,7 +33,7 @@ Data files are found beside it. docs/problem-files.md lists all functions and op
 		example: `  spida solve examples/nnls/problem.yaml -o x.csv
   spida solve examples/svm/problem.yaml -o w=weights.npy -o c=offset.npy`,
 		operands: []string{"PROBLEM.yaml"},
-		methods:  composite.Methods(),
+		methods:  job.ProblemFileMethods,
 		run: func(s *session, args []string) (*job.Outcome, error) {
 			var outputs []arrayOutput
 			for k, flag := range slices.Concat(variables, multipliers) {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/general/terms"
-	"github.com/spida-solver/spida/linop"
 	"github.com/spida-solver/spida/model/composite"
 )
 
@@ -24,11 +23,12 @@ func (m *Model) Composite() (p composite.Problem, constraints []Term) {
 		p.Variables = append(p.Variables, composite.Variable{Name: v.Name, Len: v.Len(), Cost: cost})
 	}
 	for _, t := range m.Terms {
-		term := composite.Term{Name: t.Label(), Function: t.Function, Weight: t.Weight, Offset: t.Offset}
+		term := composite.Term{Name: t.Label(), Function: t.Function, Offset: t.Offset}
 		for _, part := range t.Parts {
 			term.Parts = append(term.Parts, part.composite(t.Len))
 		}
 		if t.Kind < Set {
+			term.Function = terms.WeightedFunction{Function: t.Function, Weight: t.Weight}
 			p.Terms = append(p.Terms, term)
 		} else {
 			p.Constraints, constraints = append(p.Constraints, term), append(constraints, t)
@@ -38,14 +38,11 @@ func (m *Model) Composite() (p composite.Problem, constraints []Term) {
 }
 
 func (p Part) composite(rows int) composite.Part {
-	if p.Factor == 0 { // A composite part takes that for 1.
+	if p.Factor == 0 { // The methods divide by the factor of a bare variable.
 		p.Operator, p.Factor = p.operator(rows), 1
 	}
-	var operator linop.Operator = terms.Even{Operator: p.Operator}
-	if p.Operator == nil || p.Uneven {
-		operator = p.Operator
-	}
-	return composite.Part{Variable: p.Variable, Operator: operator, Factor: p.Factor}
+	operator := terms.StatedOperator{Operator: p.Operator, Factor: p.Factor, Even: p.Operator != nil && !p.Uneven}
+	return composite.Part{Variable: p.Variable, Operator: operator}
 }
 
 // Label names the term for people, with its line.

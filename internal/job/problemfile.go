@@ -11,6 +11,11 @@ import (
 	"github.com/spida-solver/spida/model/composite"
 )
 
+// ProblemFileMethods are those of solve, besides the default.
+var ProblemFileMethods = []spida.Method{
+	composite.Refitted, composite.Barrier, composite.MatrixFree, spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD, spida.BALM,
+}
+
 // mostNamed is how many constraints or variables a hint lists.
 const mostNamed = 8
 

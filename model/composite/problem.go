@@ -1,6 +1,6 @@
 // Package composite minimises a sum of convex terms under constraints,
 //
-//	minimise Σ ⟨costⱼ, xⱼ⟩ + Σ weightᵢ·fᵢ(Kᵢx + bᵢ)  subject to  Kₖx + bₖ ∈ Cₖ,
+//	minimise Σ ⟨costⱼ, xⱼ⟩ + Σ fᵢ(Kᵢx + bᵢ)  subject to  Kₖx + bₖ ∈ Cₖ,
 //
 // with functions and sets from package prox and operators from package linop, or the caller's own.
 // [Solve] solves a problem once. [Prepare] returns a [Solver], which can take new data and solve again
@@ -40,25 +40,21 @@ type Variable struct {
 	Cost []float64
 }
 
-// A Term is Weight·Function(Σ Parts + Offset).
+// A Term is Function(Σ Parts + Offset). A weight belongs to the function: prox.L1(λ), or [prox.Scale] of any.
 type Term struct {
 	// Name, if set, stands for the term in messages and in [Result.Involved].
 	Name     string
 	Function prox.Function
-	// Weight is positive, and zero means 1. It makes no difference to a constraint.
-	Weight float64
-	Parts  []Part
+	Parts    []Part
 	// Offset is nil for zeros.
 	Offset []float64
 }
 
-// A Part is Factor·Operator applied to a variable, which is given by its place in Problem.Variables.
+// A Part is an operator applied to a variable, which is given by its place in Problem.Variables.
 type Part struct {
 	Variable int
-	// Operator is nil for the identity. One of the caller's own gets an adjoint test.
+	// Operator is nil for the identity. [linop.Scale] gives it a factor. One of the caller's own gets an adjoint test.
 	Operator linop.Operator
-	// Factor is any number, and zero means 1.
-	Factor float64
 }
 
 // term returns term i of the objective's followed by the constraints.
@@ -124,22 +120,23 @@ func (p *Problem) sum(earlier *terms.Problem) (sum *terms.Problem, same bool, er
 }
 
 func (t *Term) translate(into *terms.Term, starts, sizes []int, constraint bool) error {
-	*into = terms.Term{Function: t.Function, Weight: cmp.Or(t.Weight, 1), Offset: slices.Clone(t.Offset), Constraint: constraint}
+	*into = terms.Term{Function: t.Function, Weight: 1, Offset: slices.Clone(t.Offset), Constraint: constraint}
+	if f, ok := t.Function.(terms.WeightedFunction); ok {
+		into.Function, into.Weight = f.Function, f.Weight
+	}
 	switch {
 	case len(t.Parts) == 0:
 		return errors.New("it has no parts")
 	case !(into.Weight > 0) || math.IsInf(into.Weight, 0):
-		return fmt.Errorf("the weight is %g; it must be positive and finite", t.Weight)
-	case constraint:
-		into.Weight = 1
+		return fmt.Errorf("the weight is %g; it must be positive and finite", into.Weight)
 	}
 	for k, given := range t.Parts {
 		if given.Variable < 0 || given.Variable >= len(sizes) {
 			return fmt.Errorf("part %d names variable %d, and there are %d", k, given.Variable, len(sizes))
 		}
-		part := terms.Part{Start: starts[given.Variable], Len: sizes[given.Variable], Factor: cmp.Or(given.Factor, 1), Operator: given.Operator}
-		if even, ok := given.Operator.(terms.Even); ok {
-			part.Operator, part.Even = even.Operator, true
+		part := terms.Part{Start: starts[given.Variable], Len: sizes[given.Variable], Factor: 1, Operator: given.Operator}
+		if stated, ok := given.Operator.(terms.StatedOperator); ok {
+			part.Operator, part.Factor, part.Even = stated.Operator, stated.Factor, stated.Even
 		}
 		rows, cols := part.Len, part.Len
 		if part.Operator != nil {

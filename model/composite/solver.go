@@ -61,7 +61,7 @@ func Prepare(problem Problem) (*Solver, error) {
 }
 
 // Update replaces the problem, for the next solve to start from the last point if the lengths allow it.
-// New costs and offsets are the cheapest change. New weights, functions or operators keep the analysis
+// New costs and offsets are the cheapest change. New functions, such as one with another weight, or operators keep the analysis
 // of the factor if its pattern stays. A function or an operator that is the very one given before is
 // taken to be unchanged, so make a new one for new numbers. After an error, the problem is as it was.
 func (s *Solver) Update(problem Problem) error {
@@ -140,7 +140,8 @@ func (s *Solver) config(settings spida.Settings, options saddle.Options) (config
 		config.Fixed, options.Method = true, ""
 	case "", spida.SPIDA, spida.PDHG, spida.AHPD, spida.GRPDA, spida.BALM:
 	default:
-		return config, fmt.Errorf("unknown method %q; choose one of %v", settings.Method, Methods())
+		return config, fmt.Errorf("unknown method %q; choose one of %v", settings.Method,
+			[]spida.Method{Refitted, Barrier, MatrixFree, spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD, spida.BALM})
 	}
 	if !options.Adaptive() || settings.Stop != spida.StopOnCertificate {
 		if config.Fixed = true; config.Forced {
@@ -149,11 +150,6 @@ func (s *Solver) config(settings spida.Settings, options saddle.Options) (config
 	}
 	config.MatrixFree = func(start terms.Point) (*general.MatrixFree, error) { return scaled.New(s.sum, options, start) }
 	return config, nil
-}
-
-// Methods lists the methods that can be named.
-func Methods() []spida.Method {
-	return []spida.Method{Refitted, Barrier, MatrixFree, spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD, spida.BALM}
 }
 
 // start returns the first point, and whether it is thought to be near the optimum.

@@ -185,10 +185,32 @@ func TestSolvingAgainIsQuickAndRight(t *testing.T) {
 			t.Errorf("round %d: %v at %.9g after %d steps, want %.9g", round, r.Status, r.Objective, r.Iterations, fresh.Objective)
 		}
 		if plant.Advance(r); round == 4 {
-			plant.Problem.Terms[1].Weight *= 1.5
+			plant.Problem.Terms[1].Function = prox.SquaredL2(0.3)
 		}
 		if err := solver.Update(plant.Problem); err != nil {
 			t.Fatal(err)
+		}
+	}
+}
+
+func TestSweepOfAWeightReachesZero(t *testing.T) {
+	for _, method := range adaptive {
+		p := composite.Problem{Variables: []composite.Variable{{Len: 2}}, Terms: []composite.Term{
+			{Function: prox.SquaredL2(1), Parts: itself, Offset: []float64{-3, -1}}, {Function: prox.L1(1), Parts: itself},
+		}, Constant: 1}
+		solver, err := composite.Prepare(p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, weight := range []float64{2, 0.5, 0, 1} {
+			p.Terms[1].Function = prox.L1(weight)
+			if err := solver.Update(p); err != nil {
+				t.Fatal(err)
+			}
+			r, err := solver.Solve(t.Context(), spida.Settings{Method: method, Tol: 1e-9})
+			if want := []float64{3 - weight, max(1-weight, 0)}; err != nil || r.Status != spida.Optimal || !floats.EqualApprox(r.Values[0], want, 1e-4) {
+				t.Errorf("method %q, weight %g: got %+v, %v; want %g", method, weight, r, err, want)
+			}
 		}
 	}
 }
@@ -215,7 +237,7 @@ func TestBadInputIsNamed(t *testing.T) {
 	for want, spoil := range map[string]func(p *composite.Problem){
 		"no variables":                        func(p *composite.Problem) { p.Variables = nil },
 		"variable 0: the cost has length 1":   func(p *composite.Problem) { p.Variables[0].Cost = []float64{1} },
-		"term 0: the weight is -1":            func(p *composite.Problem) { p.Terms[0].Weight = -1 },
+		"term 0: the weight is 0":             func(p *composite.Problem) { p.Terms[0].Function = prox.Scale(p.Terms[0].Function, 0) },
 		"term 0: entry 1 of the offset":       func(p *composite.Problem) { p.Terms[0].Offset[1] = math.NaN() },
 		"constraint 1: the function is nil":   func(p *composite.Problem) { p.Constraints[1].Function = nil },
 		"constraint 1: part 0 names variable": func(p *composite.Problem) { p.Constraints[1].Parts = []composite.Part{{Variable: 1}} },

@@ -7,12 +7,11 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/model/conic"
-	"github.com/spida-solver/spida/model/lp"
 )
 
 // The largest 3x + 4y over a disc, for two radii.
 func Example() {
-	g, err := lp.DenseMatrix([][]float64{{0, 0}, {1, 0}, {0, 1}})
+	g, err := conic.DenseMatrix([][]float64{{0, 0}, {1, 0}, {0, 1}})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -40,8 +40,19 @@ type Problem struct {
 	RowNames, ColumnNames []string
 }
 
-// A Matrix is sparse, and stored by columns. [lp.SparseMatrix] and [lp.DenseMatrix] build one.
+// A Matrix is sparse, and stored by columns. It is package lp's, so that one matrix serves both.
 type Matrix = lp.Matrix
+
+// An Entry is one value of a matrix. Rows and columns count from zero.
+type Entry = lp.Entry
+
+// SparseMatrix returns the matrix with the given entries, which may come in any order.
+func SparseMatrix(rows, cols int, entries []Entry) (Matrix, error) {
+	return lp.SparseMatrix(rows, cols, entries)
+}
+
+// DenseMatrix returns the matrix that has the given rows.
+func DenseMatrix(rows [][]float64) (Matrix, error) { return lp.DenseMatrix(rows) }
 
 // A Cone holds some consecutive rows s of Gx + H.
 type Cone struct {
@@ -58,18 +69,19 @@ type Cone struct {
 // A Kind is a family of cones.
 type Kind int
 
+// The kinds.
 const (
 	// SecondOrder is s₀ ≥ ‖(s₁, s₂, …)‖.
-	SecondOrder = Kind(barrier.SecondOrder)
+	SecondOrder Kind = iota + 1
 	// Rotated is 2s₀s₁ ≥ ‖(s₂, s₃, …)‖², with s₀, s₁ ≥ 0.
-	Rotated = Kind(barrier.Rotated)
+	Rotated
 	// Exponential is the closure of s₁·exp(s₀/s₁) ≤ s₂, with s₁ > 0.
-	Exponential = Kind(barrier.Exponential)
+	Exponential
 	// Power is s₀^α·s₁^(1−α) ≥ |s₂|, with s₀, s₁ ≥ 0.
-	Power = Kind(barrier.Power)
+	Power
 	// Semidefinite is S ⪰ 0. Its rows are S₀₀, √2·S₁₀, S₁₁, √2·S₂₀, √2·S₂₁, S₂₂, …: entry (i, j) with
 	// j ≤ i is row i(i+1)/2 + j, and the factor makes ⟨s, z⟩ the trace of SZ.
-	Semidefinite = Kind(barrier.Semidefinite)
+	Semidefinite
 )
 
 // String returns the kind's name, such as "second-order".

@@ -13,7 +13,6 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/model/conic"
-	"github.com/spida-solver/spida/model/lp"
 )
 
 func solve(t *testing.T, p conic.Problem, settings spida.Settings, want spida.Status) *conic.Result {
@@ -35,8 +34,8 @@ func near(t *testing.T, what string, got []float64, want ...float64) {
 	}
 }
 
-func sparseMatrix(rows, cols int, entries []lp.Entry) conic.Matrix {
-	m, err := lp.SparseMatrix(rows, cols, entries)
+func sparseMatrix(rows, cols int, entries []conic.Entry) conic.Matrix {
+	m, err := conic.SparseMatrix(rows, cols, entries)
 	if err != nil {
 		panic(err)
 	}
@@ -47,7 +46,7 @@ func sparseMatrix(rows, cols int, entries []lp.Entry) conic.Matrix {
 func chain(n int, kinds ...conic.Kind) conic.Problem {
 	random := rand.New(rand.NewPCG(1, 2))
 	p := conic.Problem{Cost: make([]float64, 2*n), H: make([]float64, 3*n), Lower: make([]float64, 2*n), Upper: make([]float64, 2*n)}
-	var squares, g []lp.Entry
+	var squares, g []conic.Entry
 	for i := range n {
 		p.Cost[i], p.Cost[n+i] = 2*random.NormFloat64(), 1
 		p.Lower[i], p.Upper[i], p.Lower[n+i], p.Upper[n+i] = -1, 1, -inf, inf
@@ -55,9 +54,9 @@ func chain(n int, kinds ...conic.Kind) conic.Problem {
 		if kind == conic.Exponential {
 			bound, argument = 2, 0
 		}
-		squares, p.H[3*i+1] = append(squares, lp.Entry{Row: i, Col: i, Value: 1}), 1
-		g = append(g, lp.Entry{Row: 3*i + bound, Col: n + i, Value: 1},
-			lp.Entry{Row: 3*i + argument, Col: i, Value: 1}, lp.Entry{Row: 3*i + argument, Col: (i + 1) % n, Value: -1})
+		squares, p.H[3*i+1] = append(squares, conic.Entry{Row: i, Col: i, Value: 1}), 1
+		g = append(g, conic.Entry{Row: 3*i + bound, Col: n + i, Value: 1},
+			conic.Entry{Row: 3*i + argument, Col: i, Value: 1}, conic.Entry{Row: 3*i + argument, Col: (i + 1) % n, Value: -1})
 		p.Cones = append(p.Cones, conic.Cone{Kind: kind, Size: 3, Exponent: 0.3})
 		if kind == conic.Semidefinite { // [t, u/√2; u/√2, 1]
 			p.Cones[i].Size, p.H[3*i+1], p.H[3*i+2], g[3*i+1].Row, g[3*i+2].Row = 2, 0, 1, 3*i+1, 3*i+1

@@ -41,8 +41,19 @@ type Part struct {
 	Even bool
 }
 
-// Even marks an operator, among the parts of a composite problem, as that of a [Part] that is Even.
-type Even struct{ linop.Operator }
+// WeightedFunction and StatedOperator take a problem file's terms through package composite, which
+// unpacks them into a [Term] and its [Part]s. Their methods are never called.
+type (
+	WeightedFunction struct {
+		prox.Function
+		Weight float64
+	}
+	StatedOperator struct {
+		linop.Operator
+		Factor float64
+		Even   bool
+	}
+)
 
 // Weighted returns Weight·Function.
 func (t *Term) Weighted() prox.Function {

@@ -37,12 +37,12 @@ func New(seed uint64) *Plant {
 		Variables: []composite.Variable{{Name: "states", Len: n}, {Name: "inputs", Len: inputs * horizon}},
 		Terms: []composite.Term{
 			{Function: prox.SquaredL2(2), Parts: []composite.Part{{Variable: 0}}},
-			{Function: prox.SquaredL2(2), Weight: 0.1, Parts: []composite.Part{{Variable: 1}}},
+			{Function: prox.SquaredL2(0.2), Parts: []composite.Part{{Variable: 1}}},
 		},
 		Constraints: []composite.Term{
-			{Name: "start", Function: prox.Box(0, 0), Parts: []composite.Part{{Operator: window(0, n-states), Factor: -1}}, Offset: p.gaussian(states, 1)},
+			{Name: "start", Function: prox.Box(0, 0), Parts: []composite.Part{{Operator: linop.Scale(window(0, n-states), -1)}}, Offset: p.gaussian(states, 1)},
 			{Name: "dynamics", Function: prox.Box(0, 0), Parts: []composite.Part{
-				{Operator: window(states, 0), Factor: -1},
+				{Operator: linop.Scale(window(states, 0), -1)},
 				{Operator: linop.Compose(each(states, a), window(0, states))},
 				{Variable: 1, Operator: each(inputs, b)},
 			}},
