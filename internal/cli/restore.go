@@ -85,7 +85,7 @@ func (r *restoration) checkFlags() error {
 	switch p := r.problem; {
 	case !r.stack && p.Stack.Spacing != [3]float64{}:
 		return usagef("--spacing needs --stack")
-	case p.NoiseModel != tv.Poisson && (p.Background != 0 || p.Gain != 0):
+	case p.NoiseModel != tv.PoissonNoise && (p.Background != 0 || p.Gain != 0):
 		return usagef("--background and --gain need --noise-model poisson")
 	case r.output != "":
 		return picture.CheckName(r.output)
@@ -125,7 +125,7 @@ func (r *restoration) run(s *session, args []string) (*job.Outcome, error) {
 		o.Hint = s.unsavedHint("-o")
 		return o, nil
 	}
-	if problem.NoiseModel == tv.Poisson && !given.Native && slices.Max(restored.Pixels) > 1.01 {
+	if problem.NoiseModel == tv.PoissonNoise && !given.Native && slices.Max(restored.Pixels) > 1.01 {
 		// Deblurring gathers the light of a point into fewer pixels than the file's whole numbers can hold.
 		if restored = restored.AsFloat(); !picture.HoldsFloats(r.output) {
 			o.Warnings = append(o.Warnings, r.output+" clips the brightest pixels; a .tif, .fits or .npy output keeps them")

@@ -80,7 +80,7 @@ func checkMemory(s *session, what string, rows, cols, held int, advice string) e
 }
 
 // solve takes this rank's rows of a matrix of the given whole shape.
-func (p *separation) solve(s *session, rows, cols int, h []float64, whole []int) (*rpca.Result, *job.Outcome, error) {
+func (p *separation) solve(s *session, rows, cols int, h []float64, whole []int) (*job.Split, *job.Outcome, error) {
 	if len(h) > 1<<20 {
 		debug.FreeOSMemory() // What reading left behind would otherwise add to the peak.
 	}
@@ -101,7 +101,7 @@ func collectEagerly(entries int) (undo func()) {
 	return func() { debug.SetGCPercent(old) }
 }
 
-func spectrum(result *rpca.Result) report.Figure {
+func spectrum(result *job.Split) report.Figure {
 	return report.Lines("The singular values of the low-rank part",
 		report.Axes{X: "index", Y: "singular value", LogY: true}, report.Series{Y: result.SingularValues})
 }

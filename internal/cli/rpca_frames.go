@@ -8,7 +8,6 @@ import (
 	"github.com/spida-solver/spida/internal/format/video"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/model/rpca"
 )
 
 // A view says which values are shown as black and as white.
@@ -96,7 +95,7 @@ func anyChannel(frame *picture.Picture) *picture.Picture {
 
 // showFrames shows the frame with the most foreground in each third of the clip, unless that third
 // is much quieter than another. All ranks must call it.
-func showFrames(clip *video.Clip, result *rpca.Result, v view) (figures []report.Figure) {
+func showFrames(clip *video.Clip, result *job.Split, v view) (figures []report.Figure) {
 	energy := clip.Energies(result.Sparse)
 	const shown = 3
 	for third := range shown {

@@ -15,7 +15,6 @@ import (
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/report"
-	"github.com/spida-solver/spida/model/rpca"
 )
 
 // maxShownSide is the most rows and columns of a matrix that a report shows.
@@ -89,7 +88,7 @@ type part struct {
 const sparseName, maskName = "Z", "mask"
 
 // writeParts writes each part that has a path, even after one has failed.
-func (p *separation) writeParts(result *rpca.Result, mask []float64, write func(part) error) (err error) {
+func (p *separation) writeParts(result *job.Split, mask []float64, write func(part) error) (err error) {
 	for _, part := range []part{{p.lowRank, "X", result.LowRank}, {p.sparse, sparseName, result.Sparse}, {p.mask, maskName, mask}} {
 		if part.path != "" {
 			err = errors.Join(err, write(part))
@@ -113,7 +112,7 @@ func (s *session) makeDense(arg string, h *array.Array) (err error) {
 }
 
 // solveMatrix transposes a share of columns for the model, which takes shares of rows.
-func (p *separation) solveMatrix(s *session, h *array.Array) (*rpca.Result, *job.Outcome, error) {
+func (p *separation) solveMatrix(s *session, h *array.Array) (*job.Split, *job.Outcome, error) {
 	rows, cols := h.Shape[0], h.Shape[1]
 	if h.Split != array.ByColumns {
 		return p.solve(s, rows, cols, h.Data, h.WholeShape)
@@ -150,7 +149,7 @@ func largestKnown(g group.Group, values []float64) float64 {
 
 // showMatrices draws the top left corner of this rank's share: red above zero, blue below, and
 // black where an entry is missing.
-func showMatrices(h *array.Array, result *rpca.Result, largest float64) report.Figure {
+func showMatrices(h *array.Array, result *job.Split, largest float64) report.Figure {
 	rows, cols := min(h.Shape[0], maxShownSide), min(h.Shape[1], maxShownSide)
 	show := func(label string, values []float64) report.Picture {
 		shades := picture.New(rows, cols, 3)

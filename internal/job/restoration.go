@@ -18,7 +18,7 @@ var Boundaries = Choices[tv.Boundary]{{"unknown", tv.Unknown}, {"periodic", tv.P
 
 // NoiseModels and Priors name the two terms of a restoration's objective.
 var (
-	NoiseModels = Choices[tv.NoiseModel]{{"gaussian", tv.Gaussian}, {"poisson", tv.Poisson}, {"impulse", tv.Impulse}}
+	NoiseModels = Choices[tv.NoiseModel]{{"gaussian", tv.GaussianNoise}, {"poisson", tv.PoissonNoise}, {"impulse", tv.ImpulseNoise}}
 	Priors      = Choices[tv.Prior]{{"tv", tv.TV}, {"tgv", tv.TGV}}
 )
 
@@ -48,7 +48,7 @@ func restore(ctx context.Context, solve Restorer, problem tv.Problem, keepBox bo
 	for _, warning := range result.Warnings {
 		notes = append(notes, flagNames.Replace(warning))
 	}
-	if o.Warnings = notes; problem.NoiseModel == tv.Poisson {
+	if o.Warnings = notes; problem.NoiseModel == tv.PoissonNoise {
 		o.Add("gain", result.Gain)
 	}
 	if problem.Stack.Slices > 0 {

@@ -38,7 +38,7 @@ func cleanKernel(p *tv.Problem) (notes []string) {
 		share := level / (level + slices.Max(k.weights))
 		notes = append(notes, fmt.Sprintf("the kernel lies on a flat level of %.2g%% of its peak, which is taken off as the camera's offset", 100*share))
 	}
-	if p.NoiseModel == tv.Poisson && slices.Min(k.weights) < 0 {
+	if p.NoiseModel == tv.PoissonNoise && slices.Min(k.weights) < 0 {
 		for at, w := range k.weights {
 			k.weights[at] = max(w, 0)
 		}

@@ -28,7 +28,7 @@ func SetPicture(problem *tv.Problem, p *picture.Picture) (notes []string) {
 func RestorePicture(ctx context.Context, solve Restorer, given *picture.Picture, problem tv.Problem, keepBox bool,
 	settings spida.Settings) (*picture.Picture, *Outcome, error) {
 	white := 1.0
-	if problem.NoiseModel == tv.Poisson && !problem.LinearLight {
+	if problem.NoiseModel == tv.PoissonNoise && !problem.LinearLight {
 		white = given.White()
 	}
 	rescale := func(pixels []float64, f func(float64) float64) {

@@ -63,21 +63,21 @@ func leavesBox(p tv.Problem) (leaves bool, lo, hi float64) {
 			outside++
 		}
 	}
-	return 100*outside > runs || len(peaks) == fewest && p.NoiseModel != tv.Impulse, lo, hi
+	return 100*outside > runs || len(peaks) == fewest && p.NoiseModel != tv.ImpulseNoise, lo, hi
 }
 
 // fitRange drops the box for pixels that plainly are not in it, and raises negative counts to zero.
 func fitRange(p *tv.Problem, keepBox bool) (notes []string, err error) {
-	if p.NoiseModel == tv.Poisson {
+	if p.NoiseModel == tv.PoissonNoise {
 		notes = clipCounts(p)
 	}
-	if !p.LinearLight && (p.NoBox || keepBox || p.NoiseModel == tv.Poisson) {
+	if !p.LinearLight && (p.NoBox || keepBox || p.NoiseModel == tv.PoissonNoise) {
 		return notes, nil
 	}
 	switch leaves, lo, hi := leavesBox(*p); {
 	case leaves && p.LinearLight && (lo < -1 || hi > 2):
 		return nil, fmt.Errorf("--linear-light is for pixels from 0 to 1, and these range from %.4g to %.4g", lo, hi)
-	case leaves && !p.NoBox && !keepBox && p.NoiseModel != tv.Poisson:
+	case leaves && !p.NoBox && !keepBox && p.NoiseModel != tv.PoissonNoise:
 		p.NoBox = true
 		notes = append(notes, fmt.Sprintf("the pixels range from %.4g to %.4g, so the result is not held between 0 and 1, "+
 			"as with --no-box; --no-box=false holds it", lo, hi))

@@ -5,14 +5,23 @@ import (
 	"math"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/algebra/dense"
+	"github.com/spida-solver/spida/internal/baseline"
+	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/model/rpca"
 )
 
 // SeparationMethods are those of rpca, besides the default.
 var SeparationMethods = []spida.Method{spida.SPIDA, spida.PDHG, spida.GRPDA}
 
+// A Split is a result with the magnitude up to which its Z counts as zero.
+type Split struct {
+	*rpca.Result
+	Negligible float64
+}
+
 // Separate splits this rank's rows of a matrix. whole is the shape that the user knows it by.
-func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings spida.Settings) (*rpca.Result, *Outcome, error) {
+func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings spida.Settings) (*Split, *Outcome, error) {
 	result, err := rpca.Solve(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err
@@ -23,7 +32,8 @@ func Separate(ctx context.Context, problem rpca.Problem, whole []int, settings s
 	if result.Status == spida.PrecisionLimit && result.Gap <= result.Tol && result.Tol > 1e-12 {
 		o.Hint = "one singular value is nearly all of the matrix; subtract its baseline, or give its columns like units"
 	}
-	return result, o, nil
+	h := dense.View(problem.Rows, problem.Cols, problem.H)
+	return &Split{result, baseline.Negligible(h, result.Tol, group.Of(settings.Group))}, o, nil
 }
 
 // MarkForeground sets dst to 1 where |Z| is over the threshold, and to 0 elsewhere.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/baseline"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
@@ -94,7 +95,7 @@ func (c *certifier) certify(expected float64) spida.Certificate {
 // floor returns the least error that rounding allows. Y carries X's rounding over t. Along the top
 // singular vectors that costs the bound only in the second order; see [certifier.dualValue].
 func (c *certifier) floor() float64 {
-	return max(gapRounding, double.rounding*c.largest()/c.pace.threshold*math.Sqrt(c.in.share/mostBaseline)) / c.in.share
+	return max(gapRounding, double.rounding*c.largest()/c.pace.threshold*math.Sqrt(c.in.share/baseline.Most)) / c.in.share
 }
 
 // goal returns the relative gap that would end the run.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/svt"
+	"github.com/spida-solver/spida/internal/baseline"
 	"github.com/spida-solver/spida/internal/machine/group"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 	"github.com/spida-solver/spida/internal/machine/simd"
@@ -68,7 +69,7 @@ func newInput(p Problem, g group.Group) (*input, error) {
 	if in.Lambda == 0 {
 		in.Lambda = 1 / math.Sqrt(in.known/(rows*cols)*max(rows, cols))
 	}
-	in.share = in.shareAtStake()
+	in.share = baseline.Share(dense.View(p.Rows, p.Cols, p.H), in.largest, in.group)
 	return in, nil
 }
 
@@ -100,6 +101,9 @@ func (in *input) countKnown() error {
 	}
 	return nil
 }
+
+// negligible is [baseline.Negligible], from what is known already.
+func (in *input) negligible(tol float64) float64 { return tol * in.share * in.largest }
 
 // shape returns the size of this rank's part of the tall matrix.
 func (in *input) shape() (rows, cols int) {

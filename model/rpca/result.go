@@ -12,7 +12,7 @@ func (s *stepper) result(summary spida.Summary) *Result {
 	kept, size := &s.certifier.kept, len(s.in.H)
 	r := &Result{
 		Summary: summary, LowRank: s.buffers[0][:size:size], Sparse: s.buffers[1][:size:size],
-		Rank: len(kept.values), SingularValues: kept.values, Lambda: s.in.Lambda, Negligible: s.tol * s.in.share * s.in.largest,
+		Rank: len(kept.values), SingularValues: kept.values, Lambda: s.in.Lambda,
 	}
 	slices.Sort(r.SingularValues)
 	slices.Reverse(r.SingularValues)
@@ -24,7 +24,7 @@ func (s *stepper) result(summary spida.Summary) *Result {
 		scratch.lowRank, scratch.data = x, z
 		f.lowRank(x, kept.left[first*f.leftWidth:], rows, nil)
 		s.in.read(s.view(z), first)
-		counts[tile] = simd.SparsePart(z, x, z, kept.cut, r.Negligible/s.in.unit)
+		counts[tile] = simd.SparsePart(z, x, z, kept.cut, s.in.negligible(s.tol)/s.in.unit)
 		s.in.write(r.LowRank, s.view(x), first)
 		s.in.write(r.Sparse, s.view(z), first)
 	})

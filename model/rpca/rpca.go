@@ -46,9 +46,9 @@ type Result struct {
 	// Rank is the rank of X, and SingularValues holds as many, in descending order.
 	Rank           int
 	SingularValues []float64
-	// Sparsity is the share of H's known entries where Z is more than Negligible in magnitude.
-	// That is the tolerance times the largest |H|, or less if a baseline makes up nearly all of H.
-	Sparsity, Negligible float64
+	// Sparsity is the share of H's known entries where |Z| is over the tolerance times the largest |H|.
+	// That threshold is lower if a baseline makes up nearly all of H.
+	Sparsity float64
 	// Lambda is the λ that was used.
 	Lambda float64
 }

@@ -112,13 +112,13 @@ func (t *twoBlock) split(x []float64) (values []float64, cut, excess float64) {
 func (t *twoBlock) result(summary spida.Summary, lowRank, sparse []float64) *Result {
 	const rounding = 1e-12
 	values, cut, _ := t.split(lowRank)
-	r := &Result{Summary: summary, LowRank: lowRank, Sparse: sparse, Lambda: t.Lambda, Negligible: t.tol * t.share * t.largest}
+	r := &Result{Summary: summary, LowRank: lowRank, Sparse: sparse, Lambda: t.Lambda}
 	for _, value := range values {
 		if value > rounding*values[0] {
 			r.SingularValues = append(r.SingularValues, value*t.unit)
 		}
 	}
 	r.Rank = len(r.SingularValues)
-	r.Sparsity = simd.SparsePart(sparse, lowRank, t.H, cut*t.unit, r.Negligible) / t.known
+	r.Sparsity = simd.SparsePart(sparse, lowRank, t.H, cut*t.unit, t.negligible(t.tol)) / t.known
 	return r
 }

@@ -57,7 +57,7 @@ func (m *model) withoutPadding() (content *model, share float64) {
 
 // darkIsData reports whether runs of zeros are to be expected, because the counts are few.
 func (m *model) darkIsData() bool {
-	return m.problem.NoiseModel == Poisson && m.meanCount() < m.estimateGain()
+	return m.problem.NoiseModel == PoissonNoise && m.meanCount() < m.estimateGain()
 }
 
 // pointSources counts the small peaks of an image that is otherwise flat, as a field of stars or of beads

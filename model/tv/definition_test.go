@@ -97,9 +97,9 @@ func (d definition) minimum(c testCase, steps int) float64 {
 		}
 		for i, b := range d.data {
 			switch v := rest[i] + sigma*c.Background; c.NoiseModel {
-			case Poisson:
+			case PoissonNoise:
 				rest[i] = (v + lambda - math.Sqrt((v-lambda)*(v-lambda)+4*lambda*sigma*b)) / 2
-			case Impulse:
+			case ImpulseNoise:
 				rest[i] = min(max(v-sigma*b, -lambda), lambda)
 			default:
 				rest[i] = (v - sigma*b) * lambda / (lambda + sigma)
@@ -132,9 +132,9 @@ func (d definition) objective(c testCase, x []float64) (total float64) {
 	}
 	for i, b := range d.data {
 		switch mean := apply(d.means[i]) + c.Background; {
-		case c.NoiseModel == Gaussian:
+		case c.NoiseModel == GaussianNoise:
 			total += c.Lambda * (mean - b) * (mean - b) / 2
-		case c.NoiseModel == Impulse || b == 0:
+		case c.NoiseModel == ImpulseNoise || b == 0:
 			total += c.Lambda * math.Abs(mean-b)
 		default:
 			total += c.Lambda * (mean - b + b*math.Log(b/mean))

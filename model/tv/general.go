@@ -188,7 +188,7 @@ func (s *general[T]) scene() Image {
 // toUser writes a line of x in the user's units. A mean count stays above zero, where its misfit is finite.
 func (s *general[T]) toUser(dst []float64, x []T, channel int) {
 	m, limits := s.model, s.model.limits[channel]
-	if m.problem.NoiseModel == Poisson && m.problem.Background == 0 {
+	if m.problem.NoiseModel == PoissonNoise && m.problem.Background == 0 {
 		limits.lo = max(limits.lo, 1e-12*m.ranges[channel].hi)
 	}
 	widen(dst, x, m.centre(channel), m.scale, limits)

@@ -10,9 +10,9 @@ func (s *schedule) curvature() float64 {
 	m := s.model
 	weight := m.misfit(m.scale).weight
 	switch m.problem.NoiseModel {
-	case Poisson:
+	case PoissonNoise:
 		return weight / max(m.level/m.scale, 1e-6)
-	case Impulse:
+	case ImpulseNoise:
 		return weight / s.sample.slope
 	default:
 		return weight
@@ -26,11 +26,11 @@ func (s *schedule) generalField(curvature float64) (field, bend float64) {
 	switch noise := m.problem.NoiseModel; {
 	case m.task == deblurring:
 		field = min(0.3+count/120, 2) * 0.7 / s.sample.slope
-	case m.task == inpainting || noise == Impulse:
+	case m.task == inpainting || noise == ImpulseNoise:
 		field = min(0.5+count/40, 3) * 0.7 / s.sample.slope
 	default:
 		field, ratio = min(0.3+count/20, 2.5)*2*math.Sqrt(curvature/s.sample.slope), 8
-		if noise == Poisson {
+		if noise == PoissonNoise {
 			field *= 0.6
 		}
 	}
@@ -51,7 +51,7 @@ func (s *schedule) generalSteps() steps {
 	next.field, next.bend = s.generalField(curvature)
 	push := next.field * max(1, s.sample.push)
 	switch {
-	case m.task == denoising && m.problem.NoiseModel == Poisson:
+	case m.task == denoising && m.problem.NoiseModel == PoissonNoise:
 		next.pixel = 2 * curvature
 	case m.fitsPixels():
 		next.pixel = min(push, 4*curvature)
@@ -62,7 +62,7 @@ func (s *schedule) generalSteps() steps {
 	case m.fitsPixels():
 	case !m.hasMargin():
 		next.fit = curvature
-	case m.problem.NoiseModel == Impulse:
+	case m.problem.NoiseModel == ImpulseNoise:
 		next.fit = curvature / 2
 	default: // As in the plain scheme, a large step would slow the margin.
 		next.fit = min(0.5*math.Sqrt(curvature*max(next.field, next.pixel/3)), curvature)

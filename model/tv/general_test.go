@@ -43,10 +43,10 @@ func generalCases(rows, cols int) (names []string, cases []testCase) {
 		p := Problem{NoiseModel: NoiseModel(k / 3 % 3), Prior: Prior(k / 9 % 2), NoBox: random.IntN(2) == 0, Anisotropic: random.IntN(4) == 0}
 		p.Image, p.Stack = drawing(depth*rows, cols, 1+random.IntN(3)/2), Stack{Slices: depth, Spacing: [3]float64{3, 1.5, 2}}
 		switch p.NoiseModel {
-		case Poisson:
+		case PoissonNoise:
 			p.Background, p.Lambda = 0.5*float64(random.IntN(2)), 3
 			p.Image = counted(mapped(p.Image, func(v float64) float64 { return 12*v + p.Background }))
-		case Impulse:
+		case ImpulseNoise:
 			p.Image, p.Lambda = peppered(noisy(p.Image, 0.02), 0.1), 1.7
 		default:
 			p.Image, p.Lambda = noisy(p.Image, 0.1), 20
@@ -73,7 +73,7 @@ func TestEveryCombinationAgreesWithItsDefinition(t *testing.T) {
 		r := run(t, c.task, c.Problem, spida.Settings{Tol: 1e-4, Progress: func(r spida.Record) { highest = max(highest, r.Bound) }})
 		attained := d.minimum(c, 3000)
 		ceiling := 4000
-		if c.NoiseModel == Impulse && c.Prior == TGV { // Nothing is strongly convex there.
+		if c.NoiseModel == ImpulseNoise && c.Prior == TGV { // Nothing is strongly convex there.
 			ceiling = 8000
 		}
 		if r.Status != spida.Optimal || r.Iterations > ceiling || highest > attained || math.Abs(r.Objective/attained-1) > 5e-3 {
@@ -131,10 +131,10 @@ func TestGeneralVerdictsIgnoreBaselinesAndUnits(t *testing.T) {
 		}
 		c.NoBox = true
 		want, unit, baseline := run(t, c.task, c.Problem, spida.Settings{}), 1e-7, 3.0
-		if c.NoiseModel == Poisson {
+		if c.NoiseModel == PoissonNoise {
 			baseline = 0
 		}
-		if c.NoiseModel == Gaussian {
+		if c.NoiseModel == GaussianNoise {
 			c.Lambda /= unit
 		}
 		c.Image, c.Background = mapped(c.Image, func(v float64) float64 { return unit*v + baseline }), unit*c.Background
@@ -145,7 +145,7 @@ func TestGeneralVerdictsIgnoreBaselinesAndUnits(t *testing.T) {
 }
 
 func TestHotPixelsBuyNoSlack(t *testing.T) {
-	p := Problem{Image: noisy(drawing(40, 50, 1), 0.05), NoiseModel: Impulse, Lambda: 1, NoBox: true}
+	p := Problem{Image: noisy(drawing(40, 50, 1), 0.05), NoiseModel: ImpulseNoise, Lambda: 1, NoBox: true}
 	p.Image.Pixels[420] = 5
 	want := run(t, denoising, p, spida.Settings{Tol: 1e-5})
 	p.Image.Pixels[420] = 1e6
@@ -170,7 +170,7 @@ func TestGeneralEdgeCases(t *testing.T) {
 	for phrase, p := range map[string]Problem{
 		"do not make 4 slices": {Image: image, Stack: Stack{Slices: 4}},
 		"spacing":              {Image: image, Stack: Stack{Slices: 2, Spacing: [3]float64{1, 0, 1}}},
-		"cannot be negative":   {Image: noisy(image, 1), NoiseModel: Poisson},
+		"cannot be negative":   {Image: noisy(image, 1), NoiseModel: PoissonNoise},
 		"belong to the":        {Image: image, Gain: 2},
 		"unknown prior":        {Image: image, Prior: 2},
 	} {

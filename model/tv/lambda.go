@@ -24,29 +24,29 @@ func (m *model) chooseLambda() {
 	// variance turns a weight for Gaussian noise into one for the misfit that is used.
 	variance := 1.0
 	switch m.problem.NoiseModel {
-	case Poisson:
+	case PoissonNoise:
 		m.gain, variance = cmp.Or(m.problem.Gain, content.estimateGain()), content.meanCount()
 		noise = math.Sqrt(m.gain * variance)
 		if fine = noise; m.task == deblurring && m.slices == 1 {
 			variance *= 0.7
 		}
-	case Gaussian:
+	case GaussianNoise:
 		m.suggestNoiseModel(content)
-	case Impulse:
+	case ImpulseNoise:
 		m.noise, m.lambda = noise, content.impulseLambda(noise, fine)
 		return
 	}
 	m.noise, m.lambda = noise, variance*content.gaussianLambda(noise, fine)
 	if sources, sky, skyNoise := content.pointSources(); sources > 0 {
 		least := content.sourceLambda(skyNoise)
-		if m.problem.NoiseModel == Poisson {
+		if m.problem.NoiseModel == PoissonNoise {
 			least *= sky
 		}
 		if least > m.lambda {
 			m.note("the image shows %d point sources on a flat sky, so lambda is raised from %.3g to keep the faint ones", sources, m.lambda)
 			m.lambda = least
 		}
-		if m.problem.NoiseModel == Gaussian {
+		if m.problem.NoiseModel == GaussianNoise {
 			m.noise = skyNoise
 		}
 	}
@@ -59,7 +59,7 @@ func (m *model) note(format string, values ...any) {
 
 // estimateNoise returns the standard deviation of the noise, and the part that the finest filter sees.
 func (m *model) estimateNoise() (noise, fine float64) {
-	if m.task == deblurring && m.slices == 1 && m.problem.NoiseModel != Impulse {
+	if m.task == deblurring && m.slices == 1 && m.problem.NoiseModel != ImpulseNoise {
 		noise = m.spectralNoise()
 		return noise, noise
 	}

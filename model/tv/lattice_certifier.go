@@ -164,7 +164,7 @@ func (c *latticeCertifier) bound() float64 {
 		return c.total()
 	}
 	means := unbounded
-	if c.misfit.noise == Poisson {
+	if c.misfit.noise == PoissonNoise {
 		means.lo = -c.misfit.background
 	}
 	c.rowPass(func(row int, w *bench64) {

@@ -157,13 +157,13 @@ func (c *latticeCertifier) overshoot(row int, w *bench64) (factor float64) {
 		}
 		factor = max(factor, math.Sqrt(simd.AbsMax(square))/g.radius)
 	}
-	if c.misfit.noise == Gaussian || c.blur == nil && !c.balances {
+	if c.misfit.noise == GaussianNoise || c.blur == nil && !c.balances {
 		return factor
 	}
 	const inside = 1 + 1e-12
 	for channel := range c.channels {
 		c.fitLine(part, row, channel, w)
-		if c.misfit.noise == Poisson {
+		if c.misfit.noise == PoissonNoise {
 			simd.Clip(part, part, 0, math.Inf(1))
 		}
 		factor = max(factor, inside*simd.AbsMax(part)/c.misfit.weight)

@@ -10,7 +10,7 @@ import (
 // box returns the constraint on x.
 func (m *model) box() interval {
 	switch {
-	case m.problem.NoiseModel == Poisson:
+	case m.problem.NoiseModel == PoissonNoise:
 		return interval{0, math.Inf(1)}
 	case m.problem.NoBox:
 		return unbounded
@@ -38,7 +38,7 @@ func (m *model) findLimits() {
 
 // centre returns what the general scheme takes off a channel. Counts keep their zero.
 func (m *model) centre(channel int) float64 {
-	if m.problem.NoiseModel == Poisson {
+	if m.problem.NoiseModel == PoissonNoise {
 		return 0
 	}
 	return cmp.Or(m.calm, m).ranges[channel].centre()

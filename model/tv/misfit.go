@@ -16,9 +16,9 @@ type misfit struct {
 // domain returns the duals at which the misfit's conjugate is finite.
 func (f misfit) domain() interval {
 	switch f.noise {
-	case Poisson:
+	case PoissonNoise:
 		return interval{math.Inf(-1), f.weight}
-	case Impulse:
+	case ImpulseNoise:
 		return interval{-f.weight, f.weight}
 	default:
 		return unbounded
@@ -29,9 +29,9 @@ func (f misfit) domain() interval {
 func dualStep[T simd.Float](f misfit, dst, w, x, b []T, keep, take, step T, box interval) {
 	weight, lo, hi := T(f.weight), T(box.lo), T(box.hi)
 	switch f.noise {
-	case Poisson:
+	case PoissonNoise:
 		simd.CountAscend(dst, w, x, b, keep, take, step, lo, hi, weight, T(f.background))
-	case Impulse:
+	case ImpulseNoise:
 		simd.ClipAscend(dst, w, x, b, keep, take, step, lo, hi, -weight, weight, 1)
 	default:
 		simd.FitAscend(dst, w, x, b, keep, take, step, lo, hi, weight/(weight+step), 1)
@@ -40,7 +40,7 @@ func dualStep[T simd.Float](f misfit, dst, w, x, b []T, keep, take, step T, box 
 
 // value returns the misfit of x.
 func (f misfit) value(x, b []float64) (sum float64) {
-	if f.noise == Gaussian {
+	if f.noise == GaussianNoise {
 		return f.weight / 2 * simd.Misfit(x, b)
 	}
 	for j, v := range x {
@@ -54,7 +54,7 @@ func (f misfit) value(x, b []float64) (sum float64) {
 // at returns the Poisson or the impulse misfit of one pixel, without the weight.
 func (f misfit) at(x, b float64) float64 {
 	count := b + f.background
-	if f.noise == Impulse || count <= 0 {
+	if f.noise == ImpulseNoise || count <= 0 {
 		return math.Abs(x - b)
 	}
 	if excess := (x - b) / count; excess > -0.5 {
@@ -67,7 +67,7 @@ func (f misfit) at(x, b float64) float64 {
 func (f misfit) leastCost(slope, b []float64, limits interval) (sum float64) {
 	const far = 1e200 // stands for infinity, where a slope of zero must cost nothing
 	limits = interval{max(limits.lo, -far), min(limits.hi, far)}
-	if f.noise == Gaussian {
+	if f.noise == GaussianNoise {
 		return simd.LeastCost(slope, b, f.weight, limits.lo, limits.hi)
 	}
 	for j, s := range slope {
@@ -78,7 +78,7 @@ func (f misfit) leastCost(slope, b []float64, limits interval) (sum float64) {
 			continue
 		case s <= -f.weight:
 			x = limits.hi
-		case f.noise == Poisson:
+		case f.noise == PoissonNoise:
 			x -= (x + f.background) * s / (f.weight + s)
 		case s > f.weight:
 			x = limits.lo

@@ -75,11 +75,11 @@ func newModel(task task, p Problem) (*model, error) {
 		return nil, err
 	}
 	m.findLimits()
-	if p.NoiseModel == Impulse {
+	if p.NoiseModel == ImpulseNoise {
 		m.calm = m.withoutImpulses()
 		m.scale = m.calm.scale
 	}
-	if p.NoiseModel == Poisson {
+	if p.NoiseModel == PoissonNoise {
 		m.level = m.meanCount()
 	}
 	if m.lambda == 0 {
@@ -104,7 +104,7 @@ func (m *model) findScene() (err error) {
 			return fmt.Errorf("the blur kernel (%d rows, %d columns) is larger than the image (%d rows, %d columns)", psfRows, m.psf.Cols, rows, cols)
 		case m.psfSlices > m.slices:
 			return fmt.Errorf("the blur kernel has %d slices, and the image only %d", m.psfSlices, m.slices)
-		case p.NoiseModel == Poisson && slices.Min(m.psf.Weights) < 0:
+		case p.NoiseModel == PoissonNoise && slices.Min(m.psf.Weights) < 0:
 			return errors.New("the blur kernel has a negative weight, which the blur of counts cannot have")
 		}
 		if m.centroid = m.psf.centroid(m.psfSlices); p.Boundary == Unknown {
@@ -155,7 +155,7 @@ func (m *model) findRanges() error {
 				return fmt.Errorf("the pixel in row %d, column %d is %g; values must be finite and at most %g in size",
 					pixel/image.Cols+1, pixel%image.Cols+1, v, largestValue)
 			}
-			if v < 0 && m.problem.NoiseModel == Poisson {
+			if v < 0 && m.problem.NoiseModel == PoissonNoise {
 				return fmt.Errorf("the pixel in row %d, column %d is %g; a count cannot be negative", pixel/image.Cols+1, pixel%image.Cols+1, v)
 			}
 			r = interval{min(r.lo, v), max(r.hi, v)}
@@ -169,7 +169,9 @@ func (m *model) findRanges() error {
 func (m *model) hasMargin() bool { return m.task == deblurring && !m.periodic }
 
 // fitsExactly reports whether the misfit is Gaussian and of every pixel, so that the x-step can take it in.
-func (m *model) fitsExactly() bool { return m.task == denoising && m.problem.NoiseModel == Gaussian }
+func (m *model) fitsExactly() bool {
+	return m.task == denoising && m.problem.NoiseModel == GaussianNoise
+}
 
 // fitsPixels reports whether the misfit shares the dual of the box.
 func (m *model) fitsPixels() bool { return m.task != deblurring && !m.fitsExactly() }
@@ -180,7 +182,7 @@ func (m *model) polishes() bool { return !m.fitsExactly() || m.problem.Prior == 
 // misfit returns the data term, for pixels that have been divided by scale, as is the objective.
 func (m *model) misfit(scale float64) misfit {
 	f := misfit{m.problem.NoiseModel, m.lambda, m.problem.Background / scale}
-	if f.noise == Gaussian {
+	if f.noise == GaussianNoise {
 		f.weight *= scale
 	}
 	return f

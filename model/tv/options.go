@@ -11,13 +11,13 @@ import (
 type NoiseModel int
 
 const (
-	// Gaussian noise has the misfit (m − b)²/2.
-	Gaussian NoiseModel = iota
-	// Poisson noise is that of counts. Its misfit is m − b + b·log(b/m), with m = Kx + Problem.Background.
+	// GaussianNoise has the misfit (m − b)²/2.
+	GaussianNoise NoiseModel = iota
+	// PoissonNoise is that of counts. Its misfit is m − b + b·log(b/m), with m = Kx + Problem.Background.
 	// The data must not be negative, and x ≥ 0 takes the place of the box.
-	Poisson
-	// Impulse noise replaces some pixels, as dead and hot ones do. Its misfit is |m − b|.
-	Impulse
+	PoissonNoise
+	// ImpulseNoise replaces some pixels, as dead and hot ones do. Its misfit is |m − b|.
+	ImpulseNoise
 )
 
 // A Prior says which images are likely.
@@ -69,11 +69,11 @@ func (s Stack) check(image Image, psf PSF) error {
 func (p Problem) checkOptions() error {
 	usable := func(v float64) bool { return v >= 0 && v <= largestValue }
 	switch {
-	case p.NoiseModel < Gaussian || p.NoiseModel > Impulse:
+	case p.NoiseModel < GaussianNoise || p.NoiseModel > ImpulseNoise:
 		return fmt.Errorf("unknown noise model %d", p.NoiseModel)
 	case p.Prior != TV && p.Prior != TGV:
 		return fmt.Errorf("unknown prior %d", p.Prior)
-	case p.NoiseModel != Poisson && (p.Background != 0 || p.Gain != 0):
+	case p.NoiseModel != PoissonNoise && (p.Background != 0 || p.Gain != 0):
 		return errors.New("a background and a gain belong to the Poisson noise model")
 	case !usable(p.Background) || !usable(p.Gain):
 		return fmt.Errorf("the background is %g and the gain %g; both must be finite, and not negative", p.Background, p.Gain)
@@ -83,7 +83,7 @@ func (p Problem) checkOptions() error {
 
 // isPlain reports whether the problem is TV with Gaussian noise on square pixels, which has a scheme of its own.
 func (p Problem) isPlain() bool {
-	return p.NoiseModel == Gaussian && p.Prior == TV && p.Stack.Slices <= 1 && p.Stack.weights()[alongRows] == 1
+	return p.NoiseModel == GaussianNoise && p.Prior == TV && p.Stack.Slices <= 1 && p.Stack.weights()[alongRows] == 1
 }
 
 // toLinear undoes the sRGB curve of IEC 61966-2-1. Its straight part goes on below zero.

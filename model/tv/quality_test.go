@@ -28,7 +28,7 @@ func TestTGVKeepsRamps(t *testing.T) {
 	}
 	b := noisy(truth, 0.05)
 	r := run(t, denoising, Problem{Image: b, Prior: TGV}, spida.Settings{})
-	gain := psnr(r.Image, truth) - bestTV(t, b, truth, Gaussian)
+	gain := psnr(r.Image, truth) - bestTV(t, b, truth, GaussianNoise)
 	if t.Logf("%+.2f dB against the best TV", gain); gain < 1 || r.Iterations > 200 {
 		t.Errorf("%d iterations", r.Iterations)
 	}
@@ -47,18 +47,18 @@ func TestOptionsOnPhotos(t *testing.T) {
 		}
 		for _, peak := range []float64{10, 200} {
 			means := mapped(truth, func(v float64) float64 { return peak * v })
-			p := Problem{Image: counted(means), NoiseModel: Poisson}
-			check("counts against their best weight", p, means, bestTV(t, p.Image, means, Poisson), -0.5)
+			p := Problem{Image: counted(means), NoiseModel: PoissonNoise}
+			check("counts against their best weight", p, means, bestTV(t, p.Image, means, PoissonNoise), -0.5)
 			// One weight smooths dark parts less than their noise calls for, so the Gaussian misfit may do better.
-			check("counts against the best Gaussian TV", p, means, bestTV(t, p.Image, means, Gaussian), -1)
+			check("counts against the best Gaussian TV", p, means, bestTV(t, p.Image, means, GaussianNoise), -1)
 		}
 		for _, share := range []float64{0.05, 0.25} {
 			b, medians := peppered(truth, share), newImage(128, 128, 1)
 			for at := range medians.Pixels {
 				medians.Pixels[at] = windowMedian(b.around(0, at/128, at%128))
 			}
-			check("impulses against a median", Problem{Image: b, NoiseModel: Impulse}, truth, psnr(medians, truth), 0)
+			check("impulses against a median", Problem{Image: b, NoiseModel: ImpulseNoise}, truth, psnr(medians, truth), 0)
 		}
-		check("TGV against the best TV", Problem{Image: noisy(truth, 0.05), Prior: TGV}, truth, bestTV(t, noisy(truth, 0.05), truth, Gaussian), 0)
+		check("TGV against the best TV", Problem{Image: noisy(truth, 0.05), Prior: TGV}, truth, bestTV(t, noisy(truth, 0.05), truth, GaussianNoise), 0)
 	}
 }

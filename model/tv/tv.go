@@ -66,7 +66,7 @@ type Problem struct {
 	// NoiseModel and Prior replace the two terms of the objective.
 	NoiseModel NoiseModel
 	Prior      Prior
-	// Background and Gain are for [Poisson] noise, in the units of the pixels. The background adds to every
+	// Background and Gain are for [PoissonNoise], in the units of the pixels. The background adds to every
 	// mean, and is not in the result. The gain is the value of one count, on which only an automatic
 	// Lambda depends. Zero has it estimated.
 	Background, Gain float64
