@@ -51,9 +51,9 @@ func (s *Solver) certify(v *point, origin []float64, gain float64) {
 	a.Certificate, a.MaxViolation = spida.Certificate{Objective: gradient(s.sums[:len(a.X)], p.P, p.Cost, p.Constant, a.X)}, 0
 	for j, sum := range s.sums[:len(a.X)] { // Until the rows have been through, these hold the columns' units.
 		if inner := s.restatement.innerColumn(j); inner != none {
-			unit := iterate.Larger(s.units.slope/s.scaling.Columns[inner], math.Abs(sum.Value()))
-			a.ReducedCosts[j] = unit
-			s.change[s.m+inner] = rounding*sum.Magnitude() + s.dualNoise/s.scaling.Columns[inner]
+			size := iterate.Larger(1, s.restatement.shrunk[inner]) / s.scaling.Columns[inner]
+			a.ReducedCosts[j] = iterate.Larger(s.units.slope*size, math.Abs(sum.Value()))
+			s.change[s.m+inner] = rounding*sum.Magnitude() + s.dualNoise*size
 		}
 	}
 	a.checkRows()
@@ -138,6 +138,9 @@ func (a *audit) checkColumns() {
 		held, unit, noise := 0.0, sum.Magnitude(), 0.0
 		if inner := a.restatement.innerColumn(j); inner != none {
 			most := 2 * a.multiplier[a.m+inner] / a.scaling.Columns[inner]
+			if b, ok := a.restatement.boundRow[inner]; ok {
+				most = 2 * a.multiplier[b.row] * a.scaling.Rows[b.row] * b.entry
+			}
 			held, unit, noise = min(max(reduced, min(most, 0)), max(most, 0)), a.ReducedCosts[j], a.change[a.m+inner]
 			if a.problem.Lower[inner] == a.problem.Upper[inner] { // A row may have forced it to a bound.
 				if noise += rounding * sum.Magnitude(); reduced > 0 && a.X[j] == lower || reduced < 0 && a.X[j] == upper {

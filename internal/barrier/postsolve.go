@@ -10,6 +10,10 @@ import (
 type restatement struct {
 	given, inner *Problem
 	reductions   []*reduction
+	// shrunk holds the factor by which each inner column is smaller than the given one, where it is.
+	shrunk map[int]float64
+	// boundRow holds the inner row that states an inner column's bounds, where one does.
+	boundRow map[int]boundRow
 }
 
 // add appends a reduction of the inner problem, unless it is nil.
@@ -72,6 +76,12 @@ func (r *reduction) restoreX(inner []float64, scale float64) []float64 {
 			x[j] = inner[place]
 		}
 	}
+	r.change.Restore(x)
+	for _, b := range r.freed {
+		if j := b.column; scale != 0 {
+			x[j] = min(max(x[j], r.given.Lower[j]), r.given.Upper[j])
+		}
+	}
 	for _, t := range r.twins {
 		x[t.column] = t.factor * x[t.of]
 	}
@@ -131,11 +141,12 @@ func (s *restatement) reduce(x, y []float64) (innerX, innerY []float64) {
 	for _, r := range s.reductions {
 		p, lifted := r.given, len(r.lifted)
 		innerX = r.kept(x, r.column, 0)
+		r.change.Reduce(innerX)
 		for k, row := range r.lifted {
 			innerX[len(innerX)-lifted+k] = p.A.RowDot(int(row), x) + p.Offset[int(row)-len(r.row)]
 		}
 		if x = innerX; y != nil {
-			innerY = r.kept(y, r.row, 0)
+			innerY = append(r.kept(y, r.row, 0), make([]float64, len(r.freed))...)
 			for k, row := range r.lifted {
 				innerY[len(innerY)-lifted+k] = y[row]
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
+	"github.com/spida-solver/spida/internal/collinear"
 )
 
 // A reduction is one step of the presolve. The cones' rows keep their order and their values.
@@ -15,6 +16,9 @@ type reduction struct {
 	twins       []twin
 	forcings    []forcing
 	definitions []definition
+	change      collinear.Change
+	// freed lists the columns whose bounds became rows, which come after the others.
+	freed []boundRow
 	// lifted lists the cones' rows that got a variable and an equality, which come after the others.
 	lifted []int32
 	// x and y hold a restored point, and reduced is scratch.
@@ -39,7 +43,8 @@ func presolve(p *Problem) (*restatement, *sparse.CSR) {
 		p = s.inner
 	}
 	transposed := p.A.Transpose()
-	s.add(fixForced(p, transposed))
+	s.add(separateColumns(p, transposed))
+	s.add(fixForced(s.inner, transposed))
 	if p = s.inner; len(p.Cones) == 0 {
 		return s, transposed
 	}

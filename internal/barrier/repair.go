@@ -17,7 +17,7 @@ type repair struct {
 	hidden float64
 }
 
-func (s *Solver) tryRepair() (r repair) {
+func (s *Solver) tryRepair(objective float64) (r repair) {
 	d, v := &s.trial, &s.iterate
 	size, terms := norm(v.x), norm(s.multiplier[:s.m])+s.units.slope
 	if s.p != nil {
@@ -44,22 +44,29 @@ func (s *Solver) tryRepair() (r repair) {
 		return r
 	}
 	r.gain = math.Abs(simd.Dot(s.residual.dual, d.x)) + math.Abs(simd.Dot(s.residual.primal, d.z))
-	if left := norm(s.miss.dual) / allowed.dual; left > 1 && (s.wary || s.missIsHidden()) {
+	if left := norm(s.miss.dual) / allowed.dual; left > 1 && (s.wary || s.missIsHidden(objective)) {
 		r.hidden, s.wary = left, true
 	}
 	return r
 }
 
 // missIsHidden reports whether the dual equations' miss lies along a direction that hardly changes any
-// slack or the gradient. If not, it is only the rounding of a factor whose weights are far apart.
-func (s *Solver) missIsHidden() bool {
+// slack or the gradient. If not, it is only the rounding of a factor whose weights are far apart. A bound
+// does not count if the objective would change by more than the tolerance on the way to it.
+func (s *Solver) missIsHidden(objective float64) bool {
 	const hardly = 1e-4
 	d, r := &s.trial.point, &s.miss
 	clear(r.primal)
 	s.request = request{r, 1, s.zero}
 	s.solve(d, &s.request)
+	slope := math.Abs(simd.Dot(r.dual, d.x))
 	clear(d.all[s.n:])
 	s.apply(r, d)
+	for k := s.equalities; k < s.linear; k++ {
+		if change := math.Abs(r.primal[k]); change > 0 && s.share(slope*s.iterate.s[k]/change, objective) > s.tol {
+			r.primal[k] = 0
+		}
+	}
 	return norm(r.all) < hardly*norm(d.x)
 }
 

@@ -152,7 +152,7 @@ func (s *Solver) check(estimate spida.Certificate, stalled bool) spida.Certifica
 	if !stalled && s.passesForZero(estimate) {
 		return estimate
 	}
-	r := s.tryRepair()
+	r := s.tryRepair(estimate.Objective)
 	estimate.Error = max(estimate.Error, s.share(s.doubt+r.gain, estimate.Objective), s.tol*r.hidden)
 	settled := (r.primalFits || estimate.PrimalResidual <= s.deep()+rounding*simd.AbsMax(s.origin)/s.units.least.primal) && (r.dualFits || estimate.DualResidual <= s.deep())
 	if !(estimate.Error <= s.tol) || !settled && !stalled {

@@ -79,6 +79,7 @@ func (s *Solver) Updated(p *Problem, tol float64, budget cholesky.Cost) *Solver 
 
 func prepare(p *Problem, budget cholesky.Cost) (*restatement, *system, cholesky.Cost) {
 	r, transposed := presolve(p)
+	r.followSeparation()
 	p = r.inner
 	k, cost := newSystem(p, newForm(p, equilibrate(p, transposed)), transposed, budget)
 	return r, k, cost

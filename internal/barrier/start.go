@@ -40,7 +40,7 @@ func (s *Solver) start() {
 	copy(v.s[s.equalities:], r.primal[s.equalities:])
 	copy(v.z, d.z)
 
-	s.scale = pair{s.pushInside(v.s, s.units.least.primal), s.pushInside(v.z, s.units.least.dual)}
+	s.scale = pair{s.pushInside(v.s, s.units.least.primal, s.looseSlack()), s.pushInside(v.z, s.units.least.dual, math.Inf(1))}
 	mu := s.scale.primal * s.scale.dual
 	for k := s.equalities; k < s.linear; k++ {
 		if v.z[k] += penalties[k]; penalties[k] > 0 {
@@ -131,13 +131,24 @@ func (s *Solver) addUnit(v []float64, multiple float64) {
 	}
 }
 
-// pushInside moves v well into the cones, and returns the size of the move.
-func (s *Solver) pushInside(v []float64, fallback float64) float64 {
+// looseSlack returns the slack from which a bound says nothing of the problem's scale, even if most are like it.
+// The last attempt takes them at their word.
+func (s *Solver) looseSlack() float64 {
+	const loose = 1e7
+	if s.attempt == damped {
+		return math.Inf(1)
+	}
+	return loose * max(s.units.least.primal, simd.AbsMax(s.iterate.x))
+}
+
+// pushInside moves v well into the cones, and returns the size of the move. Entries above the ceiling do not count.
+func (s *Solver) pushInside(v []float64, fallback, ceiling float64) float64 {
 	outside := 0.0
 	var sizes census
 	for _, value := range v[s.equalities:s.linear] {
-		outside = max(outside, -value)
-		sizes.add(value)
+		if outside = max(outside, -value); value < ceiling {
+			sizes.add(value)
+		}
 	}
 	for i := range s.members {
 		m := &s.members[i]

@@ -32,7 +32,7 @@ func (k *Kernel) Plan(budget Budget) Factored {
 	if explicit == nil {
 		return nil
 	}
-	if k.Method == nil {
+	if explicit.Separate(); k.Method == nil {
 		k.Method = refit.New(explicit, budget.Factor())
 	} else if !k.Replace(explicit, budget.Factor()) {
 		k.Method = nil

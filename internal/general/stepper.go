@@ -47,6 +47,8 @@ type Stage struct {
 	Plan func(budget Budget) Factored
 	// Steps, if not zero, is after how many the next stage takes over.
 	Steps int
+	// Last says that none does. Running out of steps is then the limit of precision.
+	Last bool
 }
 
 // A Config is what a [Stepper] is made from.
@@ -181,6 +183,10 @@ func (s *Stepper) Measure() (certify.Certificate, certify.Verdict) {
 	case !s.factored:
 		if s.reconsider(c.Error, verdict != 0); s.due {
 			verdict = 0
+		}
+	case s.Stages[s.stage].Last:
+		if verdict == 0 && s.outOfSteps() {
+			verdict = certify.PrecisionLimit
 		}
 	case verdict == certify.PrecisionLimit || verdict == certify.Diverged || verdict == 0 && s.outOfSteps():
 		if s.due = s.plan(s.stage+1, s.Budget()); s.due {

@@ -28,7 +28,7 @@ type coneProgram struct {
 
 // newConeProgram returns nil if the Hessian has over budget entries.
 func newConeProgram(e *terms.Explicit, budget int) *coneProgram {
-	hessian, ok := e.Hessian(budget)
+	hessian, ok := e.Hessian(budget, func(piece terms.Piece) bool { return !liftsQuadratic(e, piece) })
 	if !ok {
 		return nil
 	}
@@ -43,6 +43,7 @@ func newConeProgram(e *terms.Explicit, budget int) *coneProgram {
 		constant.AddProduct(cost, c.origin[j])
 	}
 	curvature := make([]float64, n)
+	var lifted []terms.Piece
 	for _, piece := range e.Pieces {
 		switch piece.Kind {
 		case expand.Bounds:
@@ -50,22 +51,33 @@ func newConeProgram(e *terms.Explicit, budget int) *coneProgram {
 		case expand.Squares:
 			curvature = c.addSquares(piece, curvature, &constant)
 		case expand.Quadratic:
-			c.addQuadratic(piece, &constant)
+			if liftsQuadratic(e, piece) {
+				lifted = append(lifted, piece)
+			} else {
+				c.addQuadratic(piece, &constant)
+			}
 		}
+	}
+	if c.P = sparse.Diagonal(curvature); hessian.Nonzeros() > 0 {
+		hessian.Start = append(hessian.Start, slices.Repeat(hessian.Start[n:], len(curvature)-n)...)
+		hessian.Rows, hessian.Cols = len(curvature), len(curvature)
+		c.P = sparse.Sum(hessian, c.P)
+	}
+	for _, piece := range lifted {
+		for i := piece.Lo; i < piece.Hi; i++ {
+			c.addUnknownFor(i)
+		}
+		c.P = sparse.BlockDiagonal(c.P, piece.Q.Lower())
+	}
+	if vector.AbsMax(c.P.Values) == 0 {
+		c.P = nil
 	}
 	for _, piece := range e.Pieces {
 		if piece.Kind >= expand.SecondOrder {
 			c.addCones(piece)
 		}
 	}
-	c.Problem.Constant, c.A.Rows, c.A.Cols = constant.Value(), len(c.rows), len(curvature)
-	if c.P = sparse.Diagonal(curvature); hessian.Nonzeros() > 0 {
-		hessian.Start = append(hessian.Start, slices.Repeat(hessian.Start[n:], len(curvature)-n)...)
-		hessian.Rows, hessian.Cols = len(curvature), len(curvature)
-		c.P = sparse.Sum(hessian, c.P)
-	} else if vector.AbsMax(curvature) == 0 {
-		c.P = nil
-	}
+	c.Problem.Constant, c.A.Rows, c.A.Cols = constant.Value(), len(c.rows), len(c.Lower)
 	return c
 }
 
@@ -80,7 +92,7 @@ func (c *coneProgram) single(i int) (column int32, value float64, ok bool) {
 func (c *coneProgram) findOrigin() {
 	c.origin, c.offset = make([]float64, c.K.Cols), c.Explicit.Offset
 	for _, piece := range c.Pieces {
-		for k := range piece.Weights {
+		for k := 0; k < piece.Len && (piece.Kind == expand.Squares || piece.Kind == expand.Quadratic); k++ {
 			if j, value, ok := c.single(piece.Lo + k); ok && c.origin[j] == 0 {
 				c.origin[j] = -c.offset[piece.Lo+k] / value
 			}
@@ -137,14 +149,30 @@ func (c *coneProgram) addSquares(piece terms.Piece, curvature []float64, constan
 			constant.Add(weight * c.offset[i] * c.offset[i] / 2)
 			continue
 		}
-		c.addRow(i)
-		c.A.Append(len(curvature), -1)
-		c.A.EndRow()
-		c.RowLower, c.RowUpper = append(c.RowLower, -c.offset[i]), append(c.RowUpper, -c.offset[i])
-		c.Lower, c.Upper = append(c.Lower, math.Inf(-1)), append(c.Upper, math.Inf(1))
-		curvature, c.Problem.Cost = append(curvature, weight), append(c.Problem.Cost, 0)
+		c.addUnknownFor(i)
+		curvature = append(curvature, weight)
 	}
 	return curvature
+}
+
+// addUnknownFor adds one that equals row i's argument.
+func (c *coneProgram) addUnknownFor(i int) {
+	c.addRow(i)
+	c.A.Append(len(c.Lower), -1)
+	c.A.EndRow()
+	c.RowLower, c.RowUpper = append(c.RowLower, -c.offset[i]), append(c.RowUpper, -c.offset[i])
+	c.Lower, c.Upper = append(c.Lower, math.Inf(-1)), append(c.Upper, math.Inf(1))
+	c.Problem.Cost = append(c.Problem.Cost, 0)
+}
+
+// liftsQuadratic reports whether a Quadratic piece's rows get unknowns of their own, as a square's do.
+func liftsQuadratic(e *terms.Explicit, piece terms.Piece) bool {
+	for i := piece.Lo; i < piece.Hi; i++ {
+		if e.K.Start[i+1]-e.K.Start[i] > 1 {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *coneProgram) addQuadratic(piece terms.Piece, constant *certify.Sum) {

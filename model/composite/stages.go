@@ -6,8 +6,8 @@ import (
 	"github.com/spida-solver/spida/internal/general/refit"
 )
 
-// trialSteps is how many the refitted kernel gets before the barrier takes over.
-const trialSteps = 400
+// The refitted kernel gets trialSteps before the barrier takes over, and rescueSteps after that has given up.
+const trialSteps, rescueSteps = 400, 10_000
 
 // stages returns the factored methods in their order. The barrier takes 10 to 30 steps whatever the
 // conditioning, so it comes first, unless the kernel is likely to be much less work. The kernel is
@@ -25,7 +25,13 @@ func (s *Solver) stages(warm bool) []general.Stage {
 		}
 		return &s.kernel
 	}}
-	return []general.Stage{guess, trial, {Plan: s.newton.plan}, {Plan: s.kernel.Plan}}
+	alone := general.Stage{Last: true, Plan: func(budget general.Budget) general.Factored {
+		if s.newton.plan(budget) != nil {
+			return nil
+		}
+		return s.kernel.Plan(budget)
+	}}
+	return []general.Stage{guess, trial, {Plan: s.newton.plan}, alone, {Plan: s.kernel.Plan, Steps: rescueSteps, Last: true}}
 }
 
 // guessable reports whether the kernel can go on from an optimum by guessing the held rows.

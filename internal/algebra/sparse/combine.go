@@ -71,6 +71,18 @@ func (a *CSR) Scaled(factor float64) *CSR {
 	return &s
 }
 
+// Lower returns the lower triangle of a canonical square matrix, with its diagonal.
+func (a *CSR) Lower() *CSR {
+	lower := NewRows(a.Rows, a.Cols, (a.Nonzeros()+a.Rows)/2)
+	for i := range a.Rows {
+		index, values := a.Row(i)
+		end, _ := slices.BinarySearch(index, int32(i+1))
+		lower.Index, lower.Values = append(lower.Index, index[:end]...), append(lower.Values, values[:end]...)
+		lower.EndRow()
+	}
+	return lower
+}
+
 // VStack returns the blocks one above the other, as wide as the widest.
 func VStack(blocks ...*CSR) *CSR { return stack(blocks, false) }
 

@@ -69,7 +69,7 @@ func (m *Method) certify() (r reading) {
 	}
 	m.repair(&r)
 	if m.Restated() {
-		if objective, ok := m.Source().Objective(m.x, &m.room); ok {
+		if objective, ok := m.Source().Objective(m.given(m.x), &m.room); ok {
 			r.Objective, r.excess = objective, r.excess+objective-r.Objective
 		}
 	}

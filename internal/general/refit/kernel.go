@@ -43,7 +43,7 @@ type kernel struct {
 // newKernel returns nil if the factor would exceed the budget. It keeps the analysis of an earlier
 // kernel, if there is one with the same pattern.
 func newKernel(e *terms.Explicit, budget cholesky.Cost, earlier *kernel) *kernel {
-	hessian, ok := e.Hessian(int(min(budget.Entries, math.MaxInt32)))
+	hessian, ok := e.Hessian(int(min(budget.Entries, math.MaxInt32)), func(terms.Piece) bool { return true })
 	if !ok {
 		return nil
 	}

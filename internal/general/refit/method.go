@@ -17,6 +17,7 @@ import (
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/general/terms"
 	"github.com/spida-solver/spida/internal/iterate"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A Method is a run on one problem.
@@ -36,9 +37,9 @@ type Method struct {
 	// factored says that the factor is that of the present weights.
 	factored bool
 	// Scratch for the columns and for the rows.
-	columns   [3][]float64
-	rows      [4][]float64
-	room, ray []float64
+	columns             [3][]float64
+	rows                [4][]float64
+	room, ray, restored []float64
 }
 
 // state is what a checkpoint holds. Steps move (dx, u) from the centre (x, y), so a baseline is rounded
@@ -112,7 +113,7 @@ func (m *Method) allocate() {
 			*v = all[i*n : (i+1)*n : (i+1)*n]
 		}
 	}
-	carve(m.K.Cols, &m.x, &m.dx, &m.lastX, &m.sigma, &m.gradient, &m.columnTerms, &m.lengths, &m.columns[0], &m.columns[1], &m.columns[2])
+	carve(m.K.Cols, &m.x, &m.dx, &m.lastX, &m.sigma, &m.gradient, &m.columnTerms, &m.lengths, &m.restored, &m.columns[0], &m.columns[1], &m.columns[2])
 	carve(m.K.Rows, &m.y, &m.z, &m.u, &m.anchor, &m.lastY, &m.lastZ, &m.rho, &m.argument, &m.rowTerms, &m.answer,
 		&m.rows[0], &m.rows[1], &m.rows[2], &m.rows[3])
 }
@@ -122,6 +123,7 @@ func (m *Method) allocate() {
 func (m *Method) Start(p terms.Point, tol float64, warm bool) {
 	m.allocate()
 	clear(m.x[copy(m.x, p.X):])
+	m.Change.Reduce(m.x)
 	m.Distribute(m.y, p.Y)
 	m.begin(tol)
 	m.firstWeights()
@@ -187,24 +189,30 @@ func (m *Method) Measure() (certify.Certificate, certify.Verdict) {
 	return c, verdict
 }
 
+// given returns x in the unknowns that were given, until the next call.
+func (m *Method) given(x []float64) []float64 {
+	copy(m.restored, x)
+	m.Change.Restore(m.restored)
+	return m.restored
+}
+
 // Point writes the point just measured.
 func (m *Method) Point(p *terms.Point) {
-	copy(p.X, m.x)
+	copy(p.X, m.given(m.x))
 	m.Collect(p.Y, m.answer, 1)
 	p.RayX, p.RayY = nil, nil
 	if m.rayY != nil {
 		p.RayY = make([]float64, len(p.Y))
 		m.Collect(p.RayY, m.rayY, 0)
 	} else if m.rayX != nil {
-		p.RayX = append(p.RayX, m.rayX[:len(p.X)]...)
+		p.RayX = append(p.RayX, m.given(m.rayX)[:len(p.X)]...)
 	}
 }
 
 // Iterate writes the current iterate, whose multipliers change once an epoch.
 func (m *Method) Iterate(p *terms.Point) {
-	for j := range p.X {
-		p.X[j] = m.x[j] + m.dx[j]
-	}
+	simd.Axpby(m.restored, 1, m.x, 1, m.dx)
+	copy(p.X, m.given(m.restored))
 	m.Collect(p.Y, m.y, 1)
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/sparse"
 	"github.com/spida-solver/spida/internal/certify"
+	"github.com/spida-solver/spida/internal/collinear"
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/trait"
 )
@@ -23,6 +24,8 @@ type Explicit struct {
 
 	source *Problem
 	terms  []restated
+	// Change leads from the unknowns of K to those that were given, if Separate has made them differ.
+	Change collinear.Change
 }
 
 // A Piece is a simple function of the rows from Lo to Hi.
@@ -250,15 +253,25 @@ func (e *Explicit) Move(p *Problem) {
 			}
 		}
 	}
+	e.Change.Costs(e.Cost)
 	e.Constant = constant.Value()
 }
 
-// Hessian returns the lower triangle of Σ KᵀQK over the Quadratic pieces, or false if that
+// Separate replaces the columns that are nearly combinations of others.
+func (e *Explicit) Separate() {
+	transposed := e.K.Transpose()
+	if e.Change = collinear.Find(e.K, transposed, nil); e.Change != nil {
+		e.K = e.Change.Transposed(transposed).Transpose()
+		e.Change.Costs(e.Cost)
+	}
+}
+
+// Hessian returns the lower triangle of Σ KᵀQK over the Quadratic pieces that count, or false if that
 // is over the budget.
-func (e *Explicit) Hessian(budget int) (*sparse.CSR, bool) {
+func (e *Explicit) Hessian(budget int, counts func(Piece) bool) (*sparse.CSR, bool) {
 	sum := &sparse.CSR{Rows: e.K.Cols, Cols: e.K.Cols, Start: make([]int, e.K.Cols+1)}
 	for _, piece := range e.Pieces {
-		if piece.Kind != expand.Quadratic {
+		if piece.Kind != expand.Quadratic || !counts(piece) {
 			continue
 		}
 		k := e.Rows(piece)
@@ -270,13 +283,7 @@ func (e *Explicit) Hessian(budget int) (*sparse.CSR, bool) {
 		if !ok {
 			return nil, false
 		}
-		lower := sparse.NewRows(whole.Rows, whole.Cols, (whole.Nonzeros()+whole.Rows)/2)
-		for i := range whole.Rows {
-			index, values := whole.Row(i)
-			end, _ := slices.BinarySearch(index, int32(i+1))
-			lower.Index, lower.Values = append(lower.Index, index[:end]...), append(lower.Values, values[:end]...)
-			lower.EndRow()
-		}
+		lower := whole.Lower()
 		if sum.Nonzeros() > 0 {
 			lower = sparse.Sum(sum, lower)
 		}

@@ -50,9 +50,9 @@ func (e *Explicit) Distribute(y, multipliers []float64) {
 	}
 }
 
-// Restated reports whether the pieces need unknowns of their own, so that their sum at a point may
+// Restated reports whether the pieces have unknowns of their own, so that their sum at a point may
 // differ from the terms' by what that point misses.
-func (e *Explicit) Restated() bool { return e.K.Cols > len(e.source.Cost) }
+func (e *Explicit) Restated() bool { return e.K.Cols > len(e.source.Cost) || e.Change != nil }
 
 // Objective returns the value at x of the terms as they were given, without the constraints. It
 // returns false if x is just outside a function's domain, or if a value is not known.
