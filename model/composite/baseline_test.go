@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/model/composite"
 	"github.com/spida-solver/spida/prox"
@@ -65,6 +67,20 @@ func TestQuadraticSquaresNoBaseline(t *testing.T) {
 	}, spida.Settings{Method: composite.Barrier}, spida.Optimal)
 	if math.Abs(r.Objective+1.0/3) > 1e-5 {
 		t.Errorf("the optimum is %g", r.Objective)
+	}
+}
+
+// hidden shows nothing of a function but its value and its proximal map.
+type hidden struct{ prox.Function }
+
+func TestOwnFunctionOfABaseline(t *testing.T) {
+	p := trend(prox.Huber(0.5), 1, 0)
+	want := solve(t, p, spida.Settings{}, spida.Optimal).Objective
+	readings := p.Terms[0].Offset
+	floats.AddConst(1e6, readings)
+	p.Terms[0].Function, p.Terms[0].Offset = hidden{prox.Shift(prox.Huber(0.5), readings)}, nil
+	if got := solve(t, p, spida.Settings{MaxIter: 1000}, spida.Optimal).Objective; math.Abs(got/want-1) > 1e-5 {
+		t.Errorf("the optimum is %.9g, want %.9g", got, want)
 	}
 }
 

@@ -160,8 +160,11 @@ func (m *Method) assess(piece terms.Piece, r *reading) (value float64) {
 	}
 	r.excess += value - atNear + simd.Dot(y, z)
 	if piece.Kind == expand.Elementwise || piece.Foreign && atNear != 0 { // A slope too faint to move z past its rounding has been taken for none.
+		negligible := m.tol * simd.AbsSum(y) / float64(len(y))
 		for k, rho := range piece.Cut(m.rho) {
-			r.worth += rho * near[k] * near[k] * rounding / 4
+			if faint := rho * math.Abs(near[k]) * rounding / 4; faint > negligible {
+				r.worth += faint * math.Abs(near[k])
+			}
 		}
 	}
 	return value
