@@ -25,9 +25,17 @@ type tactic struct {
 // tactics are tried in turn when the recipe stalls. Each round doubles the epochs.
 var tactics = [...]tactic{{1e8, 8, 1e-12}, {1e11, 10, 1e-14}, {1e8, 40, 1e-12}, {1e4, 80, 1e-10}}
 
+const (
+	// Until the first stall, steps are only lengthened by the share relaxation, and not anchored as
+	// Halpern's are. That takes a sixth fewer epochs on Netlib.
+	relaxation = 0.125
+	// An epoch has as many steps as cost the same as its factor, up to longestEpoch.
+	longestEpoch = 16
+)
+
 func (e *engine) tactic() tactic {
 	t := tactics[e.stalls%len(tactics)]
-	t.length <<= min(e.stalls/len(tactics), 10)
+	t.length = max(t.length, min(e.stepsPerFactor, longestEpoch)) << min(e.stalls/len(tactics), 10)
 	return t
 }
 
@@ -66,6 +74,9 @@ func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 		e.factorDue = false
 	}
 	if e.age < e.tactic().length {
+		if e.stalls == 0 {
+			blend = simd.Halpern{Next: 1 + relaxation, Current: -relaxation}
+		}
 		e.step(blend)
 		return false
 	}
@@ -74,12 +85,12 @@ func (e *engine) runBalanced(blend simd.Halpern) (checked bool) {
 	e.accept()
 	e.refit()
 	e.followPoint()
-	e.age, e.factorDue = 0, true
+	e.age, e.factorDue, e.idle = 0, true, e.idle+1
 	return true
 }
 
-// refit fits τ to the epoch that has just ended. The typical move is taken in the units x/√τ, and
-// halved. That, and raising each change to the power 5/4, saves about 7% of the steps on Netlib.
+// refit notes the miss, and fits τ to the epoch that has just ended. The typical move is taken in the
+// units x/√τ, and halved. That, and raising each change to the power 5/4, saves about 7% of the steps on Netlib.
 func (e *engine) refit() {
 	f := e.form
 	var primal, dual, primalSize, dualSize float64
@@ -90,13 +101,19 @@ func (e *engine) refit() {
 	}
 	move := math.Sqrt((primal+dual)/float64(len(e.tau))) / 2
 	shift := 1 / iterate.Balance(primal, dual, 0.75, iterate.MaxChange)
-	// The span is about the step that suits the sizes of x and of Aᵀy.
+	// The span is about the step that suits the sizes of x, from its origin, and of Aᵀy. So steps
+	// shorten when the origin follows x, which keeps the rounding of the costs out of the last digits.
 	centre, span := iterate.Balance(dualSize, primalSize, 1, maxWeight), e.tactic().span
 	shortest, longest := centre/span, centre*span
+	e.miss = 0
+	for _, residual := range e.residual {
+		e.miss = iterate.Larger(e.miss, math.Abs(residual))
+	}
 	for j, tau := range e.tau {
 		x, near := e.next[j], move*math.Sqrt(tau)
 		room := iterate.Smaller(x-f.column.lower[j], f.column.upper[j]-x)
 		push := math.Abs(x - (e.x[j] - tau*(e.cost[j]+e.product[j])))
+		e.miss = iterate.Larger(e.miss, math.Abs(x-e.x[j])/tau)
 		change := iterate.StepChange(room, push, near)
 		change *= math.Sqrt(math.Sqrt(change))
 		base := square(e.units.Columns[j])

@@ -52,6 +52,28 @@ func (b box) meantSize(i int) float64 {
 // demand returns how far the i-th bounds keep from zero. A loose bound adds nothing to it.
 func (b box) demand(i int) float64 { return math.Abs(b.clip(i, 0)) }
 
+// mostDemand returns the largest demand.
+func (b box) mostDemand() (most float64) {
+	for i := range b.lower {
+		most = max(most, b.demand(i))
+	}
+	return most
+}
+
+// best returns the value, perhaps infinite, for a column that nothing keeps from falling, or from rising.
+func (b box) best(j int, mayFall, mayRise bool) float64 {
+	switch {
+	case mayFall && mayRise:
+		return b.clip(j, 0)
+	case mayFall:
+		return b.lower[j]
+	}
+	return b.upper[j]
+}
+
+// pick returns the given intervals.
+func (b box) pick(indices []int32) box { return box{pick(b.lower, indices), pick(b.upper, indices)} }
+
 // crossed returns the first index whose bounds leave no room, or -1.
 func (b box) crossed() int {
 	for i, lower := range b.lower {

@@ -13,11 +13,11 @@ import (
 // start if that costs less than firstAllowance matrix-free steps, which few problems end within.
 // Otherwise the matrix-free recipe runs, until it has cost about as much as the balanced one would.
 const (
-	typicalEpochs  = 20
-	firstAllowance = 4000
+	typicalEpochs  = 16
+	firstAllowance = 6000
 	// The work of an epoch for each entry of the factor, and for each multiply-add of factoring.
-	entryWork = 15
-	flopWork  = 0.06
+	entryWork = 10
+	flopWork  = 0.04
 	// maxEntries is the largest factor, 4 GB, that is chosen without being asked for.
 	maxEntries = 5e8
 )
@@ -30,17 +30,24 @@ func allowance(f *form, steps int) cholesky.Cost {
 	return cholesky.Cost{Entries: min(perEpoch/entryWork, maxEntries), Flops: perEpoch / flopWork}
 }
 
+// stepsPerFactor returns how many balanced steps on f cost as much as one factor.
+func stepsPerFactor(f *form, plan *cholesky.Plan) int {
+	m, n := f.shape()
+	factor := flopWork*plan.Flops + 2*plan.Entries + plan.Assembly
+	return int(factor / (plan.Entries/2 + float64(1000+f.columns.Nonzeros()+m+n)))
+}
+
 var noLimit = cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)}
 
 // useBalanced builds the balanced recipe, unless its factor would exceed the budget or the memory.
 func (s *solver) useBalanced(budget cholesky.Cost) error {
-	budget.Entries = min(budget.Entries, limitEntries(s.reduced))
+	budget.Entries = min(budget.Entries, limitEntries(s.core.form))
 	f := s.stepped().withSlacks()
 	plan := cholesky.Analyze(f.columns, budget)
 	if plan == nil {
 		return errors.New("the factor of the balanced method does not fit in memory; use the matrix-free one")
 	}
-	s.engine.build(f, s.units.withSlacks(s.reduced, f), plan)
+	s.engine.build(f, s.core.units.withSlacks(s.core.form, f), plan)
 	s.balanced = true
 	return nil
 }
@@ -55,13 +62,13 @@ func limitEntries(f *form) float64 {
 }
 
 func (s *solver) useMatrixFree() {
-	s.engine.build(s.stepped(), s.units, nil)
+	s.engine.build(s.stepped(), s.core.units, nil)
 	s.balanced = false
 }
 
 // stepped returns the form to take steps on, which has no costs while a feasible point is sought.
 func (s *solver) stepped() *form {
-	f := *s.reduced
+	f := *s.core.form
 	if s.hasPrimalRay {
 		f.cost = make([]float64, len(f.cost))
 	}
@@ -73,7 +80,7 @@ func (s *solver) chooseRecipe() error {
 	switch {
 	case s.method == Balanced:
 		return s.useBalanced(noLimit)
-	case s.method == MatrixFree || s.useBalanced(allowance(s.reduced, firstAllowance)) != nil:
+	case s.method == MatrixFree || s.useBalanced(allowance(s.core.form, firstAllowance)) != nil:
 		s.useMatrixFree()
 	}
 	s.nextChoice = firstAllowance
@@ -91,7 +98,7 @@ func (s *solver) reconsider() {
 	if s.measured.Error < 10*s.tol { // The end is likely to be near.
 		worth = s.steps
 	}
-	if s.useBalanced(allowance(s.reduced, worth)) == nil {
+	if s.useBalanced(allowance(s.core.form, worth)) == nil {
 		s.startAt(s.x, s.y, s.engine.weight)
 	}
 }
@@ -103,16 +110,17 @@ const patience = 30
 // back to the best point. If only the multipliers have run off, as they do where no point is feasible,
 // it keeps x, which has come closer to the conflict.
 func (s *solver) watch(err float64) {
-	if s.idle++; err < s.mark/2 {
-		s.mark, s.idle = err, 0
+	if err < s.mark/2 {
+		s.mark, s.engine.idle = err, 0
 	}
-	if s.idle < patience && finite(err) {
+	if s.engine.idle < patience && finite(err) {
 		return
 	}
 	s.engine.stalls++
-	s.mark, s.idle = math.Inf(1), 0
+	s.mark, s.engine.idle = math.Inf(1), 0
 	switch a := &s.measured; {
 	case s.engine.stalls == 1 && !s.hasPrimalRay && s.rescue():
+	case s.undoElimination():
 	case err < 1e3*s.keptError:
 	case finite(err) && a.DualResidual > 1e9*max(a.PrimalResidual, 1):
 		s.startAt(s.x, make([]float64, len(s.y)), 1)

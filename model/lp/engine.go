@@ -19,6 +19,9 @@ type engine struct {
 	stated  *form // the iteration's form, before its bounds followed the origin
 	rowSums []certify.Sum
 	scratch [2]float64
+
+	stepsPerFactor int
+	miss           float64 // the largest residual of a row or a column, at the end of a balanced epoch
 }
 
 // epochs is the part of an engine that a checkpoint holds.
@@ -33,17 +36,17 @@ type epochs struct {
 	reflection float64
 	weight     float64 // by how much the steps have shifted from the primal to the dual
 
-	// The balanced recipe's: how many times it has stalled, and the shift of its present factor.
-	stalls    int
-	factorDue bool
-	shift     float64
+	// The balanced recipe's: how many times it has stalled, its epochs since the error halved, and the shift of its present factor.
+	stalls, idle int
+	factorDue    bool
+	shift        float64
 }
 
 // build sets up the iteration for f. With a plan it is the balanced one, and f has only equations.
 func (e *engine) build(f *form, units scaling, plan *cholesky.Plan) {
 	var kernel *cholesky.Factor
 	if plan != nil {
-		kernel = plan.NewFactor()
+		kernel, e.stepsPerFactor = plan.NewFactor(), stepsPerFactor(f, plan)
 	}
 	e.iteration, e.units = newIteration(f.withOwnBounds(), &e.saved, kernel), units
 	e.stated, e.rowSums = f, make([]certify.Sum, len(f.rows.lower))

@@ -21,7 +21,7 @@ type reduction struct {
 	original *form
 	// column and rows are the bounds so far, by original index. The rows' leave out the fixed columns.
 	column, rows box
-	// bulk is the size of the terms that went into a row's bounds, which sets their rounding error.
+	// bulk is the size of the terms that may have gone into a row's bounds, which sets their rounding error.
 	bulk                []float64
 	columnGone, rowGone []bool
 	fixed               []float64 // the value of each column that is gone
@@ -42,14 +42,14 @@ type reduction struct {
 
 // presolve drops empty, free, singleton, forcing and duplicate rows, and columns that are fixed or that
 // nothing keeps from their best bound, empty ones among them. Last, it removes baselines.
-func presolve(f *form) (*reduction, *form) {
+func presolve(f *form, rowScale yardstick) (*reduction, *form) {
 	m, n := f.shape()
 	r := &reduction{
 		original: f, column: f.column.clone(), rows: f.rows.clone(), bulk: make([]float64, m),
 		columnGone: make([]bool, n), rowGone: make([]bool, m), fixed: make([]float64, n),
 	}
 	for i := range m {
-		r.bulk[i] = f.rows.demand(i)
+		r.bulk[i] = f.rows.demand(i) + rowScale.noise*rowScale.unit(i)/overlap
 	}
 	sums, merged := make([]float64, 5*m+1), false
 	size := f.total(float64(f.columns.Nonzeros()+n)) + float64(m)
@@ -136,13 +136,7 @@ func (r *reduction) settle(j int) (value float64, settled bool) {
 			return 0, false
 		}
 	}
-	switch {
-	case mayFall && mayRise:
-		return r.column.clip(j, 0), true
-	case mayFall:
-		return lower, true
-	}
-	return upper, true
+	return r.column.best(j, mayFall, mayRise), true
 }
 
 // dropRows drops the free, the empty and the singleton rows, and returns how many.
@@ -182,8 +176,7 @@ func (r *reduction) reduced() *form {
 	r.keptColumns, r.keptRows = kept(r.columnGone), kept(r.rowGone)
 	g := &form{
 		group: f.group, columns: f.columns, cost: pick(f.cost, r.keptColumns),
-		column: box{pick(r.column.lower, r.keptColumns), pick(r.column.upper, r.keptColumns)},
-		rows:   box{pick(r.rows.lower, r.keptRows), pick(r.rows.upper, r.keptRows)},
+		column: r.column.pick(r.keptColumns), rows: r.rows.pick(r.keptRows),
 	}
 	r.rows, r.bulk, r.counts = box{}, nil, nil
 	if len(r.keptColumns) == len(r.columnGone) && len(r.keptRows) == len(r.rowGone) {

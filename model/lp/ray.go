@@ -12,7 +12,7 @@ const (
 	// No miss is above rayFault times the magnitudes of its own terms. The ray is then exact for a
 	// matrix that differs from A by that share of each entry.
 	rayFault = 1e-11
-	// Its value is more than rounded data account for: see conflictMargin.
+	// Its value is more than rounded data account for: see conflictMargin and noiseShare.
 	rayMargin = 1e-9
 	// Misses that are clear of rounding could undo its value only at a point rayReach times larger
 	// than both the iterate and the size that the data suggest.
@@ -44,8 +44,8 @@ type rayTally struct {
 // A rayCheck says whether a ray passes, and if not, whether noise may be all that spoils it.
 type rayCheck struct{ proven, promising bool }
 
-func (t *rayTally) check(margin float64) rayCheck {
-	value := t.sums[rayValue] - conflictMargin(margin, t.sums[rayTerms], t.sums[rayWeight])
+func (t *rayTally) check(margin, noise float64) rayCheck {
+	value := t.sums[rayValue] - conflictMargin(margin, t.sums[rayTerms], t.sums[rayWeight]) - noise*t.sums[rayWeight]
 	return rayCheck{
 		proven:    t.fault[0] <= rayFault && value > t.sums[rayDoubt],
 		promising: t.sums[rayValue] > 0 && t.sums[rayMisses] <= 1e-5*t.sums[raySizes],
@@ -91,7 +91,7 @@ func (r *rayFinder) checkDualRay(y []float64, column box) rayCheck {
 		}
 	}
 	t.sums[rayWeight] = c.rowScale.weight(y)
-	return t.check(r.margin)
+	return t.check(r.margin, c.rowScale.noise)
 }
 
 // checkPrimalRay checks that the objective falls along d, and that no row stops a move along it. No
@@ -107,5 +107,5 @@ func (r *rayFinder) checkPrimalRay(d []float64) rayCheck {
 		}
 		t.addProduct(math.Abs(miss), c.terms[i], r.y[i], r.dualReach[i])
 	}
-	return t.check(r.margin)
+	return t.check(r.margin, c.columnScale.noise)
 }

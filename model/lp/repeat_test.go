@@ -56,11 +56,11 @@ func TestSwitchOfRecipes(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs a factor that is dear")
 	}
-	p, optimum := planted(t, rand.New(rand.NewPCG(7, 7)), 1100, 1800, 10)
+	p, optimum := planted(t, rand.New(rand.NewPCG(7, 7)), 2300, 4500, 10)
 	if r := solve(t, p, spida.Settings{MaxIter: 10}); r.Method != lp.MatrixFree {
 		t.Errorf("the run starts with %s", r.Method)
 	}
-	r := wantSameAfterResume(t, p, spida.Settings{Tol: 1e-9}, 1000, 4300)
+	r := wantSameAfterResume(t, p, spida.Settings{Tol: 1e-9}, 1000, 6100)
 	if verify(t, p, r); r.Method != lp.Balanced || !near(r.Objective, optimum, 1e-7) {
 		t.Errorf("%s ends with %g, want %g", r.Method, r.Objective, optimum)
 	}

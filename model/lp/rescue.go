@@ -3,6 +3,7 @@ package lp
 import (
 	"github.com/spida-solver/spida/internal/algebra/cholesky"
 	"github.com/spida-solver/spida/internal/barrier"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 const (
@@ -16,10 +17,10 @@ const (
 var rescueBudget = cholesky.Cost{Entries: 5e6, Flops: 1e9}
 
 // rescue restarts the stalled recipe from the barrier method's point, and reports whether there was a
-// good one. An optimum that lies far along a nearly flat direction is no harder for Newton's steps.
+// good one, or a ray. An optimum that lies far along a nearly flat direction is no harder for Newton's steps.
 // The point proves nothing until the recipe's own certificate has checked it.
 func (s *solver) rescue() bool {
-	f := s.reduced
+	f := s.core.form
 	if m, n := f.shape(); m == 0 || n == 0 {
 		return false
 	}
@@ -31,7 +32,9 @@ func (s *solver) rescue() bool {
 	for step := 0; newton != nil && step < rescueSteps && best > tol; step++ {
 		newton.Step()
 		c, verdict := newton.Measure()
-		if verdict != 0 {
+		if verdict != 0 && s.adoptRay(newton.Solution()) {
+			return true
+		} else if verdict != 0 {
 			break
 		}
 		if c.Error < best {
@@ -43,9 +46,21 @@ func (s *solver) rescue() bool {
 		return false
 	}
 	found := newton.Solution()
-	for i, y := range found.Y {
-		found.Y[i] = -y
-	}
+	simd.Scale(found.Y, -1, found.Y)
 	s.engine.start(found.X, found.Y, 1)
 	return true
+}
+
+// adoptRay reports whether the barrier method has found a ray that passes the recipe's own check.
+func (s *solver) adoptRay(found barrier.Solution) bool {
+	switch {
+	case found.DualRay != nil:
+		simd.Scale(found.DualRay, -1, found.DualRay)
+		s.dualRay, s.hasDualRay = s.rayFinder().findDual(s.core.dualDirection(found.DualRay))
+	case found.PrimalRay != nil:
+		if s.primalRay, s.hasPrimalRay = s.rayFinder().findPrimal(s.core.primalDirection(found.PrimalRay)); s.hasPrimalRay {
+			s.seekFeasiblePoint()
+		}
+	}
+	return s.hasDualRay || s.hasPrimalRay
 }

@@ -12,6 +12,7 @@ type solver struct {
 	reduction *reduction
 	reduced   *form
 	units     scaling
+	core      core
 	engine    engine
 	method    spida.Method
 	tol       float64
@@ -29,13 +30,13 @@ type solver struct {
 
 // progress is the solver's own part of a checkpoint.
 type progress struct {
-	balanced bool
-	checked  bool // the last step was a check
+	balanced   bool
+	eliminated bool // the core is the result of an elimination
+	checked    bool // the last step was a check
 	// The steps so far, and those from which to measure, to look for rays and to choose again.
 	steps, nextMeasure, nextRays, nextChoice int
-	// rayError is the error when rays were last due. mark is the error to halve, since idle epochs.
+	// rayError is the error when rays were last due. mark is the error to halve.
 	rayError, mark float64
-	idle           int
 
 	keptX, keptY []float64
 	keptError    float64
@@ -59,12 +60,13 @@ func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
 	for i, dual := range settings.Y0 {
 		s.keptY[i] = -p.sense() * dual
 	}
-	s.reduction, s.reduced = presolve(f)
+	c := s.certifier
+	c.rowScale, c.columnScale = newYardsticks(f)
+	s.reduction, s.reduced = presolve(f, c.rowScale)
 	s.units = equilibrate(s.reduced)
 	s.reducedX, s.reducedY = make([]float64, len(s.units.Columns)), make([]float64, len(s.units.Rows))
-	c := s.certifier
-	c.rowScale, c.columnScale, c.objectiveUnit = newYardsticks(f, s.reduction, s.reduced, s.units)
-	if s.reduction.dualRay != nil { // It is all but sure to hold, so a factor would be wasted.
+	c.setTypicalSizes(s.reduction, s.reduced, s.units)
+	if s.chooseCore(); s.reduction.dualRay != nil { // It is all but sure to hold, so a factor would be wasted.
 		s.useMatrixFree()
 	} else if err := s.chooseRecipe(); err != nil {
 		return nil, err
@@ -75,21 +77,26 @@ func newSolver(f *form, p *Problem, settings spida.Settings) (*solver, error) {
 
 // startAt starts the engine at a point of the original form.
 func (s *solver) startAt(x, y []float64, weight float64) {
-	x, y = s.reduction.reduce(x, y)
+	x, y = s.core.reduce(s.reduction.reduce(x, y))
 	s.engine.start(x, y, weight)
 }
 
-// Step asks for a measurement at once, which settles what the presolve has. After that the balanced
-// recipe is measured every epoch, and the other one about as often as makes measuring cost the same
-// as stopping late.
+// The balanced recipe is measured after each epoch whose own misses are within nearEnd tolerances or
+// are faint, and otherwise after every sparseEpochs.
+const nearEnd, sparseEpochs = 100, 4
+
+// Step asks for a measurement at once, which settles what the presolve has. After that the
+// matrix-free recipe is measured about as often as makes measuring cost the same as stopping late.
 func (s *solver) Step() bool {
 	s.steps++
 	s.checked = s.engine.run()
-	return s.steps == 1 || s.checked && (s.balanced || s.steps >= s.nextMeasure)
+	return s.steps == 1 || s.checked && (s.steps >= s.nextMeasure || s.balanced && !(s.engine.miss > nearEnd*max(s.tol, faint)))
 }
 
 func (s *solver) Measure() (spida.Certificate, spida.Status) {
-	s.nextMeasure = s.steps + int(math.Sqrt(12*float64(s.steps)))
+	if s.nextMeasure = s.steps + int(math.Sqrt(12*float64(s.steps))); s.balanced {
+		s.nextMeasure = s.steps + sparseEpochs*s.engine.tactic().length
+	}
 	s.assess()
 	a := &s.measured
 	seeking := s.hasPrimalRay
@@ -110,6 +117,8 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 		return s.verdict(spida.Unbounded)
 	case passes:
 		return a.Certificate, 0
+	case s.atPrecisionLimit() && s.undoElimination():
+		return a.Certificate, 0
 	case s.atPrecisionLimit():
 		status = spida.PrecisionLimit
 	}
@@ -117,7 +126,9 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	case !seeking && s.hasPrimalRay:
 		s.seekFeasiblePoint()
 	case s.balanced:
-		s.watch(a.Error)
+		if s.watch(a.Error); s.hasDualRay {
+			return s.verdict(spida.Infeasible)
+		}
 	default:
 		s.reconsider()
 	}
@@ -133,8 +144,7 @@ func (s *solver) assess() {
 	if !s.checked {
 		s.engine.recordDual()
 	}
-	s.engine.point(s.reducedX, s.reducedY)
-	s.reduced.rows.allowSigns(s.reducedY)
+	s.core.restore(s.reducedX, s.reducedY, &s.engine)
 	s.reduction.restorePrimal(s.x, s.reducedX)
 	s.reduction.expandDual(s.y, s.reducedY)
 	s.reduction.restoreDual(s.y, s.scratch, &s.certifier.columnScale)
@@ -176,8 +186,8 @@ func (s *solver) lookForRays(passes bool) {
 		s.primalRay, s.hasPrimalRay = s.rayFinder().provenPrimal(r.primalRay)
 	case !first && stalled:
 		finder := s.rayFinder()
-		if s.dualRay, s.hasDualRay = finder.findDual(s.engine.dualDrift, s.engine.dual); !s.hasDualRay && !s.hasPrimalRay {
-			s.primalRay, s.hasPrimalRay = finder.findPrimal(s.engine.primalDrift)
+		if s.dualRay, s.hasDualRay = finder.findDual(s.core.dualDirection(s.engine.dualDrift), s.core.dualDirection(s.engine.dual)); !s.hasDualRay && !s.hasPrimalRay {
+			s.primalRay, s.hasPrimalRay = finder.findPrimal(s.core.primalDirection(s.engine.primalDrift))
 		}
 	}
 }
@@ -186,7 +196,7 @@ func (s *solver) lookForRays(passes bool) {
 func (s *solver) seekFeasiblePoint() {
 	s.engine.form.cost = make([]float64, len(s.engine.form.cost))
 	s.engine.stalls, s.ending = 0, newEnding()
-	s.rayError, s.mark, s.keptError, s.idle = math.Inf(1), math.Inf(1), math.Inf(1), 0
+	s.rayError, s.mark, s.keptError = math.Inf(1), math.Inf(1), math.Inf(1)
 	s.startAt(make([]float64, len(s.x)), make([]float64, len(s.y)), 1)
 }
 

@@ -11,8 +11,8 @@ import (
 func (s *solver) State() map[string]any {
 	e, v := &s.engine, &s.engine.saved
 	return map[string]any{
-		"balanced": &s.balanced, "checked": &s.checked, "steps": &s.steps, "nextMeasure": &s.nextMeasure,
-		"nextRays": &s.nextRays, "nextChoice": &s.nextChoice, "rayError": &s.rayError, "mark": &s.mark, "idle": &s.idle,
+		"balanced": &s.balanced, "eliminated": &s.eliminated, "checked": &s.checked, "steps": &s.steps, "nextMeasure": &s.nextMeasure,
+		"nextRays": &s.nextRays, "nextChoice": &s.nextChoice, "rayError": &s.rayError, "mark": &s.mark, "idle": &e.idle,
 		"keptX": s.keptX, "keptY": s.keptY, "keptError": &s.keptError,
 		"primalRay": &s.primalRay, "dualRay": &s.dualRay, "hasPrimalRay": &s.hasPrimalRay, "hasDualRay": &s.hasDualRay,
 		"rowTrend": &s.rowTrend, "columnTrend": &s.columnTrend, "errorTrend": &s.errorTrend, "waits": &s.waits,
@@ -30,6 +30,7 @@ func (s *solver) State() map[string]any {
 // Migrate reads a version 1 checkpoint. Its iterates are of the presolved problem of that version,
 // so where the presolve now does more, the run goes on from the best point instead.
 func (s *solver) Migrate(file *checkpoint.Earlier) error {
+	s.eliminated = false
 	if err := file.Fill(s.State()); err != nil {
 		return err
 	}
@@ -50,6 +51,9 @@ func (s *solver) Migrate(file *checkpoint.Earlier) error {
 
 // rebuild sets up the recipe that a checkpoint was in.
 func (s *solver) rebuild() error {
+	if !s.eliminated {
+		s.core = newCore(s.reduced, s.units, nil)
+	}
 	if s.balanced {
 		return s.useBalanced(noLimit)
 	}

@@ -77,6 +77,25 @@ func TestRoundedDataAreNoConflict(t *testing.T) {
 	}
 }
 
+// A program that computes a model leaves 1e-16 where it means zero. A model that is small throughout means it.
+func TestNoiseForZeroIsNoConflict(t *testing.T) {
+	for _, size := range []float64{1, 1e-16} {
+		for want, p := range map[spida.Status]lp.Problem{
+			spida.Infeasible: {
+				Cost: row{1, 1, 1}, A: matrix(t, row{1, 2, 0}, row{0, 1, 1}), RowLower: row{-2e-16, size}, RowUpper: row{-2e-16, inf},
+			},
+			spida.Unbounded: {Cost: row{-2e-16, 0, size}, A: matrix(t, row{1, -1, 1}), RowLower: row{1}, RowUpper: row{1}},
+		} {
+			if size == 1 {
+				want = spida.Optimal
+			}
+			if r := solve(t, p, spida.Settings{MaxIter: 200}); r.Status != want {
+				t.Errorf("beside %g: %v, want %v", size, r.Status, want)
+			}
+		}
+	}
+}
+
 // The model is a regression on timestamps in milliseconds, with an intercept for each of three groups.
 // Each group has as many points one above its line as one below, at every time.
 func TestLeastDeviationsOnTimestamps(t *testing.T) {
