@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from harness.process import Run
 
 
@@ -73,21 +75,21 @@ class Figure:
     """Any other number, such as memory, scaling or a count of problems solved."""
 
     case: str
-    value: float
+    value: float | np.integer
     unit: str = ""
-    at_least: float = -math.inf
+    at_least: float | np.integer = -math.inf
     at_most: float = math.inf
 
     @property
     def met(self) -> bool:
-        return self.at_least <= self.value <= self.at_most
+        return float(self.at_least) <= float(self.value) <= self.at_most
 
     def cells(self) -> dict[str, str]:
-        bounds = [("≥", self.at_least), ("≤", self.at_most)]
+        bounds = [("≥", float(self.at_least)), ("≤", self.at_most)]
         target = " and ".join(f"{sign} {number(bound)}" for sign, bound in bounds if math.isfinite(bound))
         return {
             "Figure": self.case,
-            "Value": f"{number(self.value)} {self.unit}".strip(),
+            "Value": f"{number(float(self.value))} {self.unit}".strip(),
             "Target": target and f"{target}: {_verdict(self.met)}",
         }
 
