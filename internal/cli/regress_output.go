@@ -91,10 +91,10 @@ func regressionFigures(f *job.Fitted) (figures []report.Figure) {
 // pathLines returns the lines of the coefficients that grow largest, and their range.
 func pathLines(f *job.Fitted, logs []float64) (lines []report.Series, lo, hi float64) {
 	const named, drawn = 6, 60
-	values, peaks := map[int][]float64{}, map[int]float64{}
+	values, peaks, deviations := map[int][]float64{}, map[int]float64{}, f.Deviations()
 	for _, fit := range f.Path.Fits {
 		for k, j := range fit.Support {
-			peaks[j] = max(peaks[j], math.Abs(fit.Values[k]*f.Path.Deviations[j]))
+			peaks[j] = max(peaks[j], math.Abs(fit.Values[k]*deviations[j]))
 		}
 	}
 	order := slices.SortedFunc(maps.Keys(peaks), func(i, j int) int { return cmp.Or(cmp.Compare(peaks[j], peaks[i]), i-j) })
@@ -107,7 +107,7 @@ func pathLines(f *job.Fitted, logs []float64) (lines []report.Series, lo, hi flo
 	for i, fit := range f.Path.Fits {
 		for k, j := range fit.Support {
 			if line := values[j]; line != nil {
-				line[i] = fit.Values[k] * f.Path.Deviations[j]
+				line[i] = fit.Values[k] * deviations[j]
 				lo, hi = min(lo, line[i]), max(hi, line[i])
 			}
 		}

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -8,7 +9,10 @@ import (
 	"strings"
 	"unicode"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/columns"
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/model/regression"
 )
@@ -20,6 +24,7 @@ type Fitted struct {
 	Path       *regression.Path
 	Validation *regression.Validation
 
+	problem regression.Problem
 	encoding
 	named, dropsMissing bool
 	// width is how many columns the table had, and dropped how many of its rows were left out.
@@ -31,6 +36,19 @@ type Fitted struct {
 
 // Names returns those of the coefficients.
 func (f *Fitted) Names() []string { return f.names }
+
+// Deviations returns those of the columns, which put the coefficients on one scale. A constant column gets its size.
+func (f *Fitted) Deviations() []float64 {
+	x, _ := columns.New(f.problem.X, false, nil) // It has been fitted, so it is valid.
+	weights := slices.Repeat([]float64{1}, x.Rows)
+	copy(weights, f.problem.Weights)
+	floats.Scale(1/floats.Sum(weights), weights)
+	means, deviations := x.Moments(weights)
+	for j, variance := range deviations {
+		deviations[j] = cmp.Or(math.Sqrt(variance), math.Abs(means[j]))
+	}
+	return deviations
+}
 
 // question warns of columns that cannot help: constant ones, and words that hardly repeat.
 func (f *Fitted) question(x *nd.Array) {
@@ -53,8 +71,8 @@ func (f *Fitted) question(x *nd.Array) {
 	}
 }
 
-func (f *Fitted) outcome(p regression.Problem) *Outcome {
-	o := &Outcome{Summary: f.Path.Summary}
+func (f *Fitted) outcome() *Outcome {
+	p, o := f.problem, &Outcome{Summary: f.Path.Summary}
 	if len(f.constant) > 0 && !p.NoIntercept {
 		f.warnings = append(f.warnings, "a constant column adds nothing to the intercept, and gets a coefficient of 0: "+someOf(f.constant))
 	}

@@ -62,11 +62,12 @@ func (r Regression) Solve(ctx context.Context, data Data, settings spida.Setting
 	if err := r.Trace(ctx, f, problem, settings); err != nil {
 		return nil, nil, err
 	}
-	return f, f.outcome(problem), nil
+	return f, f.outcome(), nil
 }
 
 // Trace sets the fit, the path and the validation of f, for a problem that is already in numbers.
 func (r Regression) Trace(ctx context.Context, f *Fitted, problem regression.Problem, settings spida.Settings) (err error) {
+	f.problem = problem
 	if r.NoValidation || (len(r.Grid.Alphas) == 1 && r.Folds.Count == 0) {
 		if f.Path, err = regression.SolvePath(ctx, problem, r.Grid, settings); err == nil {
 			f.Fit = &f.Path.Fits[len(f.Path.Fits)-1]

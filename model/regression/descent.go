@@ -23,8 +23,8 @@ type descent struct {
 }
 
 // round is one sweep and one Newton step. An iterative solve for the step cuts the residual by the
-// factor accuracy, in at most maxSteps steps.
-func (d *descent) round(accuracy float64, maxSteps int) {
+// factor accuracy, and tries harder after each earlier round.
+func (d *descent) round(accuracy float64, earlierRounds int) {
 	for _, b := range d.blocks {
 		if b.hi-b.lo == 1 {
 			d.minimiseEntry(b)
@@ -36,7 +36,8 @@ func (d *descent) round(accuracy float64, maxSteps int) {
 	if d.listFace(); d.canPivot() {
 		d.pivot()
 	} else {
-		d.searchFace(accuracy, maxSteps)
+		d.solveFace(accuracy, earlierRounds)
+		d.searchFace()
 	}
 }
 

@@ -26,6 +26,8 @@ type design struct {
 
 	// uniform says that the weights, which sum to 1, are all equal.
 	uniform, hasIntercept bool
+	// constant says that the intercept alone fits every row.
+	constant bool
 	// level was subtracted from a Gaussian y.
 	level float64
 	// A copy is scales[j]·(column − shifts[j]), and sizes[j] is its root mean square about the intercept.
@@ -38,9 +40,11 @@ func newDesign(c *call, weights []float64, penalty *penalty) (d *design, err err
 	if d.response, err = newResponse(c, weights); err != nil {
 		return nil, err
 	}
-	if err := c.Family.check(d.y, d.weights); err != nil {
+	isConstant, err := c.Family.check(d.y, d.weights)
+	if err != nil {
 		return nil, err
 	}
+	d.constant = isConstant && d.hasIntercept
 	d.uniform = slices.Min(d.weights) == slices.Max(d.weights)
 	if c.Family == Gaussian && d.hasIntercept {
 		d.y = slices.Clone(d.y)

@@ -158,14 +158,46 @@ func (g *gramForm) gather(dst []float64, i int32, list []int32) {
 	}
 }
 
-// searchFace finds the Newton step by conjugate gradients, and takes as much of it as lowers the objective.
-func (d *descent) searchFace(accuracy float64, maxSteps int) {
-	const tries = 5
+// solveFace finds the Newton step by conjugate gradients, or by a factor once those have been slow.
+func (d *descent) solveFace(accuracy float64, earlierRounds int) {
+	const patience = 3
 	f := &d.face
+	if earlierRounds >= patience && d.model.usesGram() && len(f.list) <= mostRefactored && d.solveByFactor() {
+		return
+	}
 	if d.cg.Apply == nil {
 		d.cg.Apply, d.cg.Precondition = d.multiplyOnFace, d.precondition
 	}
-	d.cg.Solve(f.step, f.descent, accuracy, maxSteps)
+	d.cg.Solve(f.step, f.descent, accuracy, min(20+10*earlierRounds, 500))
+}
+
+// solveByFactor reports whether the face's Hessian, with the groups' curvature, had a factor.
+func (d *descent) solveByFactor() bool {
+	f, g := &d.face, &d.model.gram
+	defer g.forget()
+	if !g.factor.Reset(len(f.list), func(lower dense.Matrix) {
+		for k, i := range f.list {
+			g.gather(lower.Row(k), i, f.list[:k])
+			lower.Set(k, k, g.diagonal[i]*(1+damping)+f.bend[k])
+		}
+		for _, a := range f.arcs {
+			for k := a.lo; k < a.hi; k++ {
+				simd.Axpy(lower.Row(k)[a.lo:k+1], -a.bend*f.unit[k], f.unit[a.lo:k+1])
+				lower.Row(k)[k] += a.bend
+			}
+		}
+	}) {
+		return false
+	}
+	copy(f.step, f.descent)
+	g.factor.Solve(f.step)
+	return true
+}
+
+// searchFace takes as much of the Newton step as lowers the objective.
+func (d *descent) searchFace() {
+	const tries = 10
+	f := &d.face
 	d.before, d.slopesBefore = append(d.before[:0], d.beta...), append(d.slopesBefore[:0], d.gradient...)
 	penalty := d.value(d.blocks, d.beta)
 	for try, share := 0, 1.0; try < tries && vector.FirstNonFinite(f.step) < 0; try, share = try+1, share/4 {

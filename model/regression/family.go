@@ -45,26 +45,26 @@ func (f Family) link(mean float64) float64 {
 	}
 }
 
-// check refuses a response that the family cannot fit.
-func (f Family) check(y, weights []float64) error {
+// check refuses a response that the family cannot fit, and reports whether it is constant.
+func (f Family) check(y, weights []float64) (constant bool, err error) {
 	least, most := math.Inf(1), math.Inf(-1)
 	for i, v := range y {
 		switch {
 		case f == Binomial && (v < 0 || v > 1):
-			return fmt.Errorf("the response in row %d is %g, but a binomial one is from 0 to 1", i+1, v)
+			return false, fmt.Errorf("the response in row %d is %g, but a binomial one is from 0 to 1", i+1, v)
 		case f == Poisson && v < 0:
-			return fmt.Errorf("the response in row %d is %g, but a count cannot be negative", i+1, v)
+			return false, fmt.Errorf("the response in row %d is %g, but a count cannot be negative", i+1, v)
 		case weights[i] > 0:
 			least, most = min(least, v), max(most, v)
 		}
 	}
 	switch {
 	case f == Binomial && (most == 0 || least == 1):
-		return errors.New("the response has one class only, and a binomial model needs two")
+		return false, errors.New("the response has one class only, and a binomial model needs two")
 	case f == Poisson && most == 0:
-		return errors.New("all the counts are zero, so there is no rate to fit")
+		return false, errors.New("all the counts are zero, so there is no rate to fit")
 	}
-	return nil
+	return least == most, nil
 }
 
 // A response is a loss summed over weighted rows.

@@ -64,11 +64,10 @@ func (path *Path) add(t *tracer, points []*point, s sample) {
 		}
 		path.Fits = append(path.Fits, p.Fit)
 	}
-	path.Deviations = make([]float64, t.cols)
-	for j, size := range t.solver.sizes {
-		path.Deviations[j] = size / cmp.Or(t.solver.scales[j], 1)
-	}
 	path.Iterations, path.History = path.Iterations+t.steps, append(path.History, t.history...)
+	if t.solver.constant {
+		path.Warnings = append(path.Warnings, "the response is constant, so the intercept alone fits it")
+	}
 	if dependent := t.solver.free.dependent; len(dependent) > 0 {
 		path.Warnings = append(path.Warnings, fmt.Sprintf(
 			"the coefficients are not unique: unpenalised columns that earlier ones explain to rounding get none (%d, from column %d)", len(dependent), dependent[0]+1))
@@ -90,7 +89,7 @@ func (c *call) space(grid Grid, top float64) []float64 {
 		ratio = 1e-2
 	}
 	// Near ridge, the top is far above where the coefficients begin to matter.
-	ratio = cmp.Or(grid.MinRatio, ratio*min(1, max(10*(1-c.L2Ratio), 1e-3)))
+	ratio = cmp.Or(grid.MinRatio, ratio*cmp.Or(min(1, 10*(1-c.L2Ratio)), 1e-3))
 	alphas := make([]float64, cmp.Or(grid.Count, 100))
 	for k := range alphas {
 		alphas[k] = cmp.Or(top, 1) * math.Pow(ratio, float64(k)/float64(max(1, len(alphas)-1)))

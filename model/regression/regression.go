@@ -31,7 +31,8 @@ type Problem struct {
 	Weights []float64
 	Family  Family
 
-	// L2Ratio is ρ: 0 for the lasso, 1 for ridge, and between them for the elastic net.
+	// L2Ratio is ρ: 0 for the lasso, 1 for ridge, and between them for the elastic net. It is 1 minus the L1 ratio
+	// of glmnet, scikit-learn and the command line, so that the zero value is the lasso.
 	L2Ratio float64
 	// PenaltyFactors, if not nil, has one for each column. Zero leaves a column unpenalised.
 	PenaltyFactors []float64
@@ -104,8 +105,6 @@ type Path struct {
 	// AlphaMax is the least alpha at which all penalised coefficients are zero. Ridge has none, and gets
 	// one at which they are shrunk a thousandfold.
 	AlphaMax float64
-	// Deviations are those of the columns, or without an intercept, their root mean squares.
-	Deviations []float64
 	// Fits run from the largest alpha down. A time limit or an interrupt leaves off the later ones.
 	Fits []Fit
 }

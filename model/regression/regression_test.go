@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/model/regression"
 )
@@ -205,5 +207,55 @@ func TestRefusals(t *testing.T) {
 		if _, err := regression.Solve(t.Context(), p.problem(), p.alpha, spida.Settings{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestGroupsFarBelowTheLargestAlpha(t *testing.T) {
+	for family := range regression.Family(3) {
+		random := seeded(7)
+		p := draw(random, family, 20, 120, 1)
+		for j, column := range p.columns {
+			floats.Scale(math.Pow(10, float64(random.IntN(5)-2)), column)
+			p.Groups = append(p.Groups, j/3)
+		}
+		p.NoStandardize = true
+		if fit, err := regression.Solve(t.Context(), p.problem(), 1e-3, spida.Settings{MaxIter: 100}); err != nil || fit.Status != spida.Optimal {
+			t.Errorf("family %d: %+v, %v", family, fit, err)
+		}
+	}
+}
+
+func TestAnInterruptOnTheWayGivesTheAlphaAskedFor(t *testing.T) {
+	p := draw(seeded(8), regression.Gaussian, 30, 300, 1)
+	p.alpha = 1e-5
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	fit, err := regression.Solve(ctx, p.problem(), p.alpha, spida.Settings{Progress: func(spida.Record) { cancel() }})
+	if err != nil || fit.Status != spida.Interrupted || fit.Alpha != p.alpha ||
+		math.Abs(fit.Objective/p.objective(fit.Intercept, fit.Coefficients())-1) > 1e-9 {
+		t.Errorf("%+v, %v", fit, err)
+	}
+}
+
+func TestAConstantResponse(t *testing.T) {
+	for family, y := range []float64{0.1, 0.3, 7} {
+		p := draw(seeded(9), regression.Family(family), 300, 5, 1)
+		p.Y = slices.Repeat([]float64{y}, 300)
+		v, err := regression.CrossValidate(t.Context(), p.problem(), regression.Grid{Count: 3}, regression.Folds{}, spida.Settings{})
+		if err != nil || v.Status != spida.Optimal || len(v.Fits[2].Support) > 0 || len(v.Warnings) != 1 {
+			t.Errorf("family %d: %+v, %v", family, v, err)
+		}
+	}
+}
+
+func TestNearlyRidgeStartsWithNoCoefficient(t *testing.T) {
+	p := draw(seeded(10), regression.Gaussian, 50, 5, 1)
+	p.L2Ratio = 1 - 1e-5
+	path, err := regression.SolvePath(t.Context(), p.problem(), regression.Grid{}, spida.Settings{Tol: 1e-12})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if fits := path.Fits; len(fits[0].Support) > 0 || len(fits[1].Support) == 0 || fits[99].Alpha > 0.1 {
+		t.Errorf("the path starts with the columns %v and %v, and ends at %g", fits[0].Support, fits[1].Support, fits[99].Alpha)
 	}
 }

@@ -1,7 +1,6 @@
 package regression
 
 import (
-	"math"
 	"slices"
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
@@ -156,7 +155,7 @@ func (s *screen) prune(points []*point) {
 func (s *screen) alphaMax(scores []float64) (top float64) {
 	const shrinkage = 1000
 	if s.l2Ratio < 1 {
-		top = slices.Max(scores) / math.Max(1-s.l2Ratio, 1.0/shrinkage)
+		top = slices.Max(scores) / (1 - s.l2Ratio)
 	}
 	for g := 0; s.l2Ratio == 1 && g < len(s.factors); g++ {
 		for _, j := range s.columns(g) {

@@ -38,6 +38,8 @@ type solver struct {
 // A point is the solution at one alpha, on the set.
 type point struct {
 	Fit
+	// target is the alpha that was asked for: its own, or for a waypoint the one that it leads to.
+	target    float64
 	beta      []float64
 	intercept float64
 	// These are the loss, the sum of its curvatures, and the loss on held-out rows, as last certified.
@@ -57,7 +59,9 @@ func newSolver(d *design, entries int) *solver {
 	}
 	s.beta = make([]float64, d.set.Len())
 	s.evaluate()
-	s.unit = s.at.loss
+	if s.unit = s.at.loss; d.constant { // Only rounding is left of the loss, which sets no scale.
+		s.unit = 1
+	}
 	s.model.uniform = d.uniform && d.family == Gaussian
 	s.model.weigh(s.at.curvature)
 	return s
@@ -137,9 +141,9 @@ func (s *solver) Step() bool {
 	return true
 }
 
-// descend takes a round that aims to cut the error by the given factor. Later rounds search for longer.
+// descend takes a round that aims to cut the error by the given factor.
 func (s *solver) descend(cut float64, earlierRounds int) {
-	s.round(min(max(cut/2, 0.02), 0.5), min(20+10*earlierRounds, 500))
+	s.round(min(max(cut/2, 0.02), 0.5), earlierRounds)
 }
 
 // interceptMove returns how far the model's intercept has moved since from.

@@ -56,7 +56,7 @@ func newTracer(ctx context.Context, c *call, s sample, unpenalised bool) (*trace
 		t.certifier.held = response{c.Family, d.y, s.held}
 	}
 	t.null = point{beta: slices.Clone(t.solver.beta), intercept: t.solver.intercept}
-	if d.unpenalised > 0 {
+	if t.null.Tol = c.settings.Tol; d.unpenalised > 0 {
 		if err := t.solve(ctx, &t.null); err != nil {
 			return nil, err
 		}
@@ -64,7 +64,9 @@ func newTracer(ctx context.Context, c *call, s sample, unpenalised bool) (*trace
 	if err := t.certifier.certify([]*point{&t.null}); err != nil {
 		return nil, err
 	}
-	t.alphaMax = t.screen.alphaMax(t.certifier.scores.Row(0))
+	if !d.constant {
+		t.alphaMax = t.screen.alphaMax(t.certifier.scores.Row(0))
+	}
 	t.screen.observe(t.alphaMax, t.certifier.scores.Row(0))
 	return t, nil
 }
@@ -75,11 +77,11 @@ func (t *tracer) trace(ctx context.Context, alphas []float64) ([]*point, error) 
 	if t.keepsAll = t.L2Ratio == 1 || t.cols <= fewColumns; t.keepsAll {
 		t.screen.takeWhere(func(int32) bool { return true })
 	}
-	var points, window []*point
-	for progressed := false; len(points) < len(alphas) || len(window) > 0; {
-		for len(points) < len(alphas) && t.fits(window, alphas[len(points)]) {
-			p := &point{Fit: Fit{Alpha: alphas[len(points)], problem: shape{t.Family, t.cols}}}
-			points, window = append(points, p), append(window, p)
+	points := t.plan(alphas)
+	var window []*point
+	for waiting, progressed := points, false; len(waiting)+len(window) > 0; {
+		for len(waiting) > 0 && t.fits(window, waiting[0].Alpha) {
+			window, waiting = append(window, waiting[0]), waiting[1:]
 		}
 		crowded := t.chooseSet(window, progressed)
 		for k, p := range window {
@@ -92,7 +94,8 @@ func (t *tracer) trace(ctx context.Context, alphas []float64) ([]*point, error) 
 			}
 			if isStopped(p.Status) {
 				window = append(window[:k+1], slices.DeleteFunc(window[k+1:], isUnstarted)...)
-				points, alphas = slices.DeleteFunc(points, isUnstarted), nil
+				points, waiting = slices.DeleteFunc(points, isUnstarted), nil
+				p.Alpha, p.Tol = p.target, t.settings.Tol // A waypoint is the best that its target gets.
 				break
 			}
 		}
@@ -108,8 +111,33 @@ func (t *tracer) trace(ctx context.Context, alphas []float64) ([]*point, error) 
 		recent := t.live[max(0, len(t.live)-2):]
 		t.live = append(slices.DeleteFunc(slices.Clone(t.live[:len(t.live)-len(recent)]), release), recent...)
 	}
-	return points, nil
+	return slices.DeleteFunc(points, isWaypoint), nil
 }
+
+// plan returns a point for each alpha, and waypoints wherever the next is far below the last. A long jump lets in
+// more columns than the rows can settle, and these leave slowly: the continuation of Hale, Yin and Zhang,
+// "Fixed-point continuation for ℓ₁-minimization" (2008).
+func (t *tracer) plan(alphas []float64) (points []*point) {
+	const stride, deepest = 0.25, 1e-12
+	add := func(alpha, target, tol float64) {
+		p := &point{Fit: Fit{Alpha: alpha, problem: shape{t.Family, t.cols}}, target: target}
+		p.Tol, points = tol, append(points, p)
+	}
+	helps, last := t.L2Ratio < 1 && (t.cols > t.rows || t.solver.grouped), t.alphaMax
+	if t.settings.X0 != nil {
+		last = 0
+	}
+	for _, alpha := range alphas {
+		for last *= stride; helps && last > max(2*alpha, deepest*t.alphaMax); last *= stride {
+			add(last, alpha, max(t.settings.Tol, roughTol))
+		}
+		add(alpha, alpha, t.settings.Tol)
+		last = min(alpha, t.alphaMax)
+	}
+	return points
+}
+
+func isWaypoint(p *point) bool { return p.Alpha != p.target }
 
 func isUnstarted(p *point) bool { return p.beta == nil && !p.done }
 
@@ -160,7 +188,7 @@ func (t *tracer) chooseSet(window []*point, mayPrune bool) (crowded bool) {
 
 // solve minimises on the set, and leaves how that ended in the point's status.
 func (t *tracer) solve(ctx context.Context, p *point) error {
-	goal := t.settings.Tol / 2 * math.Pow(refinement, float64(p.refinements))
+	goal := p.Tol / 2 * math.Pow(refinement, float64(p.refinements))
 	if p.rough {
 		goal = max(goal, roughTol)
 	}
@@ -186,7 +214,7 @@ func stopStatus(ctx context.Context) spida.Status {
 
 // judge settles the status of a point that has just been certified, or says how it is to be tried again.
 func (t *tracer) judge(ctx context.Context, p *point, scores []float64) {
-	p.Tol, p.Elapsed, p.done = t.settings.Tol, time.Since(t.started), true
+	p.Elapsed, p.done = time.Since(t.started), true
 	if !t.keepsAll {
 		t.screen.observe(p.Alpha, scores)
 	}
@@ -204,7 +232,7 @@ func (t *tracer) judge(ctx context.Context, p *point, scores []float64) {
 	default:
 		p.Status = spida.PrecisionLimit
 	}
-	record := spida.Record{Certificate: p.Certificate, Iteration: t.steps, Elapsed: p.Elapsed, Tol: p.Tol}
+	record := spida.Record{Certificate: p.Certificate, Iteration: t.steps, Elapsed: p.Elapsed, Tol: t.settings.Tol}
 	if t.report(record); t.settings.History {
 		t.history = append(t.history, record)
 	}
