@@ -19,6 +19,8 @@ from jobs.l1 import noisy, signal, text_like
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-6
+# Each side is timed by the fastest of this many runs.
+RUNS = 3
 ADELIE_PYTHON = ROOT / "bench" / ".venv" / "adelie" / "bin" / "python"
 PATH = ("--alphas", 100, "--alpha-min-ratio", 0.01, "--cv", 0, "--no-standardize")
 
@@ -63,8 +65,10 @@ def sklearn_path(x_path: Path, y: Array, alphas: Array) -> tuple[Array, Array]:
 
     x = load(x_path)
     lasso_path(x, y, alphas=alphas[:2])
-    with timed():
-        return lasso_path(x, y, alphas=alphas)[1].T, np.zeros(len(alphas))
+    for _ in range(RUNS):
+        with timed():
+            coefficients = lasso_path(x, y, alphas=alphas)[1]
+    return coefficients.T, np.zeros(len(alphas))
 
 
 def adelie_path(x_path: Path, y: Array, alphas: Array, logistic: bool = False) -> tuple[Array, Array]:
@@ -75,10 +79,11 @@ def adelie_path(x_path: Path, y: Array, alphas: Array, logistic: bool = False) -
     glm = adelie.glm.binomial(y) if logistic else adelie.glm.gaussian(y)
     wrap = adelie.matrix.sparse if sparse.issparse(x) else adelie.matrix.dense
     options = {"intercept": logistic, "early_exit": False, "progress_bar": False}
-    for count in {1, threads}:  # Its threads do not always pay, and the faster run counts.
+    for count in {1, threads}:  # Its threads do not always pay, and the faster setting counts.
         adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas[:2], n_threads=count, **options)
-        with timed():
-            state = adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas, n_threads=count, **options)
+        for _ in range(RUNS):
+            with timed():
+                state = adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas, n_threads=count, **options)
     return state.betas.toarray(), state.intercepts
 
 
@@ -106,7 +111,7 @@ def race(bench: Bench, name: str, x: Any, y: Array, logistic: bool) -> Race:
     else:
         x_path = bench.save("X.npy", x)
     model = ("--family", "binomial") if logistic else ("--no-intercept",)
-    ours = bench.spida("regress", x_path, bench.save("y.npy", y), *PATH, *model, "--path", out)
+    ours = bench.spida("regress", x_path, bench.save("y.npy", y), *PATH, *model, "--path", out, repeats=RUNS)
     path = np.load(out)
     alphas = path["alphas"]
     peers = {"adelie": bench.peer(adelie_path, x_path, y, alphas, logistic, python=ADELIE_PYTHON)}

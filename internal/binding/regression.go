@@ -37,7 +37,7 @@ func regress(r *request) work {
 	}
 	hasFolds := r.has("cv")
 	plan := job.Regression{
-		Grid:  regression.Grid{Alphas: r.vector("alpha"), Count: r.whole("alphas"), MinRatio: r.positive("alpha_min_ratio")},
+		Grid:  regression.Grid{Alphas: r.vector("alpha"), Count: r.several("alphas"), MinRatio: r.positive("alpha_min_ratio")},
 		Folds: regression.Folds{Count: r.whole("cv"), Seed: uint64(r.whole("seed"))}, PickSimplest: choice(r, "select", job.Selections),
 	}
 	plan.NoValidation = hasFolds && plan.Folds.Count == 0

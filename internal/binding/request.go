@@ -85,7 +85,7 @@ func solve(ctx context.Context, c *call, name, options string, inputs []Input) (
 func (r *request) takeSettings() {
 	const mostSeconds = 1e9
 	r.settings = spida.Settings{
-		Tol: r.number("tol"), MaxIter: r.whole("max_iter"),
+		Tol: r.positive("tol"), MaxIter: r.several("max_iter"),
 		Checkpoint: option[string](r, "checkpoint"), Resume: option[string](r, "resume"),
 	}
 	if r.has("time_limit") { // The settings would take a limit of zero for none.
@@ -139,6 +139,9 @@ func (r *request) positive(name string) float64 {
 }
 
 func (r *request) whole(name string) int { return r.count(name, r.number(name)) }
+
+// several takes a whole number for which the models would read zero as their default.
+func (r *request) several(name string) int { return r.count(name, r.positive(name)) }
 
 func (r *request) count(name string, v float64) int {
 	if !(v >= 0) || v != math.Trunc(v) {

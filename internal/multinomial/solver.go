@@ -13,6 +13,8 @@ const (
 	mostHalvings, mostProducts = 40, 200
 	// sufficient is the share of the predicted descent that a move must reach, but for rounding.
 	sufficient, rounding = 1e-4, 1e-15
+	// never is the intercept of a class that has no weight. The best is −∞, and this gives the same probability of 0.
+	never = -1000
 )
 
 // A point is the unknowns, with each row's probabilities and the objective there.
@@ -60,6 +62,11 @@ func newSolver(p Problem, x *design, weights, start []float64) *solver {
 		clear(s.trial.unknowns[x.slopes:])
 	}
 	x.shift(s.trial.unknowns, 1)
+	for k, share := range s.shares {
+		if share == 0 && !p.NoIntercept {
+			s.trial.unknowns[x.slopes+k] = never
+		}
+	}
 	copy(s.kept, s.trial.unknowns)
 	s.evaluate()
 	s.accept()

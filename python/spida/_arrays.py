@@ -1,7 +1,5 @@
 """Describes arrays, sparse matrices and operators to the library."""
 
-from __future__ import annotations
-
 import sys
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Runs one solve: starts it, answers its events on the calling thread, and collects its result."""
 
-from __future__ import annotations
-
 import ctypes
 import json
 import math

@@ -1,8 +1,6 @@
 """Image restoration, with scikit-image's conventions for types and axes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +8,6 @@ from numpy.typing import ArrayLike, NDArray
 from spida._arrays import numbers
 from spida._call import Settings, run
 from spida._results import ImageResult, build
-
-if TYPE_CHECKING:
-    from typing import Unpack
 
 _MOST_CHANNELS = 4
 

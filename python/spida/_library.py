@@ -1,7 +1,5 @@
 """Loads libspida, once for each process. cmd/libspida/spida.h describes its functions."""
 
-from __future__ import annotations
-
 import ctypes
 import os
 import shutil

@@ -1,10 +1,8 @@
 """Sparse recovery, games, robust PCA and problem files."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -12,11 +10,8 @@ from spida._arrays import labelled, labels, numbers
 from spida._call import Settings, run
 from spida._results import GameResult, ProblemResult, RecoveryResult, RPCAResult, build
 
-if TYPE_CHECKING:
-    from typing import Unpack
-
 # An array, a SciPy sparse matrix, a pandas frame or a LinearOperator.
-Matrix = Any
+type Matrix = Any
 
 
 def basis_pursuit(
@@ -109,6 +104,8 @@ def solve(
     replace them. The other keywords are those of `Settings`.
     """
     is_text = isinstance(problem, str) and ("\n" in problem or (": " in problem and not os.path.exists(problem)))
+    if not is_text:
+        os.stat(problem)  # Raises the OSError of the right kind.
     arrays = {}
     for name, value in (data or {}).items():
         if value is None:

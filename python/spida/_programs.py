@@ -1,9 +1,7 @@
 """Linear, quadratic and cone programs, in the forms that SciPy, qpsolvers and SCS take."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +10,6 @@ from spida._arrays import labelled, labels, numbers
 from spida._call import Settings, run, warn
 from spida._models import Matrix
 from spida._results import ConicResult, Floats, QPResult, Result, SpidaWarning, build
-
-if TYPE_CHECKING:
-    from typing import Unpack
 
 _SCIPY_STATUS = {"optimal": 0, "iteration_limit": 1, "time_limit": 1, "interrupted": 1, "infeasible": 2, "unbounded": 3}
 _SCIPY_TROUBLE = 4

@@ -1,8 +1,6 @@
 """Penalised linear, logistic and Poisson models."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -10,9 +8,6 @@ from spida._arrays import labelled, labels
 from spida._call import Settings, run
 from spida._models import Matrix
 from spida._results import RegressionResult, build
-
-if TYPE_CHECKING:
-    from typing import Unpack
 
 
 def regress(

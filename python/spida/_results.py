@@ -1,7 +1,5 @@
 """What the solvers return."""
 
-from __future__ import annotations
-
 import html
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -12,8 +10,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Status = Literal[
+type Floats = NDArray[np.float64]
+type Status = Literal[
     "optimal",
     "infeasible",
     "unbounded",
@@ -111,7 +109,7 @@ def _shown(name: str, value: Any) -> Iterator[tuple[str, str]]:
 @cache
 def _fields(kind: Any) -> dict[str, Any]:
     """Returns each field of a result with its value when the library gives none."""
-    return {field.name: math.nan if field.type == "float" else None for field in fields(kind)}
+    return {field.name: math.nan if field.type is float else None for field in fields(kind)}
 
 
 def build[R: Result](kind: Callable[..., R], found: Mapping[str, Any]) -> R:

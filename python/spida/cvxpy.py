@@ -1,7 +1,5 @@
 """spida as a solver for CVXPY: `problem.solve(solver=SPIDA())`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

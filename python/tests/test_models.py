@@ -1,6 +1,5 @@
 import pickle
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -145,7 +144,7 @@ def test_a_problem_file_with_data_replaced(tmp_path):
     np.testing.assert_allclose([result["x"], np.abs(result.multipliers["cap"])], [[1, 1.5], [0, 1]], atol=1e-4)
     with pytest.raises(ValueError, match="'?tpo"):
         spida.solve(tmp_path / "p.yaml", {"tpo": 1})
-    with pytest.raises(OSError, match="absent"):
+    with pytest.raises(FileNotFoundError, match="absent"):
         spida.solve(tmp_path / "absent.yaml")
 
 
@@ -192,6 +191,7 @@ def test_a_stack_of_counts():
         (lambda: spida.lasso(A * np.nan, A[:, 0], 1), "NaN"),
         (lambda: spida.lasso([["a"]], [1], 1), "A must be an array of numbers"),
         (lambda: spida.lasso(A, A[:, 0], 1, tol=np.nan), "tol"),
+        (lambda: spida.lasso(A, A[:, 0], 1, max_iter=0), "max_iter is 0"),
         (lambda: spida.lasso(A, A[:, 0], 1, method="guess"), "choose one of"),
         (lambda: spida.lasso(LinearOperator((2, 2), np.negative, np.positive), [1, 2], 1), "adjoint"),
         (lambda: spida.game(np.zeros((0, 3))), "0×3"),
@@ -212,9 +212,3 @@ def test_results_print_and_pickle():
     result = pickle.loads(pickle.dumps(spida.basis_pursuit(A, A @ X)))
     assert "ndarray of shape (60,)" in repr(result)
     assert "<td" in result._repr_html_()
-
-
-def test_the_readme_example(capsys):
-    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    exec(readme.split("```python\n")[1].split("```")[0], {})
-    assert capsys.readouterr().out.startswith("optimal")

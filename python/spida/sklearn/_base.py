@@ -1,16 +1,18 @@
 """What the estimators share."""
 
-from __future__ import annotations
-
+import sys
 from collections.abc import Mapping
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from sklearn import get_config
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_array
+from sklearn.utils.extmath import safe_sparse_dot
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from spida._call import Settings, run
@@ -27,14 +29,26 @@ class NotConvergedWarning(NotOptimalWarning, ConvergenceWarning):
 
 def solve(model: str, arrays: dict[str, Any], options: dict[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Runs a model with the settings among an estimator's parameters."""
-    jobs = parameters.get("n_jobs")
+    jobs, tol = parameters.get("n_jobs"), parameters.get("tol")
     settings = Settings(
-        tol=parameters.get("tol"),
+        tol=sys.float_info.epsilon if tol == 0 else tol,  # To scikit-learn, 0 means as exact as can be.
         max_iter=parameters.get("max_iter"),
         verbose=bool(parameters.get("verbose")),
         threads=jobs if jobs is not None and jobs > 0 else None,
     )
     return run(model, arrays, options, settings, warning=NotConvergedWarning)
+
+
+def checked_alpha(alpha: Any) -> float:
+    if not isinstance(alpha, Real) or not 0 <= float(alpha) < np.inf:
+        raise ValueError(f"alpha is {alpha!r}; it must be one number, 0 or more")
+    return float(alpha)
+
+
+def as_sparse(coefficients: Any) -> Any:
+    """Returns them in the sparse type that scikit-learn is set to use."""
+    kind = sparse.csr_array if get_config()["sparse_interface"] == "sparray" else sparse.csr_matrix
+    return kind(coefficients)
 
 
 def weights_of(sample_weight: Any, rows: int) -> NDArray[np.float64] | None:
@@ -58,17 +72,19 @@ def grid_of(alphas: Any, eps: float) -> tuple[dict[str, Any], dict[str, Any]]:
         if alphas < 1:
             raise ValueError(f"alphas is {alphas}; it must be a list, or a count of 1 or more")
         return {}, {"alphas": alphas, "alpha_min_ratio": eps}
-    return {"alpha": alphas}, {"alpha_min_ratio": eps}
+    if np.ndim(alphas) != 1 or len(alphas) == 0:
+        raise ValueError(f"alphas is {alphas!r}; it must be a list, or a count of 1 or more")
+    return {"alpha": alphas}, {}
 
 
 class LinearModel(BaseEstimator):
-    coef_: NDArray[Any]
+    coef_: Any
     intercept_: Any
 
     def _scores(self, X: Any) -> NDArray[Any]:
         check_is_fitted(self)
         X = validate_data(self, X, reset=False, **DESIGN)
-        return np.asarray(X @ self.coef_.T + self.intercept_)
+        return np.asarray(safe_sparse_dot(X, self.coef_.T, dense_output=True) + self.intercept_)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,18 +1,14 @@
 """The lasso and the elastic net, at one alpha and along a path."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 from sklearn.utils import check_X_y
+from sklearn.utils.metadata_routing import UNUSED
 from sklearn.utils.validation import validate_data
 
-from spida.sklearn._base import DESIGN, LinearRegressor, grid_of, solve, weights_of
-
-if TYPE_CHECKING:
-    from typing import Self
+from spida.sklearn._base import DESIGN, LinearRegressor, as_sparse, checked_alpha, grid_of, solve, weights_of
 
 
 def options_of(l1_ratio: float, positive: bool, intercept: bool) -> dict[str, Any]:
@@ -68,6 +64,7 @@ class ElasticNet(LinearRegressor):
     """Minimises ‖y − Xw − b‖²/(2n) + alpha·(l1_ratio·‖w‖₁ + (1 − l1_ratio)/2·‖w‖²), for each column of y."""
 
     path: Any = staticmethod(enet_path)
+    __metadata_request__fit = {"check_input": UNUSED}
 
     def __init__(
         self,
@@ -90,12 +87,10 @@ class ElasticNet(LinearRegressor):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, check_input: bool = True) -> Self:
         X, y = validate_data(self, X, y, multi_output=True, y_numeric=True, **DESIGN)
-        if np.ndim(self.alpha) != 0 or self.alpha is None:
-            raise ValueError(f"alpha is {self.alpha!r}; it must be one number")
         targets = (y.toarray() if sparse.issparse(y) else y).reshape(X.shape[0], -1).T
         starts = np.atleast_2d(getattr(self, "coef_", ()))
         warm = self.warm_start and starts.shape == (len(targets), X.shape[1])
-        arrays = {"X": X, "alpha": self.alpha, "weights": weights_of(sample_weight, X.shape[0])}
+        arrays = {"X": X, "alpha": checked_alpha(self.alpha), "weights": weights_of(sample_weight, X.shape[0])}
         options = options_of(self.l1_ratio, self.positive, self.fit_intercept)
         fits = [
             solve("regress", {**arrays, "y": target, "x0": starts[k] if warm else None}, options, vars(self))
@@ -111,7 +106,7 @@ class ElasticNet(LinearRegressor):
 
     @property
     def sparse_coef_(self) -> Any:
-        return sparse.csr_array(np.atleast_2d(self.coef_))
+        return as_sparse(np.atleast_2d(self.coef_))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

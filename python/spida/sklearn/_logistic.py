@@ -1,66 +1,61 @@
 """Logistic regression."""
 
-from __future__ import annotations
-
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+from scipy import sparse, special
 from sklearn.base import ClassifierMixin
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
-from spida.sklearn._base import DESIGN, LinearModel, solve, weights_of
-
-if TYPE_CHECKING:
-    from typing import Self
+from spida._arrays import numbers
+from spida.sklearn._base import DESIGN, LinearModel, as_sparse, checked_alpha, solve, weights_of
 
 
 class LogisticRegression(ClassifierMixin, LinearModel):
-    """Minimises C·Σ log loss + l1_ratio·‖w‖₁ + (1 − l1_ratio)/2·‖w‖². Three classes or more are multinomial.
+    """Minimises Σ log loss + alpha·(l1_ratio·‖w‖₁ + (1 − l1_ratio)/2·‖w‖²). Three classes or more are multinomial.
 
-    The intercept is never penalised, whatever solver says. penalty is the older way to set l1_ratio.
+    C, if it is given, is 1/alpha. The intercept is never penalised, whatever solver says.
     """
 
     def __init__(
         self,
-        penalty: str | None = "deprecated",
         *,
-        C: float = 1.0,
-        l1_ratio: float | None = 0.0,
-        dual: bool = False,
+        alpha: float = 1.0,
+        C: float | str = "deprecated",
+        l1_ratio: float = 0.0,
+        dual: bool | str = "deprecated",
         tol: float | None = None,
         fit_intercept: bool = True,
-        intercept_scaling: float = 1,
+        intercept_scaling: float | str = "deprecated",
         class_weight: Any = None,
         random_state: Any = None,
-        solver: str = "lbfgs",
+        solver: str = "auto",
         max_iter: int | None = None,
         verbose: int = 0,
         warm_start: bool = False,
-        n_jobs: int | None = None,
     ) -> None:
-        self.penalty, self.C, self.l1_ratio = penalty, C, l1_ratio
+        self.alpha, self.C, self.l1_ratio = alpha, C, l1_ratio
         self.fit_intercept, self.class_weight = fit_intercept, class_weight
-        self.tol, self.max_iter, self.verbose, self.warm_start, self.n_jobs = tol, max_iter, verbose, warm_start, n_jobs
+        self.tol, self.max_iter, self.verbose, self.warm_start = tol, max_iter, verbose, warm_start
         self.dual, self.intercept_scaling = dual, intercept_scaling
         self.random_state, self.solver = random_state, solver
 
-    def _penalty(self) -> tuple[float, float]:
-        """Returns the weight of the penalty beside the summed loss, and its l1_ratio."""
-        ratios = {"deprecated": self.l1_ratio or 0, "elasticnet": self.l1_ratio, "l1": 1, "l2": 0, None: 0}
-        ratio = ratios.get(self.penalty)
-        if ratio is None:
-            raise ValueError(f"penalty is {self.penalty!r}; choose 'l1', 'l2', None, or 'elasticnet' with an l1_ratio")
+    def _strength(self) -> float:
+        """Returns the weight of the penalty beside the summed loss."""
+        if self.C == "deprecated":
+            return checked_alpha(self.alpha)
+        if self.alpha != 1:
+            raise ValueError("give alpha or C, not both")
         if not isinstance(self.C, Real) or not self.C > 0:
             raise ValueError(f"C is {self.C!r}; it must be positive")
-        return 0 if self.penalty is None else 1 / self.C, ratio
+        return 1 / float(self.C)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        strength, ratio = self._penalty()
+        strength = self._strength()
         X, y = validate_data(self, X, y, **DESIGN)
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
@@ -73,9 +68,9 @@ class LogisticRegression(ClassifierMixin, LinearModel):
 
         shape = (1 if count == 2 else count, X.shape[1])
         warm = self.warm_start and np.shape(getattr(self, "coef_", ())) == shape
-        start = np.append(self.coef_, self.intercept_) if warm else None
+        start = np.append(numbers(self.coef_, "coef_"), self.intercept_) if warm else None
         arrays = {"X": X, "y": codes, "weights": weights, "x0": start}
-        options = {"l1_ratio": ratio, "no_intercept": not self.fit_intercept}
+        options = {"l1_ratio": self.l1_ratio, "no_intercept": not self.fit_intercept}
         alpha = strength / (len(y) if weights is None else weights.sum())
         if count == 2:
             binomial = {**options, "family": "binomial", "no_standardize": True}
@@ -85,6 +80,20 @@ class LogisticRegression(ClassifierMixin, LinearModel):
         self.coef_ = found["coefficients"].reshape(shape).astype(X.dtype)
         self.intercept_ = found["intercepts"].astype(X.dtype)
         self.n_iter_ = np.array([found["iterations"]], np.int32)
+        self.solver_ = "spida"
+        return self
+
+    def sparsify(self) -> Self:
+        """Stores coef_ as a sparse matrix."""
+        check_is_fitted(self)
+        self.coef_ = as_sparse(self.coef_)
+        return self
+
+    def densify(self) -> Self:
+        """Stores coef_ as an array again."""
+        check_is_fitted(self)
+        if sparse.issparse(self.coef_):
+            self.coef_ = self.coef_.toarray()
         return self
 
     def decision_function(self, X: Any) -> NDArray[Any]:
