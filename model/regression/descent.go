@@ -5,7 +5,6 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/vector"
 	"github.com/spida-solver/spida/internal/iterate"
-	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // A descent minimises a quadratic plus the penalty. A sweep of coordinate descent finds which
@@ -50,7 +49,8 @@ func (d *descent) minimiseEntry(b block) {
 	d.setEntry(i, next)
 }
 
-// shrinkGroup is a proximal gradient step. The trace of the group's Hessian bounds its curvature.
+// shrinkGroup is a proximal gradient step. The group's size times its Hessian's diagonal bounds its
+// curvature, whatever the columns' units.
 func (d *descent) shrinkGroup(b block) {
 	if b.factor == 0 {
 		for i := b.lo; i < b.hi; i++ {
@@ -58,19 +58,45 @@ func (d *descent) shrinkGroup(b block) {
 		}
 		return
 	}
-	curvature, target := simd.Sum(d.model.diagonal[b.lo:b.hi]), vector.Resize(&d.trial, b.hi-b.lo)
+	target, l1 := vector.Resize(&d.trial, b.hi-b.lo), d.l1*b.weight
+	bound := func(k int) float64 { return float64(len(target)) * d.model.diagonal[b.lo+k] }
 	for k := range target {
-		if target[k] = curvature*d.beta[b.lo+k] - d.model.slope(b.lo+k); d.positive {
-			target[k] = max(target[k], 0)
+		if target[k] = bound(k)*d.beta[b.lo+k] - d.model.slope(b.lo+k); bound(k) == 0 || (d.positive && target[k] < 0) {
+			target[k] = 0
 		}
 	}
-	var share float64
-	if size := length(target); size > d.l1*b.weight && curvature > 0 {
-		share = (1 - d.l1*b.weight/size) / (curvature + d.l2*b.factor)
-	}
+	curvature := func(k int) float64 { return bound(k) + d.l2*b.factor }
+	size := shrunkLength(target, curvature, l1)
 	for k, v := range target {
-		d.setEntry(b.lo+k, share*v)
+		if v != 0 {
+			v *= size / (curvature(k)*size + l1)
+		}
+		d.setEntry(b.lo+k, v)
 	}
+}
+
+// shrunkLength returns the length s of the β that minimises Σ (cₖβₖ²/2 − tₖβₖ) + l1·‖β‖, which is
+// βₖ = tₖ·s/(cₖs + l1). Newton's method climbs to it from below, as in Qin, Scheinberg and Goldfarb,
+// "Efficient block-coordinate descent algorithms for the group lasso" (2013). Without l1 any s will do.
+func shrunkLength(t []float64, c func(k int) float64, l1 float64) (s float64) {
+	const mostSteps = 100
+	if l1 == 0 {
+		return 1
+	}
+	for range mostSteps {
+		var squares, slope float64
+		for k, v := range t {
+			divisor := c(k)*s + l1
+			square := (v / divisor) * (v / divisor)
+			squares, slope = squares+square, slope+square*c(k)/divisor
+		}
+		step := (math.Sqrt(squares) - 1) * squares / slope
+		if !(step > 1e-14*s) {
+			break
+		}
+		s += step
+	}
+	return s
 }
 
 func (d *descent) setEntry(i int, value float64) {

@@ -25,6 +25,9 @@ type face struct {
 	// arcs are the groups of several. Along its own direction, such a group's length does not bend.
 	arcs []arc
 	unit []float64
+	// caution is the share of the diagonal that the Hessian gains after steps that went too far, as they do
+	// when the face has more columns than the rows can settle (Levenberg and Marquardt's method).
+	caution float64
 
 	// place counts from 1 where each of the set's columns is in the list.
 	place, moved []int32
@@ -162,6 +165,9 @@ func (g *gramForm) gather(dst []float64, i int32, list []int32) {
 func (d *descent) solveFace(accuracy float64, earlierRounds int) {
 	const patience = 3
 	f := &d.face
+	for k, i := range f.list {
+		f.bend[k] += f.caution * d.model.diagonal[i]
+	}
 	if earlierRounds >= patience && d.model.usesGram() && len(f.list) <= mostRefactored && d.solveByFactor() {
 		return
 	}
@@ -196,7 +202,7 @@ func (d *descent) solveByFactor() bool {
 
 // searchFace takes as much of the Newton step as lowers the objective.
 func (d *descent) searchFace() {
-	const tries = 10
+	const tries, leastCaution = 10, 1e-10
 	f := &d.face
 	d.before, d.slopesBefore = append(d.before[:0], d.beta...), append(d.slopesBefore[:0], d.gradient...)
 	penalty := d.value(d.blocks, d.beta)
@@ -212,8 +218,12 @@ func (d *descent) searchFace() {
 			change += (d.gradient[i] + d.slopesBefore[i]) / 2 * (d.beta[i] - d.before[i])
 		}
 		if change <= 64*epsilon*penalty {
+			if try == 0 {
+				f.caution /= 4
+			}
 			return
 		}
+		f.caution = min(max(4*f.caution, leastCaution), 1)
 	}
 	d.moveTo(d.before)
 }

@@ -259,3 +259,27 @@ func TestNearlyRidgeStartsWithNoCoefficient(t *testing.T) {
 		t.Errorf("the path starts with the columns %v and %v, and ends at %g", fits[0].Support, fits[1].Support, fits[99].Alpha)
 	}
 }
+
+func TestASparseFaceWiderThanItsRows(t *testing.T) {
+	for seed := range 6 {
+		p := draw(seeded(uint64(seed)), regression.Poisson, 10, 600, 0.5)
+		p.storage = sparseRows
+		if fit, err := regression.Solve(t.Context(), p.problem(), 1e-2, spida.Settings{MaxIter: 100}); err != nil || fit.Status != spida.Optimal {
+			t.Errorf("seed %d: %+v, %v", seed, fit, err)
+		}
+	}
+}
+
+func TestAPathWhoseFirstStepIsSteep(t *testing.T) {
+	p := draw(seeded(11), regression.Poisson, 50, 3, 1)
+	floats.AddConst(1e5, p.Y)
+	floats.AddConst(100, p.columns[0])
+	p.NoIntercept = true
+	path, err := regression.SolvePath(t.Context(), p.problem(), regression.Grid{Count: 30}, spida.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if path.Status != spida.Optimal {
+		t.Errorf("%+v", path.Summary)
+	}
+}

@@ -42,7 +42,9 @@ type point struct {
 	target    float64
 	beta      []float64
 	intercept float64
-	// These are the loss, the sum of its curvatures, and the loss on held-out rows, as last certified.
+	// origin is the point that beta was extrapolated from, until the solver has begun on it.
+	origin *point
+	// These are the loss, the sum of its curvatures, and the loss on held-out rows, as last certified or kept.
 	loss, curvature, heldLoss float64
 	// rough says that it was solved loosely, since columns were still missing.
 	rough bool
@@ -112,11 +114,19 @@ func (s *solver) begin(p *point, goal float64) {
 		s.moveTo(p.beta)
 		s.acceptModel()
 	} else {
-		s.beta, s.intercept = append(s.beta[:0], p.beta...), p.intercept
-		s.evaluate()
+		s.load(p)
+		// A guess that overshoots may leave the loss with no curvature, and Newton's method with no way back.
+		if o := p.origin; o != nil && !(s.objective() <= o.loss+s.value(s.blocks, o.beta)) {
+			s.load(o)
+		}
 		s.differentiate()
 	}
-	s.err = s.estimate(s.slopes, s.level)
+	p.origin, s.err = nil, s.estimate(s.slopes, s.level)
+}
+
+func (s *solver) load(p *point) {
+	s.beta, s.intercept = append(s.beta[:0], p.beta...), p.intercept
+	s.evaluate()
 }
 
 // Step is one round of descent for a Gaussian loss, and else one Newton step.
@@ -213,7 +223,7 @@ func isNonzero(v float64) bool { return v != 0 }
 
 // Keep stores the point.
 func (s *solver) Keep() {
-	s.point.beta, s.point.intercept = append(s.point.beta[:0], s.beta...), s.intercept
+	s.point.beta, s.point.intercept, s.point.loss = append(s.point.beta[:0], s.beta...), s.intercept, s.at.loss
 }
 
 // State is empty, since regression keeps no checkpoints.

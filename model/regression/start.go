@@ -27,7 +27,7 @@ func (t *tracer) start(p *point) {
 		}
 		if ahead <= farthest {
 			simd.Axpby(p.beta, 1+ahead, from.beta, -ahead, earlier.beta)
-			p.intercept += ahead * (from.intercept - earlier.intercept)
+			p.intercept, p.origin = p.intercept+ahead*(from.intercept-earlier.intercept), from
 			s.setAlpha(p.Alpha)
 			s.stopAtZero(p.beta, from.beta)
 		}
@@ -42,8 +42,8 @@ func (t *tracer) start(p *point) {
 func (t *tracer) warmStart(p *point) {
 	s, given := t.solver, t.settings.X0
 	s.setAlpha(p.Alpha)
-	s.beta, s.intercept, s.stale = append(s.beta[:0], p.beta...), p.intercept, true
-	s.evaluate()
+	s.load(p)
+	s.stale = true
 	cold, level := s.objective(), -s.design.level
 	for i, j := range s.set.Entries {
 		if i >= s.free.triangle.Rows && s.sizes[j] > 0 && (given[j] > 0 || !s.positive) {
