@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
@@ -60,14 +61,18 @@ def load(path: Path) -> Any:
     return sparse.load_npz(path).tocsc() if path.suffix == ".npz" else np.asfortranarray(np.load(path))
 
 
-def sklearn_path(x_path: Path, y: Array, alphas: Array) -> tuple[Array, Array]:
+def sklearn_path(x_path: Path, y: Array, alphas: Array, hopeless: float) -> tuple[Array, Array]:
+    """A run of more than hopeless seconds is not repeated, since adelie is the faster peer then."""
     from sklearn.linear_model import lasso_path
 
     x = load(x_path)
     lasso_path(x, y, alphas=alphas[:2])
     for _ in range(RUNS):
+        started = time.perf_counter()
         with timed():
             coefficients = lasso_path(x, y, alphas=alphas)[1]
+        if time.perf_counter() - started > hopeless:
+            break
     return coefficients.T, np.zeros(len(alphas))
 
 
@@ -116,7 +121,7 @@ def race(bench: Bench, name: str, x: Any, y: Array, logistic: bool) -> Race:
     alphas = path["alphas"]
     peers = {"adelie": bench.peer(adelie_path, x_path, y, alphas, logistic, python=ADELIE_PYTHON)}
     if not logistic:
-        peers["lasso_path"] = bench.peer(sklearn_path, x_path, y, alphas)
+        peers["lasso_path"] = bench.peer(sklearn_path, x_path, y, alphas, 3 * peers["adelie"].seconds)
     peer = min(peers, key=lambda peer: peers[peer].seconds)
     fits = (path["coefficients"], path["intercepts"]), peers[peer].value
     gaps = [worst_gap(x, y, alphas, fit, logistic) for fit in fits]
