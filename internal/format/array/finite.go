@@ -8,6 +8,7 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/machine/parallel"
+	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
 // checkFinite reports the first entry that is infinite or NaN, where that is not allowed.
@@ -34,7 +35,7 @@ func firstBad(values []float64, allowNaN, allowInf bool) int {
 	parallel.For(len(found), func(shard int) {
 		lo, hi := parallel.Span(len(values), len(found), shard, 1)
 		found[shard] = len(values)
-		if allFinite(values[lo:hi]) {
+		if plainlyFinite(values[lo:hi]) {
 			return
 		}
 		if k := slices.IndexFunc(values[lo:hi], func(v float64) bool { return (math.IsInf(v, 0) && !allowInf) || (math.IsNaN(v) && !allowNaN) }); k >= 0 {
@@ -47,15 +48,8 @@ func firstBad(values []float64, allowNaN, allowInf bool) int {
 	return -1
 }
 
-// allFinite has no branch: an exponent field of all ones carries into the sign bit.
-func allFinite(values []float64) bool {
-	const exponent, unit = 0x7ff << 52, 1 << 52
-	var carries uint64
-	for _, v := range values {
-		carries |= math.Float64bits(v)&exponent + unit
-	}
-	return carries>>63 == 0
-}
+// plainlyFinite reports whether the values' sum is finite, which it can be only if they all are.
+func plainlyFinite(values []float64) bool { return math.Abs(simd.Sum(values)) <= math.MaxFloat64 }
 
 func entryError(a *Array, i, j int, value float64) error {
 	place := fmt.Sprintf("the entry in row %d, column %d", i+1, j+1)

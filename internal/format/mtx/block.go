@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/format/nd"
 	"github.com/spida-solver/spida/internal/format/number"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
@@ -13,11 +14,6 @@ const (
 	blockParts = 16
 	fewEntries = 1 << 12
 )
-
-type entry struct {
-	i, j  int32
-	value float64
-}
 
 // readBlock reads the next megabyte of lines on all threads, if each is a plain real entry. Otherwise it
 // reads none, and returns how many lines to take one at a time, which also finds the words for any error.
@@ -39,30 +35,63 @@ func (p *parser) readBlock() (unusual int, err error) {
 		return max(fewEntries, bytes.Count(block, []byte("\n"))), nil
 	}
 	before := p.done
-	for _, entries := range p.parts {
-		for k := 0; k < len(entries) && err == nil; k++ {
-			err = p.place(int(entries[k].i), int(entries[k].j), entries[k].value, 0)
-		}
-	}
+	err = p.placeParts()
 	p.lines.Skip(len(block), p.done-before)
 	return 0, err
 }
 
+// placeParts stores the entries that readBlock has parsed.
+func (p *parser) placeParts() (err error) {
+	if p.isArray && p.symmetry == "general" {
+		p.placeColumns()
+		return nil
+	}
+	for _, entries := range p.parts {
+		if p.symmetry == "general" {
+			err, p.done = p.triplets.AddAll(entries), p.done+len(entries)
+			continue
+		}
+		for k := 0; k < len(entries) && err == nil; k++ {
+			err = p.place(int(entries[k].Row), int(entries[k].Col), entries[k].Value, 0)
+		}
+	}
+	return err
+}
+
+// placeColumns stores the parts of a general matrix in the array layout, on all threads.
+func (p *parser) placeColumns() {
+	var firsts [blockParts]int
+	for part, entries := range p.parts {
+		firsts[part], p.done = p.done, p.done+len(entries)
+	}
+	p.i, p.j = p.done%p.rows, p.done/p.rows
+	a, w := p.array, p.window
+	parallel.For(blockParts, func(part int) {
+		i, j := firsts[part]%p.rows, firsts[part]/p.rows
+		for _, e := range p.parts[part] {
+			a.Set(w, i, j, e.Value, 0)
+			if i++; i == p.rows {
+				i, j = 0, j+1
+			}
+		}
+	})
+}
+
 // parsePlain appends the entries of text, which ends in LF.
-func (p *parser) parsePlain(entries []entry, text []byte) (_ []entry, ok bool) {
+func (p *parser) parsePlain(entries []nd.Triplet, text []byte) (_ []nd.Triplet, ok bool) {
 	hasValue := p.field != "pattern"
 	for len(text) > 0 {
-		e := entry{value: 1}
+		e := nd.Triplet{Value: 1}
 		if !p.isArray {
-			e.i, text = plainIndex(text, p.rows)
-			if e.j, text = plainIndex(text, p.cols); e.i < 0 || e.j < 0 {
+			e.Row, text = plainIndex(text, p.rows)
+			if e.Col, text = plainIndex(text, p.cols); e.Row < 0 || e.Col < 0 {
 				return entries, false
 			}
 		}
 		if hasValue {
 			var n int
 			text = skipSpaces(text)
-			if e.value, n = number.Prefix(text, '.'); n == 0 {
+			if e.Value, n = number.Prefix(text, '.'); n == 0 {
 				return entries, false
 			}
 			text = text[n:]

@@ -27,10 +27,12 @@ type parser struct {
 	above, below      bool // whether an entry was seen on that side of the diagonal
 	isArray           bool
 
-	add   func(i, j int, re, im float64) error
-	done  int // entries
-	i, j  int // the next place of the array layout
-	parts [blockParts][]entry
+	array    *nd.Array
+	window   nd.Window
+	triplets *nd.Triplets // for the coordinate layout
+	done     int          // entries
+	i, j     int          // the next place of the array layout
+	parts    [blockParts][]nd.Triplet
 }
 
 // Read returns the share of the matrix: sparse for the coordinate layout, and otherwise dense.
@@ -61,24 +63,28 @@ func (p *parser) read(fileSize int64, share nd.Share) (*nd.Array, error) {
 	if int64(p.count) > fileSize/2 {
 		return nil, fmt.Errorf("the header claims %d entries, more than the file can hold", p.count)
 	}
-	if p.isArray {
+	if p.array = a; p.isArray {
 		if err := a.Allocate(); err != nil {
 			return nil, err
 		}
-		w := a.Window()
-		return a, p.readEntries(func(i, j int, re, im float64) error {
-			a.Set(w, i, j, re, im)
-			return nil
-		})
+		p.window = a.Window()
+		return a, p.readEntries()
 	}
-	t, err := nd.NewTriplets(a)
-	if err != nil {
+	if p.triplets, err = nd.NewTriplets(a); err != nil {
 		return nil, err
 	}
-	if err := p.readEntries(t.Add); err != nil {
+	if err := p.readEntries(); err != nil {
 		return nil, err
 	}
-	return t.Build(), nil
+	return p.triplets.Build(), nil
+}
+
+func (p *parser) add(i, j int, re, im float64) error {
+	if !p.isArray {
+		return p.triplets.Add(i, j, re, im)
+	}
+	p.array.Set(p.window, i, j, re, im)
+	return nil
 }
 
 // next returns the next line that is neither blank nor a comment, or nil.
@@ -154,8 +160,8 @@ func (p *parser) firstRow(j int) int {
 	return j
 }
 
-func (p *parser) readEntries(add func(i, j int, re, im float64) error) error {
-	p.add, p.i = add, p.firstRow(0)
+func (p *parser) readEntries() error {
+	p.i = p.firstRow(0)
 	for p.done < p.count {
 		unusual, err := p.readBlock()
 		for ; unusual > 0 && p.done < p.count && err == nil; unusual-- {

@@ -44,9 +44,10 @@ func (s sorter) plan() {
 	}
 }
 
-// alloc is [dense.Alloc] for indices: a first touch gains much from huge pages.
-func alloc[T int32 | uint16](n int) []T {
-	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(dense.Alloc(n*int(unsafe.Sizeof(T(0)))/8+1)))), n)
+// alloc is [dense.Alloc] for other entries: a first touch gains much from huge pages.
+func alloc[T int32 | uint16 | Triplet](n int) []T {
+	var one T
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(dense.Alloc(n*int(unsafe.Sizeof(one))/8+1)))), n)
 }
 
 // readWhole reads all of a real matrix in compressed rows or columns, with no triplets in between.

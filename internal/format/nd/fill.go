@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/machine/parallel"
 )
 
@@ -116,6 +117,11 @@ func (a *Array) place(t *tile, layout Layout) {
 			dst := a.Data[((t.Top+k-w.Top)*w.Cols()+t.Left-w.Left)*to:]
 			copy(dst, t.values[k*t.stride*from:][:t.Cols()*from])
 		}
+		return
+	}
+	if to == 1 && len(a.WholeShape) == 2 {
+		dst := dense.View(w.Rows(), w.Cols(), a.Data).Slice(t.Left-w.Top, t.Right-w.Top, t.Top-w.Left, t.Bottom-w.Left)
+		dense.Transpose(dst, dense.Matrix{Rows: t.Rows(), Cols: t.Cols(), Stride: t.stride, Data: t.values})
 		return
 	}
 	t.columns = t.columns[:0]

@@ -15,21 +15,23 @@ type Triplets struct {
 	array  *Array
 	window Window
 	chunks []chunk
+	spare  []Triplet // room for the next chunks
 	count  int
 	err    error
 }
 
-type triplet struct {
-	row, col int32
-	value    float64
+// A Triplet is a real entry and its place.
+type Triplet struct {
+	Row, Col int32
+	Value    float64
 }
 
 type chunk struct {
-	entries []triplet
+	entries []Triplet
 	imag    []float64
 }
 
-const chunkEntries = 1 << 16
+const chunkEntries, chunksAtOnce = 1 << 16, 32
 
 // NewTriplets starts the entries of a, which comes from [Share.New].
 func NewTriplets(a *Array) (*Triplets, error) {
@@ -51,7 +53,7 @@ func (t *Triplets) Add(i, j int, re, im float64) error {
 		}
 	}
 	c := &t.chunks[len(t.chunks)-1]
-	c.entries = append(c.entries, triplet{int32(i - t.window.Top), int32(j - t.window.Left), re})
+	c.entries = append(c.entries, Triplet{int32(i - t.window.Top), int32(j - t.window.Left), re})
 	if t.array.Complex {
 		c.imag = append(c.imag, im)
 	}
@@ -59,10 +61,32 @@ func (t *Triplets) Add(i, j int, re, im float64) error {
 	return nil
 }
 
+// AddAll is [Triplets.Add] for many entries of a real matrix.
+func (t *Triplets) AddAll(entries []Triplet) error {
+	for w := t.window; len(entries) > 0 && t.err == nil; {
+		if t.count%chunkEntries == 0 { // Add starts a chunk.
+			t.err, entries = t.Add(int(entries[0].Row), int(entries[0].Col), entries[0].Value, 0), entries[1:]
+			continue
+		}
+		c := &t.chunks[len(t.chunks)-1]
+		kept, fit := c.entries, min(len(entries), chunkEntries-len(c.entries))
+		for _, e := range entries[:fit] {
+			if w.Has(int(e.Row), int(e.Col)) && e.Value != 0 {
+				kept = append(kept, Triplet{e.Row - int32(w.Top), e.Col - int32(w.Left), e.Value})
+			}
+		}
+		t.count, c.entries, entries = t.count+len(kept)-len(c.entries), kept, entries[fit:]
+	}
+	return t.err
+}
+
 func (t *Triplets) grow() error {
 	var c chunk
 	if t.count > 0 {
-		c.entries = make([]triplet, 0, chunkEntries)
+		if len(t.spare) == 0 { // Several at once, so that a large matrix gets huge pages.
+			t.spare = alloc[Triplet](min(len(t.chunks), chunksAtOnce) * chunkEntries)
+		}
+		c.entries, t.spare = t.spare[:0:chunkEntries], t.spare[chunkEntries:]
 		if t.array.Complex {
 			c.imag = make([]float64, 0, chunkEntries)
 		}
@@ -80,7 +104,7 @@ func (t *Triplets) Build() *Array {
 		counts := s.next[part]
 		for _, c := range chunksOf(part) {
 			for _, e := range c.entries {
-				counts[e.row]++
+				counts[e.Row]++
 			}
 		}
 	})
@@ -91,15 +115,15 @@ func (t *Triplets) Build() *Array {
 		next, index, values := s.next[part], s.Index, s.Values
 		for _, c := range chunksOf(part) {
 			for k, e := range c.entries {
-				at := next[e.row]
-				next[e.row]++
-				if index[at], values[at] = e.col, e.value; c.imag != nil {
+				at := next[e.Row]
+				next[e.Row]++
+				if index[at], values[at] = e.Col, e.Value; c.imag != nil {
 					a.SparseImag[at] = c.imag[k]
 				}
 			}
 		}
 	})
-	if t.chunks = nil; t.count > 16*chunkEntries {
+	if t.chunks, t.spare = nil, nil; t.count > 16*chunkEntries {
 		debug.FreeOSMemory() // or the solver's arrays would come on top of the chunks
 	}
 	a.Sparse = s.CSR

@@ -10,7 +10,6 @@ import (
 	"math/big"
 	"math/bits"
 	"strconv"
-	"sync"
 )
 
 // Prefix returns the decimal number at the start of b and its length, which is zero if there is
@@ -113,7 +112,7 @@ func scale(m uint64, e int) (float64, bool) {
 	if e < -maxPower || e > maxPower {
 		return 0, false
 	}
-	p, zeros := powers()[e+maxPower], bits.LeadingZeros64(m)
+	p, zeros := powers[e+maxPower], bits.LeadingZeros64(m)
 	product, _ := bits.Mul64(m<<zeros, p.mantissa)
 	spare := 10 + int(product>>63) // bits below the 53 that are kept
 	half := uint64(1) << (spare - 1)
@@ -131,8 +130,7 @@ type power struct {
 	exponent int
 }
 
-var powers = sync.OnceValue(func() *[2*maxPower + 1]power {
-	var table [2*maxPower + 1]power
+var powers = func() (table [2*maxPower + 1]power) {
 	const shift = 512 // keeps over 64 bits of the smallest power
 	for e := -maxPower; e <= maxPower; e++ {
 		n := new(big.Int).Lsh(big.NewInt(1), shift)
@@ -144,8 +142,8 @@ var powers = sync.OnceValue(func() *[2*maxPower + 1]power {
 		cut := n.BitLen() - 64
 		table[e+maxPower] = power{n.Rsh(n, uint(cut)).Uint64(), cut - shift}
 	}
-	return &table
-})
+	return table
+}()
 
 func slow(b []byte, mark byte) float64 {
 	text := append(make([]byte, 0, 32), b...)
