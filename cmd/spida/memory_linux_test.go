@@ -24,13 +24,14 @@ func TestEveryCommandRefusesWhatMemoryCannotHold(t *testing.T) {
 		}
 		return path
 	}
-	bytes := func(name string, rows, cols int) string {
-		header := fmt.Sprintf("%-117s\n", fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%d, %d), }", rows, cols))
-		return file(name, "\x93NUMPY\x01\x00\x76\x00"+header, rows*cols)
+	header := func(rows, cols int) string {
+		return fmt.Sprintf("\x93NUMPY\x01\x00\x76\x00%-117s\n", fmt.Sprintf("{'descr': '|u1', 'fortran_order': False, 'shape': (%d, %d), }", rows, cols))
 	}
+	bytes := func(name string, rows, cols int) string { return file(name, header(rows, cols), rows*cols) }
 	wide, b := faults+"wide30.mtx", file("b.csv", "1.5\n2\n", 0)
 	tall, long := file("tall.mtx", "%%MatrixMarket matrix coordinate real general\n12000000 2 1\n1 1 1\n", 0), bytes("long.npy", 12_000_000, 1)
 	picture := bytes("picture.npy", 4000, 4000)
+	large := file("large.npy", header(6000, 6000)+"\x01", 6000*6000-1)
 	model := file("model.cbf", "VER\n3\nOBJSENSE\nMIN\nVAR\n40000000 1\nL+ 40000000\n", 0)
 	estimate := regexp.MustCompile(`needs? (about )?[\d.]+ [MG]B of memory`)
 	for _, args := range [][]string{
@@ -43,6 +44,7 @@ func TestEveryCommandRefusesWhatMemoryCannotHold(t *testing.T) {
 		{"denoise", picture, "--lambda", "1", "--method", "pdhg"},
 		{"deblur", picture, "--lambda", "1", "--psf", "disk:2", "--method", "pdhg"},
 		{"inpaint", picture, "--mask", picture, "--lambda", "1", "--method", "pdhg"},
+		{"deblur", large, "--psf", large, "--boundary", "periodic"},
 		{"conic", model},
 		{"lp", model},
 	} {

@@ -14,6 +14,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/input"
 	"github.com/spida-solver/spida/internal/job"
 	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/mpi"
 	"github.com/spida-solver/spida/internal/machine/safefile"
 	"github.com/spida-solver/spida/internal/report"
@@ -88,7 +89,8 @@ func (spec solving) checkOperands(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-func (s *session) solve(spec solving, args []string) error {
+func (s *session) solve(spec solving, args []string) (err error) {
+	defer limits.Rescue(&err)
 	threads := s.flags.threads
 	if threads == 0 && s.group != nil {
 		threads = 1 // Ranks usually fill the cores already.

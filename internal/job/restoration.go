@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/model/tv"
 )
 
@@ -37,6 +38,9 @@ var flagNames = strings.NewReplacer("the impulse noise model", "--noise-model im
 func restore(ctx context.Context, solve Restorer, problem tv.Problem, keepBox bool, settings spida.Settings) (*tv.Result, *Outcome, error) {
 	notes, err := fitRange(&problem, keepBox)
 	if err != nil {
+		return nil, nil, err
+	}
+	if err := limits.Check("the blur kernel", 2*8, len(problem.PSF.Weights)); err != nil { // Cleaning copies it twice.
 		return nil, nil, err
 	}
 	notes = append(notes, cleanKernel(&problem)...)

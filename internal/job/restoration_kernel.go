@@ -110,6 +110,10 @@ func (k kernel) trimmed(faint float64) kernel {
 			reach[axis] = n
 		}
 	}
+	if small.shape == k.shape {
+		return k
+	}
+	small.weights = make([]float64, 0, small.shape[0]*small.shape[1]*small.shape[2])
 	for at, w := range k.weights {
 		if o := k.offset(at); max(o[0], -o[0]) <= reach[0] && max(o[1], -o[1]) <= reach[1] && max(o[2], -o[2]) <= reach[2] {
 			small.weights = append(small.weights, w)

@@ -33,11 +33,11 @@ func (g *gramSum) of(fill func(dst []float64, tile int)) dense.Matrix {
 	if g.tiles == 0 {
 		gram.Zero()
 	}
-	tiles := max(batchSize/g.stride, g.cols) / g.tileRows // Fewer rows would be slower than reading AᵀA.
+	tiles := max(batchSize/g.stride, g.cols) / g.tileRows                        // Fewer rows would be slower than reading AᵀA.
+	g.batch = grow(g.batch, max(min(tiles*g.tileRows, g.rows), g.cols)*g.stride) // With room for [gramSum.spare].
 	var keep float64
 	for g.first = 0; g.first < g.tiles; g.first += tiles {
 		rows := min(tiles*g.tileRows, g.rows-g.first*g.tileRows)
-		g.batch = grow(g.batch, rows*g.stride)
 		parallel.For(min(tiles, g.tiles-g.first), g.fillTile)
 		dense.Syrk(dense.T, 1, g.view(g.batch).Slice(0, rows, 0, g.cols), keep, gram)
 		keep = 1
@@ -48,6 +48,5 @@ func (g *gramSum) of(fill func(dst []float64, tile int)) dense.Matrix {
 
 // spare lends a matrix of the shape of AᵀA, until the next sum.
 func (g *gramSum) spare() dense.Matrix {
-	g.batch = grow(g.batch, g.cols*g.stride)
 	return g.view(g.batch).Slice(0, g.cols, 0, g.cols)
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/spida-solver/spida"
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 const (
@@ -59,7 +60,8 @@ type Result struct {
 // two-block form of He, Wang and Yu on [spida.Solve], far more slowly. They work on one process, and
 // only they take Steps, Average, Observe, StopOnSmallStep and a start. Their x is X and then Z, and
 // their y is the multiplier of X + Z = H.
-func Solve(ctx context.Context, problem Problem, settings spida.Settings) (*Result, error) {
+func Solve(ctx context.Context, problem Problem, settings spida.Settings) (_ *Result, err error) {
+	defer limits.Rescue(&err)
 	started := time.Now()
 	if err := errors.Join(settings.Check(), checkMethod(settings)); err != nil {
 		return nil, err

@@ -64,12 +64,15 @@ func newModel(task task, p Problem) (*model, error) {
 	if err := p.check(task); err != nil {
 		return nil, err
 	}
-	if p.LinearLight {
-		p.Image = p.Image.mapped(toLinear)
-	}
 	m := &model{task: task, problem: p, lambda: p.Lambda, noise: math.NaN(), gain: math.NaN()}
 	if err := m.findScene(); err != nil {
 		return nil, err
+	}
+	if err := m.checkRoom("", false); err != nil {
+		return nil, err
+	}
+	if p.LinearLight {
+		m.problem.Image = p.Image.mapped(toLinear)
 	}
 	if err := m.findRanges(); err != nil {
 		return nil, err

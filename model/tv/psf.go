@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
 
@@ -110,6 +111,9 @@ func (p PSF) normalised() (PSF, error) {
 		return PSF{}, errors.New("the blur kernel has a weight that is not finite")
 	case math.Abs(sum) <= 1e-7*size:
 		return PSF{}, errors.New("the blur kernel sums to zero, so it cannot be normalised")
+	}
+	if err := limits.Check("the blur kernel", 8, len(p.Weights)); err != nil {
+		return PSF{}, err
 	}
 	weights := make([]float64, len(p.Weights))
 	for i, w := range p.Weights {

@@ -107,7 +107,8 @@ func Inpaint(ctx context.Context, problem Problem, settings spida.Settings) (*Re
 	return restore(ctx, inpainting, problem, settings)
 }
 
-func restore(ctx context.Context, task task, problem Problem, settings spida.Settings) (*Result, error) {
+func restore(ctx context.Context, task task, problem Problem, settings spida.Settings) (_ *Result, err error) {
+	defer limits.Rescue(&err)
 	started := time.Now()
 	if err := settings.Check(); err != nil {
 		return nil, err
@@ -151,6 +152,11 @@ func restore(ctx context.Context, task task, problem Problem, settings spida.Set
 
 // checkMemory refuses a problem that the method, its certificate and its result would not fit for.
 func (m *model) checkMemory(settings spida.Settings) error {
+	return m.checkRoom(settings.Method, !m.suitsSingle() || settings.Tol > 0 && settings.Tol < singleGap)
+}
+
+// checkRoom needs only the scene's size, so it can come before the survey of the data, which takes memory too.
+func (m *model) checkRoom(method spida.Method, double bool) error {
 	bytes := map[task]int{deblurring: 76, denoising: 36, inpainting: 56}[m.task] // for each value of the scene
 	rows := m.fftRows
 	if !m.problem.isPlain() {
@@ -158,9 +164,9 @@ func (m *model) checkMemory(settings spida.Settings) error {
 		bytes, rows = l.bytesPerValue(m), l.fftRows
 	}
 	switch {
-	case settings.Method != "":
+	case method != "":
 		bytes = 300
-	case !m.suitsSingle() || settings.Tol > 0 && settings.Tol < singleGap:
+	case double:
 		bytes = bytes * 5 / 2
 	}
 	what := fmt.Sprintf("%s an image of %d rows and %d columns", m.task, m.problem.Image.Rows, m.problem.Image.Cols)

@@ -3,6 +3,8 @@ package dense
 import (
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 const (
@@ -16,6 +18,7 @@ func Alloc(n int) []float64 {
 	if n < hugeFloats {
 		return aligned(make([]float64, n+lineFloats-1), lineFloats)[:n:n]
 	}
+	limits.RequireMappable(8 * n)
 	// Slices that all began on a huge page would compete for the same sets of the cache.
 	start := int(longSlices.Add(1)*5%16) * 1024
 	// A last huge page that would be mostly unused is not worth its memory.

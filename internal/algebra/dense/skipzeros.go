@@ -1,6 +1,8 @@
 package dense
 
-// maxCopied bounds the elements of a ZeroSkipper's copies, at 1 GB.
+import "github.com/spida-solver/spida/internal/machine/limits"
+
+// maxCopied bounds the elements of a ZeroSkipper's copies, at 1 GB. They also take at most half of the memory that is left.
 const maxCopied = 1 << 27
 
 // A ZeroSkipper multiplies by a matrix, and reads only the rows or columns that a sparse vector needs.
@@ -19,7 +21,8 @@ type ZeroSkipper struct {
 
 // NewZeroSkipper returns the products of a. Memory for copies is touched only as they are made.
 func NewZeroSkipper(a Matrix) *ZeroSkipper {
-	most, longest := min(a.Cols/2, maxCopied/max(a.Rows, 1)), max(a.Rows, a.Cols)
+	copied := int(min(maxCopied, limits.Available()/8/2))
+	most, longest := min(a.Cols/2, copied/max(a.Rows, 1)), max(a.Rows, a.Cols)
 	s := &ZeroSkipper{
 		a: a, copies: make([][]float64, a.Cols), free: make([][]float64, most), most: most,
 		vectors: make([][]float64, 0, longest), weights: make([]float64, 0, longest), list: make([]int32, 0, most),

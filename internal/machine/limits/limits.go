@@ -83,6 +83,20 @@ func Require(what string, need float64) {
 	}
 }
 
+// RequireMappable is the last guard of a large allocation, for what an estimate has missed. It unwinds as
+// [Require] does, but only where a resource limit would make the allocation end the process.
+func RequireMappable(bytes int) {
+	fits := func() bool { _, idle := heap(); return int64(bytes) <= max(mappable(), idle) }
+	if fits() {
+		return
+	}
+	if debug.FreeOSMemory(); !fits() {
+		used, _ := heap()
+		panic(shortage{fmt.Errorf("this run needs %s of memory on top of the %s that it holds, and only %s is available",
+			Bytes(float64(bytes)), Bytes(float64(used)), Bytes(float64(max(mappable(), 0))))})
+	}
+}
+
 // Rescue makes the error of a failed [Require] that of the function which defers it.
 func Rescue(err *error) {
 	switch cause := recover().(type) {

@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"errors"
 	"testing"
 	"testing/fstest"
 
@@ -16,8 +17,14 @@ func TestAddressSpaceLimit(t *testing.T) {
 		t.Skip("the limit cannot be set")
 	}
 	small, large := Check("a matrix", 100<<20), Check("a matrix", 3<<30-100<<20)
-	if err := unix.Setrlimit(unix.RLIMIT_AS, &old); err != nil || small != nil || large == nil {
-		t.Errorf("100 MiB: %v; nearly the limit: %v; restoring: %v", small, large, err)
+	guarded := func(bytes int) (err error) {
+		defer Rescue(&err)
+		RequireMappable(bytes)
+		return nil
+	}
+	small, last := errors.Join(small, guarded(100<<20)), guarded(3<<30-100<<20)
+	if err := unix.Setrlimit(unix.RLIMIT_AS, &old); err != nil || small != nil || large == nil || last == nil {
+		t.Errorf("100 MiB: %v; nearly the limit: %v, %v; restoring: %v", small, large, last, err)
 	}
 }
 
