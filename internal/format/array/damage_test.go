@@ -206,7 +206,8 @@ func fuzz(f *testing.F, prefix string) {
 	}
 	// More seeds, such as those of testdata/peer.py, may be named when fuzzing.
 	files, _ := filepath.Glob(os.Getenv("SPIDA_FUZZ_SEEDS"))
-	for _, file := range files {
+	frames, _ := filepath.Glob("testdata/frames/*")
+	for _, file := range append(files, frames...) {
 		data, _ := os.ReadFile(file)
 		seeds = append(seeds, string(data))
 	}
@@ -237,7 +238,8 @@ func (secondOfThree) Rank() int { return 1 }
 func (secondOfThree) Size() int { return 3 }
 
 func FuzzNPY(f *testing.F)          { fuzz(f, "\x93") }
-func FuzzNPZ(f *testing.F)          { fuzz(f, "PK") }
+func FuzzZip(f *testing.F)          { fuzz(f, "PK") } // .npz and .xlsx
+func FuzzParquet(f *testing.F)      { fuzz(f, "PAR1") }
 func FuzzMAT(f *testing.F)          { fuzz(f, "MATLAB") }
 func FuzzMatrixMarket(f *testing.F) { fuzz(f, "%") }
 func FuzzLIBSVM(f *testing.F)       { fuzz(f, "1") }

@@ -22,6 +22,9 @@ const (
 	support        = certain - likely
 )
 
+// Rising integers between these look like years.
+const firstYear, lastYear = 1800, 2200
+
 // settle reports whether the subject is taken for what it may be, in place of data.
 func (l *layout) settle(s score, subject, what, flag string) (bool, error) {
 	switch {
@@ -108,7 +111,7 @@ func weighNumbering(cells [][]byte, columns []int, below []row) score {
 	switch n := len(cells); {
 	case n == 0:
 	case countsFrom(0, cells) && (n > 2 || (n == 2 && fractions)), // as pandas writes
-		n > 1 && riseWithin(1800, 2200, cells), // years
+		n > 1 && riseWithin(firstYear, lastYear, cells),
 		(n > 2 && riseWithin(0, math.MaxInt, cells) || n == 2 && countsFrom(1, cells)) && fractions && len(below) >= few:
 		return even
 	case len(below) < 2 || slices.ContainsFunc(below, func(r row) bool { return slices.EqualFunc(r.pick(columns), cells, slices.Equal) }):
@@ -122,6 +125,7 @@ func weighNumbering(cells [][]byte, columns []int, below []row) score {
 
 var (
 	indexName = regexp.MustCompile(`(?i)^(id|index|idx|row|rowid|row_id|level_\d|#|no\.|nr\.?)$`)
+	axisName  = regexp.MustCompile(`(?i)^(t|time(stamp)?|date|year|month|week|day|frame|step|wave(length|number))($|[^a-z])`)
 	// lostIndex matches what pandas and R call an index without a name, once they have read it back.
 	lostIndex = regexp.MustCompile(`^(Unnamed: 0(\.\d+)*|\.\.\.1|__index_level_\d+__)$`)
 )
@@ -160,6 +164,11 @@ func (l *layout) weighCounting(data []row, j int) score {
 	case IsIndexName(l.heading(j)), counts(cells) && (len(data) >= many || (len(data) >= few && mostlyFractions(data, j+1))):
 		return even
 	case counts(cells) && len(data) >= few, len(data) >= many && riseWithin(0, math.MaxInt, cells):
+		return possible
+	case l.AllowWords: // In a frame, a year or a time is as likely to be a variable.
+	case len(data) >= few && riseWithin(firstYear, lastYear, cells),
+		len(data) >= few && isMonotone(cells) && axisName.MatchString(l.heading(j)),
+		l.header == nil && (len(data) > few && stepsEvenly(cells) || len(data) >= many && isMonotone(cells)):
 		return possible
 	}
 	return 0

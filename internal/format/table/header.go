@@ -155,8 +155,13 @@ func (l *layout) fitsOverIndex(header *row, data []row) bool {
 	isProse := bytes.Contains(header.text, []byte(", ")) && !bytes.Contains(text, []byte(", "))
 	isLoose := l.delimiter == Spaces || header.width == 1 || isProse
 	header.mayBeTitle = isLoose || !counts(cells)
+	if l.delimiter == Spaces && header.width > 1 && indent(header.text) > indent(text) && !repeats(cells) {
+		return len(cells) > 1 // The indent is an empty corner, as pandas prints it.
+	}
 	if isLoose {
 		return len(cells) > 1 && (counts(cells) || (header.width > 1 && len(cells) > 2 && riseWithin(1, math.MaxInt, cells)))
 	}
 	return !repeats(cells)
 }
+
+func indent(line []byte) int { return len(line) - len(bytes.TrimLeft(line, " \t")) }

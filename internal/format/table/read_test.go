@@ -51,6 +51,10 @@ var (
 func with(o Options) Request { return Request{Options: o} }
 
 var readable = []tableCase{
+	{name: "years as a first column", text: "year,a\n2001,5\n2002,3\n2004,4", want: "3×2 [2001 5 2002 3 2004 4] columns year|a notes 1"},
+	{name: "times as a first column", text: "Time (s),a\n0.1,5\n0.5,3\n0.6,4", want: "3×2 [0.1 5 0.5 3 0.6 4] columns Time (s)|a notes 1"},
+	{name: "even steps as a first column", text: "0,5\n0.33,3\n0.67,4\n1,1", want: "4×2 [0 5 0.33 3 0.67 4 1 1] notes 1"},
+	{name: "a printed frame", text: "     a    b\n5  1.5   -2\n2  3e3 0.25", want: named + " rows 5|2 notes 1"},
 	{name: "clean", text: "1.5,-2\n3000,0.25\n", want: plain},
 	{name: "header", text: "a,b\n1.5,-2\n3e3,.25", want: named},
 	{name: "byte-order mark and CRLF", text: "\ufeffa,b\r\n1.5,-2\r\n3000,0.25\r\n", want: named},

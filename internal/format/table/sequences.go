@@ -93,6 +93,19 @@ func isMonotone(cells [][]byte) bool {
 	return rise || fall
 }
 
+// stepsEvenly reports whether the cells rise or fall by one amount, as far as rounding lets that show.
+func stepsEvenly(cells [][]byte) bool {
+	const slack = 0.02
+	first := valueOf(cells[0])
+	step := (valueOf(cells[len(cells)-1]) - first) / float64(len(cells)-1)
+	for k, cell := range cells {
+		if !(math.Abs(valueOf(cell)-first-float64(k)*step) < slack*math.Abs(step)) {
+			return false
+		}
+	}
+	return true
+}
+
 // standApart reports whether each cell is further from the numbers of its column than they span, twice over.
 func standApart(cells [][]byte, columns []int, below []row) bool {
 	for k, j := range columns {
