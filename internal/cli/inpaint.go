@@ -77,5 +77,20 @@ func (s *session) readMask(path string, image tv.Image, depth int) ([]bool, erro
 			missing[k] = opacity > 0
 		}
 	}
+	s.doubtMask(path, missing)
 	return slices.Repeat(missing, depth/mask.Depth()), nil
+}
+
+// doubtMask warns of a mask that is probably inverted, as tifffile's of booleans are.
+func (s *session) doubtMask(path string, missing []bool) {
+	marked := 0
+	for _, is := range missing {
+		if is {
+			marked++
+		}
+	}
+	if 4*marked > 3*len(missing) && marked < len(missing) {
+		s.notes = append(s.notes, fmt.Sprintf("%s marks %d%% of the pixels as missing; if it is black where they are missing, invert it",
+			path, 100*marked/len(missing)))
+	}
 }

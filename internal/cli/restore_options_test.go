@@ -83,6 +83,9 @@ func TestAnArrayOutsideTheBoxIsNotClipped(t *testing.T) {
 	if wantGain(t, "dropping the box", free, held, signed, 12); !slices.Equal(free.Pixels, asked.Pixels) {
 		t.Error("the result is not that of --no-box")
 	}
+	// Faint data in other units are mostly noise.
+	savePicture(t, "faint.npy", withNoise(disk(), level(3)))
+	restored(t, "denoise faint.npy", "not held between 0 and 1")
 	// Noise about black and white, and a marker, do not count.
 	spilt := withNoise(changed(signed, func(v float64) float64 { return math.Ceil(v) }), level(0.2))
 	spilt.Pixels[5], spilt.Pixels[900] = -9999, -9999

@@ -136,6 +136,8 @@ func TestInpaintTakesEveryFormOfMask(t *testing.T) {
 		}
 		wantPSNR(t, "mended.png", blocks(1), 35) // The scratch leaves 15 dB.
 	}
+	savePicture(t, "inverse.png", changed(mask, func(v float64) float64 { return 1 - v }))
+	restored(t, "inpaint scratched.png --mask inverse.png", "91% of the pixels", "invert it")
 }
 
 func TestRestorationRefusals(t *testing.T) {

@@ -29,7 +29,7 @@ func beyondBox(v float64) float64 { return max(-v, v-1, 0) }
 // leavesBox reports whether more lies outside [0, 1] than noise, a marker such as −9999, or impulses
 // would explain, and returns the range of the pixels.
 func leavesBox(p tv.Problem) (leaves bool, lo, hi float64) {
-	const run, fewest = 16, 3
+	const run, fewest, loudest = 16, 3, 0.75 // No picture in the box has louder noise.
 	pixels, size := p.Image.Pixels, max(p.Image.Rows*p.Image.Cols, 1)
 	if !slices.ContainsFunc(pixels, func(v float64) bool { return v < 0 || v > 1 }) {
 		return false, 0, 1
@@ -63,7 +63,7 @@ func leavesBox(p tv.Problem) (leaves bool, lo, hi float64) {
 			outside++
 		}
 	}
-	return 100*outside > runs || len(peaks) == fewest && p.NoiseModel != tv.ImpulseNoise, lo, hi
+	return 100*outside > runs || noise > loudest && hi-lo > 2 || len(peaks) == fewest && p.NoiseModel != tv.ImpulseNoise, lo, hi
 }
 
 // fitRange drops the box for pixels that plainly are not in it, and raises negative counts to zero.
