@@ -89,10 +89,23 @@ func (m *model) gaussianLambda(noise, fine float64) (lambda float64) {
 	if !m.separate { // Coupled channels share their edges, which makes the same TV weaker.
 		lambda /= math.Pow(float64(m.channels), sharing)
 	}
-	if m.problem.Prior == TGV { // It is never more than TV.
-		lambda *= 0.88
+	if m.problem.Prior == TGV {
+		lambda *= m.tgvShare()
 	}
 	return lambda / contrast
+}
+
+// tgvShare returns TGV's weight over TV's. It can smooth even slopes harder than TV, at no cost, but not
+// texture. Where there are only such slopes, a wide filter finds no more noise than the finest.
+func (m *model) tgvShare() float64 {
+	const forSlopes, wide, textured = 0.88, 8, 1.08
+	texture := 0.0
+	if m.task == denoising {
+		if fine := m.localNoise(1); fine > 0 {
+			texture = unitBox.clip((m.localNoise(wide)/fine - 1) / (textured - 1))
+		}
+	}
+	return forSlopes + (1-forSlopes)*texture
 }
 
 // stiffness returns the TV of a lone pixel, over what it is in a single image.
