@@ -12,6 +12,7 @@ import (
 	"github.com/spida-solver/spida/internal/format/picture"
 	"github.com/spida-solver/spida/internal/format/problem"
 	"github.com/spida-solver/spida/internal/job"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/report"
 )
 
@@ -50,6 +51,7 @@ Data files are found beside it. docs/problem-files.md lists all functions and op
 }
 
 func (s *session) solveFile(path string, outputs []arrayOutput) (*job.Outcome, error) {
+	limits.HeadStart()
 	file, err := problem.Read(path)
 	if err != nil {
 		return nil, err
