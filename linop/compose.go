@@ -52,6 +52,8 @@ func (a *product) ApplyAdjoint(dst, y []float64) {
 	a.inner.ApplyAdjoint(dst, z)
 }
 
+func (a *product) Operands() []trait.Operator { return []trait.Operator{a.outer, a.inner} }
+
 func (a *product) NormBound() float64 { return normBound(a.outer) * normBound(a.inner) }
 
 func (a *product) Check() error {
@@ -99,6 +101,13 @@ func (a *sum) add(dst, x []float64, product func(a Operator, dst, x []float64)) 
 	for _, term := range a.terms[1:] {
 		accumulate(dst, term, x, product, &a.scratch)
 	}
+}
+
+func (a *sum) Operands() (operands []trait.Operator) {
+	for _, term := range a.terms {
+		operands = append(operands, term)
+	}
+	return operands
 }
 
 func (a *sum) NormBound() float64 {

@@ -46,6 +46,8 @@ func (a *scaled) ApplyAdjoint(dst, y []float64) {
 	vector.Scale(dst, a.factor, y)
 }
 
+func (a *scaled) Operands() []trait.Operator { return []trait.Operator{a.of} }
+
 func (a *scaled) NormBound() float64 { return math.Abs(a.factor) * normBound(a.of) }
 func (a *scaled) Check() error       { return Check(a.of) }
 

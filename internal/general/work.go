@@ -7,6 +7,7 @@ import (
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/general/terms"
 	"github.com/spida-solver/spida/internal/machine/limits"
+	"github.com/spida-solver/spida/internal/trait"
 )
 
 // The choice of method counts work, in units of about a nanosecond, and never reads the clock. A
@@ -66,11 +67,13 @@ func stepWork(p *terms.Problem) float64 {
 	for _, t := range p.Terms {
 		for _, part := range t.Parts {
 			work += float64(2*t.Len + part.Len)
-			if matrix, ok := part.Operator.(interface {
-				RawCSR() ([]int, []int32, []float64)
-			}); ok {
-				_, _, values := matrix.RawCSR()
-				work += 2 * float64(len(values))
+			for _, leaf := range trait.Leaves(part.Operator) {
+				if matrix, ok := leaf.(interface {
+					RawCSR() ([]int, []int32, []float64)
+				}); ok {
+					_, _, values := matrix.RawCSR()
+					work += 2 * float64(len(values))
+				}
 			}
 		}
 	}
@@ -80,8 +83,10 @@ func stepWork(p *terms.Problem) float64 {
 func denseEntries(p *terms.Problem) (entries float64) {
 	for _, t := range p.Terms {
 		for _, part := range t.Parts {
-			if a, ok := dense.Of(part.Operator); ok {
-				entries += float64(a.Rows) * float64(a.Cols)
+			for _, leaf := range trait.Leaves(part.Operator) {
+				if a, ok := dense.Of(leaf); ok {
+					entries += float64(a.Rows) * float64(a.Cols)
+				}
 			}
 		}
 	}

@@ -15,6 +15,21 @@ type Operator interface {
 	ApplyAdjoint(dst, y []float64)
 }
 
+// A Compound operator is a product, a sum or a multiple of others.
+type Compound interface{ Operands() []Operator }
+
+// Leaves returns the operators, none of them Compound, that one is made of.
+func Leaves(operator Operator) (leaves []Operator) {
+	compound, ok := operator.(Compound)
+	if !ok {
+		return []Operator{operator}
+	}
+	for _, operand := range compound.Operands() {
+		leaves = append(leaves, Leaves(operand)...)
+	}
+	return leaves
+}
+
 // An Explicit operator can write out its matrix.
 type Explicit interface {
 	// Entries returns the canonical matrix. It may give up if that needs over budget nonzeros.
