@@ -26,6 +26,30 @@ func saddleOf(p property.Program) spida.Problem {
 	}
 }
 
+func hide(p spida.Problem) spida.Problem {
+	p.F, p.G = opaque{p.F}, prox.Conjugate(opaque{prox.Conjugate(p.G)})
+	return p
+}
+
+// In these draws, one entry's large units or baseline dwarf what is still wrong in another.
+func TestOwnFunctionsThatHideTheirScales(t *testing.T) {
+	seeds := map[string][]uint64{"shift": {44, 200}, "units": {147, 230, 519, 615, 621, 720}}
+	for _, change := range property.ProgramChanges() {
+		for _, seed := range seeds[change.Name] {
+			random := rand.New(rand.NewPCG(seed, 0))
+			p, answer := property.LinearProgram(random)
+			change.Apply(random, &p, &answer)
+			r, err := spida.Solve(t.Context(), hide(saddleOf(p)), spida.Settings{MaxIter: 3000})
+			if err == nil {
+				_, err = answer.Check(r.Summary)
+			}
+			if err != nil {
+				t.Errorf("%s/%d: %v", change.Name, seed, err)
+			}
+		}
+	}
+}
+
 func TestProperties(t *testing.T) {
 	for name, c := range map[string]struct {
 		method          spida.Method
@@ -37,7 +61,7 @@ func TestProperties(t *testing.T) {
 			Solve: func(ctx context.Context, p property.Program) (spida.Summary, error) {
 				problem := saddleOf(p)
 				if c.hidden {
-					problem.F, problem.G = opaque{problem.F}, prox.Conjugate(opaque{prox.Conjugate(problem.G)})
+					problem = hide(problem)
 				}
 				r, err := spida.Solve(ctx, problem, spida.Settings{Method: c.method, MaxIter: 3000})
 				if err != nil {

@@ -19,6 +19,8 @@ const (
 	nearZero = 1e-3
 	// balanced is the share of its terms within which repaired multipliers must balance each cost.
 	balanced = 1e-13
+	// resolved is the share of a multiplier that rounding may account for, while its sign and size are still known.
+	resolved = 1e-2
 )
 
 // A reading is a certificate in the making.
@@ -159,15 +161,26 @@ func (m *Method) assess(piece terms.Piece, r *reading) (value float64) {
 		value, r.worth = atNear, r.worth+max(math.Sqrt(worth), math.Abs(simd.Dot(y, z)))
 	}
 	r.excess += value - atNear + simd.Dot(y, z)
-	if piece.Kind == expand.Elementwise || piece.Foreign && atNear != 0 { // A slope too faint to move z past its rounding has been taken for none.
-		negligible := m.tol * simd.AbsSum(y) / float64(len(y))
-		for k, rho := range piece.Cut(m.rho) {
-			if faint := rho * math.Abs(near[k]) * rounding / 4; faint > negligible {
-				r.worth += faint * math.Abs(near[k])
-			}
+	for k := 0; k < piece.Len && (piece.Kind == expand.Elementwise || piece.Foreign); k++ {
+		// A slope too faint to move z past its rounding has been taken on trust. Only that of a set's inside is exact.
+		faint := m.rho[piece.Lo+k] * math.Abs(near[k]) * rounding / 4
+		exactSlope := piece.Kind != expand.Elementwise && atNear == 0 && y[k] == 0
+		if !exactSlope && (faint > resolved*math.Abs(y[k]) || m.matters(piece.Lo+k, faint)) {
+			r.worth += faint * math.Abs(near[k])
 		}
 	}
 	return value
+}
+
+// matters reports whether an error in row i's multiplier is above the tolerance in the balance of some column.
+func (m *Method) matters(i int, by float64) bool {
+	index, values := m.K.Row(i)
+	for k, j := range index {
+		if by*math.Abs(values[k]) > m.tol*m.columnTerms[j] {
+			return true
+		}
+	}
+	return false
 }
 
 // noteMiss counts a row's miss in the primal residual, and returns it relative to the row's terms.
@@ -250,7 +263,7 @@ func (m *Method) repair(r *reading) {
 	}
 	m.adjoint(right, dx, outside, 0)
 	for _, piece := range m.Pieces { // A cone's multiplier is as large as its largest entry.
-		if piece.Kind == expand.Whole && piece.Groups == nil {
+		if piece.Kind == expand.Whole && piece.Groups == nil && !piece.Foreign {
 			largest := simd.AbsMax(piece.Cut(m.y))
 			for k := m.K.Start[piece.Lo]; k < m.K.Start[piece.Hi]; k++ {
 				size[m.K.Index[k]] += largest * math.Abs(m.K.Values[k])

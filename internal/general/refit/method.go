@@ -28,7 +28,8 @@ type Method struct {
 	tol    float64
 	// splits says that some row needs a proximal step: the problem is more than one linear solve.
 	// curved says that some piece is not a sum over its rows, so that errors only fall steadily.
-	splits, curved bool
+	// foreign says that some piece is a function of the caller's own.
+	splits, curved, foreign bool
 
 	state
 	centre
@@ -77,6 +78,7 @@ func (m *Method) Replace(e *terms.Explicit, budget cholesky.Cost) bool {
 		*m = Method{}
 	}
 	m.Explicit, m.kernel, m.factored, m.units, m.splits, m.curved = e, k, false, units{}, false, false
+	m.foreign = slices.ContainsFunc(e.Pieces, func(piece terms.Piece) bool { return piece.Foreign })
 	for _, piece := range e.Pieces {
 		m.curved = m.curved || piece.Kind == expand.Whole
 		m.splits = m.splits || piece.Function != nil && piece.Kind != expand.Squares && !onlyEquations(piece)

@@ -87,6 +87,8 @@ func (m *Method) review(r reading) (certify.Certificate, certify.Verdict) {
 	feasible := r.PrimalResidual <= m.tol
 	// So does one whose objective only passes for zero.
 	unsure := r.exactness > exact && !m.curved || math.Abs(r.excess) > max(m.tol*math.Abs(r.Objective), exact*min(1, r.size+m.largestSize))
+	// A function of the caller's own has no signs to check, so its dual residual gets the same time to show a ray.
+	unsure = unsure || m.foreign && r.DualResidual > exact
 	if feasible && unsure && (m.rayX != nil || r.Error <= m.tol) && m.waits < mostWaits {
 		m.waits++
 		feasible, slow, r.Error = false, m.waits > 1, max(r.Error, 2*m.tol)
