@@ -96,15 +96,16 @@ func (m *model) gaussianLambda(noise, fine float64) (lambda float64) {
 }
 
 // tgvShare returns TGV's weight over TV's. It can smooth even slopes harder than TV, at no cost, but not
-// texture. Where there are only such slopes, a wide filter finds no more noise than the finest.
+// texture. Where there are only such slopes, a wide filter finds no more noise than the finest, and
+// the picture's detail is that of a few edges.
 func (m *model) tgvShare() float64 {
-	const forSlopes, wide, textured = 0.88, 8, 1.08
-	texture := 0.0
-	if m.task == denoising {
-		if fine := m.localNoise(1); fine > 0 {
-			texture = unitBox.clip((m.localNoise(wide)/fine - 1) / (textured - 1))
-		}
+	const usual, wide, textured = 0.88, 8, 1.08
+	fine := m.localNoise(1)
+	if m.task != denoising || fine == 0 {
+		return usual
 	}
+	forSlopes := interval{0.7, usual}.clip(usual * math.Pow(m.detail()/fine, -0.2))
+	texture := unitBox.clip((m.localNoise(wide)/fine - 1) / (textured - 1))
 	return forSlopes + (1-forSlopes)*texture
 }
 
