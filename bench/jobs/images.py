@@ -1,6 +1,7 @@
 """Total-variation deblurring and denoising."""
 
 import math
+import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import Bench, Figure, Floor, Race, Row, Run, job, timed
+from harness.bench import MissingData
 
 Array = NDArray[np.float64]
 
@@ -21,6 +23,13 @@ def photo(bench: Bench, name: str) -> Array:
     from PIL import Image
 
     return np.asarray(Image.open(bench.data(f"images/{name}.png")), dtype=np.float64) / 255
+
+
+def opencv_example(name: str) -> Path:
+    path = Path(os.environ.get("SPIDA_OPENCV_DOC", "/usr/share/doc/opencv-doc"), "examples/data", name)
+    if not path.exists():
+        raise MissingData("needs Debian's opencv-doc, installed or unpacked with its folder in SPIDA_OPENCV_DOC")
+    return path
 
 
 def noisy(image: Array, sigma: float) -> Array:
@@ -83,8 +92,8 @@ def sporco(path: Path, size: int, weight: float, goal: float, threads: int) -> t
     return time.perf_counter() - start - checking, steps, x
 
 
-def chambolle(path: Path, weight: float, goal: float) -> tuple[int, Array]:
-    """Finds by bisection, off the clock, a run that is at most a sixteenth short of the goal, and times that."""
+def chambolle(path: Path, weight: float, goal: float, optimum: float) -> tuple[int, Array]:
+    """Times a run that stops short of the goal. Runs off the clock find it, as the error falls by a power law."""
     from skimage.restoration import denoise_tv_chambolle
 
     b = np.load(path)
@@ -92,14 +101,22 @@ def chambolle(path: Path, weight: float, goal: float) -> tuple[int, Array]:
     def solve(iterations: int) -> Array:
         return np.asarray(denoise_tv_chambolle(b, weight=1 / weight, eps=0, max_num_iter=iterations))
 
-    short, enough = 0, 100
-    while enough < MOST_ITERATIONS and denoising_objective(solve(enough), b, weight) > goal:
-        short, enough = enough, 2 * enough
-    while enough - short > enough / 16:
-        middle = (short + enough) // 2
-        short, enough = (short, middle) if denoising_objective(solve(middle), b, weight) <= goal else (middle, enough)
+    def shortfall(x: Array) -> float:
+        return math.log((denoising_objective(x, b, weight) - optimum) / (goal - optimum))
+
+    early, iterations = 50, 100
+    at_early, left = shortfall(solve(early)), shortfall(solve(iterations))
+    while True:
+        power = (at_early - left) / math.log(iterations / early)
+        needed = min(iterations * math.exp(left / power), MOST_ITERATIONS)
+        if left > 0 and iterations >= 0.9 * needed:
+            break
+        if left > 0:
+            early, at_early = iterations, left
+        iterations = round(0.96 * needed)
+        left = shortfall(solve(iterations))
     with timed():
-        return short, solve(short)
+        return iterations, solve(iterations)
 
 
 @job
@@ -116,16 +133,13 @@ def deblurring(bench: Bench) -> Iterator[Row]:
         path, out = bench.save("b.npy", b), bench.path("x.npy")
         words = ("deblur", path, "--psf", f"box:{size}", "--lambda", weight, "--boundary", "periodic", "--no-box")
         optimum = bench.spida(*words, "--tol", 1e-5, "--max-iter", 800, repeats=1).value["objective"]
-        peer: Run | None = None
-        for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
-            ours = bench.spida(*words, "-o", out, env=env)
-            objective = deblurring_objective(np.load(out), b, kernel, weight)
-            if peer is None:
-                run = bench.peer(sporco, path, size, weight, objective, bench.threads)
-                peer = Run(run.value[0], run.peak_bytes, run.value[1:])
-            theirs = deblurring_objective(peer.value[1], b, kernel, weight)
-            case = f"{name}, box {size}{label}: {ours.value['iterations']} iterations against {peer.value[0]}"
-            yield Race(case, ours, "SPORCO", peer, ERROR, objective / optimum - 1, theirs / optimum - 1, 1e-3, 30)
+        ours = bench.spida(*words, "-o", out)
+        objective = deblurring_objective(np.load(out), b, kernel, weight)
+        run = bench.peer(sporco, path, size, weight, objective, bench.threads)
+        seconds, steps, x = run.value
+        peer, theirs = Run(seconds, run.peak_bytes, x), deblurring_objective(x, b, kernel, weight)
+        case = f"{name}, box {size}: {ours.value['iterations']} iterations against {steps}"
+        yield Race(case, ours, "SPORCO", peer, ERROR, objective / optimum - 1, theirs / optimum - 1, 1e-3, 30)
 
 
 @job
@@ -135,13 +149,12 @@ def denoising(bench: Bench) -> Iterator[Row]:
     path, out = bench.save("b.npy", b), bench.path("x.npy")
     words = ("denoise", path, "--lambda", weight, "--no-box")
     optimum = bench.spida(*words, "--tol", 2e-6, repeats=1).value["bound"]
-    peer = bench.peer(chambolle, path, weight, optimum * (1 + 1e-4))
+    peer = bench.peer(chambolle, path, weight, optimum * (1 + 1e-4), optimum)
     theirs = denoising_objective(peer.value[1], b, weight) / optimum - 1
-    for label, env in (("", {}), (", AVX2", {"SPIDA_SIMD": "avx2"})):
-        ours = bench.spida(*words, "--tol", 1e-4, "-o", out, env=env)
-        error = denoising_objective(np.load(out), b, weight) / optimum - 1
-        case = f"barbara512, noise 0.1{label}: {ours.value['iterations']} iterations against {peer.value[0]}"
-        yield Race(case, ours, "scikit-image", peer, ERROR, error, theirs, 1e-4, 40)
+    ours = bench.spida(*words, "--tol", 1e-4, "-o", out)
+    error = denoising_objective(np.load(out), b, weight) / optimum - 1
+    case = f"barbara512, noise 0.1: {ours.value['iterations']} iterations against {peer.value[0]}"
+    yield Race(case, ours, "scikit-image", peer, ERROR, error, theirs, 1e-4, 40)
 
 
 def shaken_photo(bench: Bench, rows: int, cols: int) -> Path:

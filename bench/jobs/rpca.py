@@ -1,6 +1,5 @@
 """Robust PCA: the race with PyRPCA and SPORCO, recovery, memory, scaling, MPI and the step's floor."""
 
-import os
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from harness import Bench, Figure, Floor, Race, Row, Run, job, timed
-from harness.bench import MissingData
+from harness import Bench, Figure, Floor, Race, Row, job, timed
+from jobs.images import opencv_example
 
 Array = NDArray[np.float64]
 
@@ -87,17 +86,11 @@ def race(bench: Bench, case: str, h: Array, optimum: float, target: float) -> It
     peers = {"PyRPCA": bench.peer(pyrpca, path), "SPORCO": bench.peer(sporco, path)}
     errors = {name: objective(h, run.value) / optimum - 1 for name, run in peers.items()}
     faster = min(peers, key=lambda name: peers[name].seconds)
-
-    def row(title: str, name: str, ours: Run, goal: float | None) -> Race:
-        error = objective(h, np.load(output)) / optimum - 1
-        return Race(title, ours, name, peers[name], "objective", error, errors[name], TOLERANCE, goal)
-
     ours = bench.spida("rpca", path, "--low-rank", output)
-    for name in peers:
-        yield row(case, name, ours, target if name == faster else None)
-    yield row(
-        f"{case}, AVX2", faster, bench.spida("rpca", path, "--low-rank", output, env={"SPIDA_SIMD": "avx2"}), None
-    )
+    error = objective(h, np.load(output)) / optimum - 1
+    for name, peer in peers.items():
+        goal = target if name == faster else None
+        yield Race(case, ours, name, peer, "objective", error, errors[name], TOLERANCE, goal)
 
 
 @job
@@ -109,13 +102,10 @@ def rpca_lobby(bench: Bench) -> Iterator[Row]:
 @job
 def rpca_clips(bench: Bench) -> Iterator[Row]:
     """Robust PCA of real clips, whose noise and changing light give X a high rank"""
-    vtest = Path(os.environ.get("SPIDA_OPENCV_DOC", "/usr/share/doc/opencv-doc"), "examples/data/vtest.avi")
-    if not vtest.exists():
-        raise MissingData("needs Debian's opencv-doc, installed or unpacked with its folder in SPIDA_OPENCV_DOC")
     clips = {
         "shop": decoded(bench.data("video/shop.avi")),
         "lobby_switch": lobby(bench, "lobby_switch"),
-        "vtest": decoded(vtest),
+        "vtest": decoded(opencv_example("vtest.avi")),
     }
     ratios = []
     for name, h in clips.items():

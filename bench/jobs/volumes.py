@@ -28,7 +28,7 @@ def volume_denoising(bench: Bench) -> Iterator[Row]:
     optimum = bench.spida(*words, "--tol", 1e-5).value["bound"]
     ours = bench.spida(*words, "-o", out)
     objective = denoising_objective(np.load(out), b, weight)
-    peer = bench.peer(chambolle, path, weight, objective)
+    peer = bench.peer(chambolle, path, weight, objective, optimum)
     theirs = denoising_objective(peer.value[1], b, weight) / optimum - 1
     case = f"balls, noise 0.1: {ours.value['iterations']} iterations against {peer.value[0]}"
     yield Race(case, ours, "scikit-image", peer, ERROR, objective / optimum - 1, theirs, 1e-3, 50)
