@@ -142,7 +142,7 @@ func (r *regress) run(s *session, args []string) (*job.Outcome, error) {
 var frameOptions = array.Options{AllowMissing: true, AllowWords: true}
 
 func (r *regress) read(s *session, args []string, weightsFile string) (data job.Data, err error) {
-	x, err := s.readMatrix(args[0], frameOptions)
+	x, err := readDesign(s, args[0])
 	if err != nil {
 		return data, err
 	}
@@ -160,6 +160,23 @@ func (r *regress) read(s *session, args []string, weightsFile string) (data job.
 		data.Weights, err = readColumn(s, weightsFile, data.Table)
 	}
 	return data, err
+}
+
+// readDesign takes a first column that counts 1, 2, 3, … for data if it has a heading such as day or dose.
+// Its coefficient is shown by that name, so a wrong guess does not go unseen.
+func readDesign(s *session, arg string) (*array.Array, error) {
+	x, err := s.readMatrix(arg, frameOptions)
+	if info, missing := os.Stat(array.Path(arg)); err == nil || missing != nil || !info.Mode().IsRegular() {
+		return x, err
+	}
+	options := frameOptions
+	options.Table.RowNames = table.No
+	x, again := s.readMatrix(arg, options)
+	if again != nil || len(x.ColumnNames) == 0 || x.ColumnNames[0] == "" || table.IsIndexName(x.ColumnNames[0]) {
+		return nil, err
+	}
+	s.notes = append(s.notes, fmt.Sprintf("%s: %q is read as data; if it is the names of the rows, give --row-names %[1]s=yes", arg, x.ColumnNames[0]))
+	return x, nil
 }
 
 // readColumn reads a vector that has a number or a word for each row of x.

@@ -93,3 +93,10 @@ func TestLassoPointsToRegress(t *testing.T) {
 		}
 	}
 }
+
+func TestRegressTakesANamedCountForData(t *testing.T) {
+	rows := ",y\n1,3\n2,5\n3,7\n4,9\n5,11\n6,13\n7,15\n8,17\n"
+	inHouses(t, map[string]string{"doses.csv": "dose" + rows})
+	solveJSON(t, exitOK, regressWith("doses.csv --response y --alpha 0 -o w.csv")...)
+	wantEntries(t, "w.csv", 1, 2)
+}

@@ -38,7 +38,7 @@ func (c *call) path(ctx context.Context, grid Grid, s sample) (*Path, error) {
 			return nil, err
 		}
 		if path.AlphaMax = max(path.AlphaMax, t.alphaMax); automatic {
-			part = c.space(grid, t.alphaMax)
+			part = t.space(grid)
 		}
 		points, err := t.trace(ctx, part)
 		if err != nil {
@@ -82,14 +82,17 @@ func worse(a, b spida.Status) spida.Status {
 	return a
 }
 
-// space returns the grid's alphas, from top down.
-func (c *call) space(grid Grid, top float64) []float64 {
-	ratio := 1e-3
-	if c.rows < c.cols {
+// space returns the grid's alphas, from the largest down.
+func (t *tracer) space(grid Grid) []float64 {
+	top, ratio := t.alphaMax, 1e-3
+	if t.rows < t.cols {
 		ratio = 1e-2
 	}
-	// Near ridge, the top is far above where the coefficients begin to matter.
-	ratio = cmp.Or(grid.MinRatio, ratio*cmp.Or(min(1, 10*(1-c.L2Ratio)), 1e-3))
+	// The ridge term must fade too, and it does not grow with the response's unit as the top does.
+	if t.L2Ratio > 0 && top > 0 {
+		ratio *= min(1, t.screen.halvingAlpha()/top)
+	}
+	ratio = cmp.Or(grid.MinRatio, ratio)
 	alphas := make([]float64, cmp.Or(grid.Count, 100))
 	for k := range alphas {
 		alphas[k] = cmp.Or(top, 1) * math.Pow(ratio, float64(k)/float64(max(1, len(alphas)-1)))

@@ -93,7 +93,8 @@ type Grid struct {
 	// Alphas, if not empty, lists them, in any order. They may include 0.
 	Alphas []float64
 	// Otherwise Count alphas, 100 by default, fall in equal ratios from Path.AlphaMax to MinRatio times
-	// it. The default ratio is 0.001, or 0.01 with fewer rows than columns, and less for ridge.
+	// it. The default ratio is 0.001, or 0.01 with fewer rows than columns, and less if a ridge term would
+	// still shrink the coefficients by more than that share.
 	Count    int
 	MinRatio float64
 }

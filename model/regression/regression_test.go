@@ -283,3 +283,20 @@ func TestAPathWhoseFirstStepIsSteep(t *testing.T) {
 		t.Errorf("%+v", path.Summary)
 	}
 }
+
+func TestAnElasticNetsPathEndsNearLeastSquaresInAnyUnit(t *testing.T) {
+	p := draw(seeded(12), regression.Gaussian, 200, 5, 1)
+	floats.Scale(1e6, p.Y)
+	p.L2Ratio = 0.5
+	path, err := regression.SolvePath(t.Context(), p.problem(), regression.Grid{}, spida.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	free, err := regression.Solve(t.Context(), p.problem(), 0, spida.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := path.Fits[99].Coefficients(), free.Coefficients(); floats.Distance(got, want, 2) > 0.01*floats.Norm(want, 2) {
+		t.Errorf("the path ends at %v, and least squares gives %v", got, want)
+	}
+}

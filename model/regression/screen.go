@@ -152,17 +152,22 @@ func (s *screen) prune(points []*point) {
 }
 
 // alphaMax returns the start of a path, from the scores with no penalised column.
-func (s *screen) alphaMax(scores []float64) (top float64) {
+func (s *screen) alphaMax(scores []float64) float64 {
 	const shrinkage = 1000
-	if s.l2Ratio < 1 {
-		top = slices.Max(scores) / (1 - s.l2Ratio)
+	if s.l2Ratio == 1 {
+		return shrinkage * s.halvingAlpha()
 	}
-	for g := 0; s.l2Ratio == 1 && g < len(s.factors); g++ {
+	return slices.Max(scores) / (1 - s.l2Ratio) * (1 + 1e-12) // Rounding must not let a coefficient in.
+}
+
+// halvingAlpha returns the alpha at which the ridge term alone would halve the coefficient of the largest column.
+func (s *screen) halvingAlpha() (alpha float64) {
+	for g, factor := range s.factors {
 		for _, j := range s.columns(g) {
-			if s.factors[g] > 0 {
-				top = max(top, shrinkage*s.model.total*s.sizes[j]*s.sizes[j]/s.factors[g])
+			if factor > 0 {
+				alpha = max(alpha, s.model.total*s.sizes[j]*s.sizes[j]/factor)
 			}
 		}
 	}
-	return top * (1 + 1e-12) // Rounding must not let a coefficient in.
+	return alpha / s.l2Ratio
 }
