@@ -57,6 +57,7 @@ func Solve(ctx context.Context, p Problem, settings spida.Settings) (*Result, er
 		return nil, err
 	}
 	s := newSolver(p, x, weights, settings.X0)
+	s.stopped = func() bool { return ctx.Err() != nil }
 	job := spida.Job{Stepper: s, Name: "multinomial regression", Tol: defaultTol, MaxIter: defaultMaxIter, Started: started}
 	summary, err := spida.Run(ctx, job, settings)
 	if err != nil {

@@ -38,6 +38,9 @@ type solver struct {
 	// idle counts the steps since the objective last fell by more than rounding.
 	idle int
 
+	// stopped reports whether the caller has left, which cuts a Newton step short.
+	stopped func() bool
+
 	newton                   iterate.ConjugateGradient
 	free                     []bool
 	scores, perRow           []float64
@@ -205,6 +208,10 @@ func (s *solver) placeNewtonStep(length float64) (predicted float64) {
 
 // applyHessian uses that a row's is diag(p) − ppᵀ.
 func (s *solver) applyHessian(dst, v []float64) {
+	if s.stopped() {
+		clear(dst)
+		return
+	}
 	s.apply(s.scores, v)
 	clear(s.perRow)
 	for k := range s.Classes {

@@ -77,16 +77,24 @@ func CrossValidate(ctx context.Context, problem Problem, grid Grid, folds Folds,
 	return v, nil
 }
 
-// eachFold runs the folds side by side, unless their working sets might not fit in memory together.
+// eachFold runs the folds side by side, unless their working sets might not fit in memory together. The set of
+// a large, tall and dense X grows to a whole copy, and its products keep all threads busy, so those folds take turns.
 func (c *call) eachFold(count int, body func(fold int)) {
-	const bytesPerEntry = 24
-	if int64(min(count, runtime.GOMAXPROCS(0)))*bytesPerEntry*int64(c.entries) <= limits.Available() {
-		parallel.For(count, body)
+	const bytesPerEntry, largeEntries = 24, 1 << 22
+	isLarge := c.entries >= largeEntries
+	run := func(k int) {
+		if isLarge { // The last working set makes room for this one.
+			runtime.GC()
+		}
+		body(k)
+	}
+	isTall := isLarge && c.rows >= c.cols && c.entries == c.rows*c.cols
+	if !isTall && int64(min(count, runtime.GOMAXPROCS(0)))*bytesPerEntry*int64(c.entries) <= limits.Available() {
+		parallel.For(count, run)
 		return
 	}
 	for k := range count {
-		body(k)
-		runtime.GC()
+		run(k)
 	}
 }
 

@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,8 @@ def test_prints_what_is_shown(page, monkeypatch, capsys):
     """A script shows its output in a comment after each print, and a session as doctest reads it."""
     monkeypatch.chdir(ROOT)
     for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if "import cvxpy" in code and not find_spec("cvxpy"):
+            continue
         if language == "python":
             exec(code, {})
             shown = re.findall(r"^print\(.*\) +# (.*)$", code, re.MULTILINE)
