@@ -129,6 +129,13 @@ def race(bench: Bench, name: str, x: Any, y: Array, logistic: bool) -> Race:
     return Race(case, ours, peer, peers[peer], "largest relative gap", gaps[0], gaps[1], TOLERANCE, target)
 
 
+def memory(row: Race, x: Any) -> Iterator[Figure]:
+    """Holds the process to 2.2 times the data plus the path, where the data outweigh the program itself."""
+    if not sparse.issparse(x) and x.nbytes > 5e7:
+        allowed = 2.2 * x.nbytes + 8 * 100 * x.shape[1]
+        yield Figure(f"peak memory, {row.case}", row.spida.peak_bytes / 1e6, "MB", at_most=allowed / 1e6)
+
+
 @job
 def regress_path(bench: Bench) -> Iterator[Row]:
     """100 lasso alphas, down to a hundredth of the largest, against the faster of adelie and lasso_path."""
@@ -137,9 +144,7 @@ def regress_path(bench: Bench) -> Iterator[Row]:
         row = race(bench, name, x, y, logistic=False)
         ratios.append(row.peer.seconds / row.spida.seconds)
         yield row
-        if not sparse.issparse(x) and x.nbytes > 5e7:
-            allowed = 2.2 * x.nbytes + 8 * 100 * x.shape[1]
-            yield Figure(f"peak memory, {row.case}", row.spida.peak_bytes / 1e6, "MB", at_most=allowed / 1e6)
+        yield from memory(row, x)
     yield Figure("speed-up, geometric mean", geometric_mean(ratios), "×", at_least=1)
 
 
@@ -147,7 +152,9 @@ def regress_path(bench: Bench) -> Iterator[Row]:
 def regress_logistic(bench: Bench) -> Iterator[Row]:
     """The same paths for the logistic loss, with an intercept, against adelie."""
     for name, x, y in designs():
-        yield race(bench, name, x, (y > 0).astype(float), logistic=True)
+        row = race(bench, name, x, (y > 0).astype(float), logistic=True)
+        yield row
+        yield from memory(row, x)
 
 
 @job

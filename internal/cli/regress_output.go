@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"runtime"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spida-solver/spida/internal/format/array"
@@ -43,7 +43,7 @@ func writePath(path string, f *job.Fitted) error {
 		before, names = names, nil
 	}
 	grid := &array.Array{Shape: []int{len(fits), len(before) + len(f.Names())}, ColumnNames: slices.Concat(before, f.Names())}
-	runtime.GC() // The solver's memory can hold the grid.
+	debug.FreeOSMemory() // The solver's memory makes room for the grid.
 	if err := grid.Allocate(); err != nil {
 		return err
 	}

@@ -5,8 +5,12 @@ import (
 
 	"github.com/spida-solver/spida/internal/algebra/dense"
 	"github.com/spida-solver/spida/internal/algebra/vector"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/machine/simd"
 )
+
+// smallGram is the order up to which a dense design has a Gram matrix, however few its rows.
+const smallGram = 2500
 
 // A form keeps the slopes of a quadratic as its point moves.
 type form interface {
@@ -61,9 +65,9 @@ func (q *quadratic) follow() {
 
 // betterForm picks the Gram matrix while that is small, or much smaller than the columns are.
 func (q *quadratic) betterForm() form {
-	const small, smallSparse, mostSparse = 2500, 200, 1500
+	const smallSparse, mostSparse = 200, 1500
 	d, order := q.design, q.design.set.Len()
-	pays := order <= small || 4*order <= len(d.y)
+	pays := order <= smallGram || 4*order <= len(d.y)
 	switch {
 	case d.matrix.Sparse:
 		pays = order <= smallSparse || (d.matrix.Cols <= mostSparse && float64(order*order) <= d.set.Work)
@@ -132,10 +136,24 @@ func (g *gramForm) grow(first int) {
 		g.forget()
 	}
 	g.hessian.Resize(first)
+	g.reserve(len(g.centres))
 	g.hessian.Resize(len(g.centres))
 	g.design.gram(g.hessian, first, g.curvature, g.uniform, g.centres)
 	for i := first; i < len(g.centres); i++ {
 		g.diagonal[i] = max(g.hessian.At(i, i), 0)
+	}
+}
+
+// reserve makes room once for all the growth that is likely. Pages that are never touched cost nothing, and the
+// smaller matrices that growing by stages leaves behind would outweigh the last.
+func (g *gramForm) reserve(order int) {
+	const fewColumns, columnsPerRow = 600, 3
+	stride := (min(g.design.matrix.Cols, columnsPerRow*len(g.curvature), smallGram)+7)&^7 | 8
+	if order > max(fewColumns, g.hessian.Stride) && order <= stride {
+		limits.RequireMappable(8 * stride * stride)
+		room := dense.Matrix{Rows: g.hessian.Rows, Cols: g.hessian.Cols, Stride: stride, Data: make([]float64, stride*stride)}
+		dense.Copy(room, g.hessian)
+		g.hessian = room
 	}
 }
 
