@@ -38,7 +38,7 @@ def has_compiler() -> bool:
 def platform_tag() -> str:
     native = re.sub("[-.]", "_", sysconfig.get_platform())
     if sys.platform == "darwin":  # Python may be built for both processors, and the library is not.
-        native = f"macosx_12_0_{os.uname().machine}"
+        native = f"macosx_13_0_{os.uname().machine}"
     return os.environ.get("SPIDA_WHEEL_PLATFORM", native)
 
 

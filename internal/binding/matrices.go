@@ -39,7 +39,7 @@ func (r *request) recovery(recovery job.Recovery) work {
 		if err == nil {
 			r.give("x", result.X, isComplex, a.Shape[1])
 			r.give("y", result.Y, isComplex, a.Shape[0])
-			r.give("ray", result.Ray, isComplex, a.Shape[0])
+			r.give("dual_ray", result.Ray, isComplex, a.Shape[0])
 		}
 		return o, err
 	}

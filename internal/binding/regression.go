@@ -41,6 +41,9 @@ func regress(r *request) work {
 		Folds: regression.Folds{Count: r.whole("cv"), Seed: uint64(r.whole("seed"))}, PickSimplest: choice(r, "select", job.Selections),
 	}
 	plan.NoValidation = hasFolds && plan.Folds.Count == 0
+	if plan.Grid.Alphas != nil && len(plan.Grid.Alphas) == 0 {
+		r.failf("alpha is empty")
+	}
 	for k := range r.whole("splits") {
 		split := regression.Split{Train: r.counts(fmt.Sprint("train.", k)), Test: r.counts(fmt.Sprint("test.", k))}
 		if split.Train == nil || split.Test == nil {
@@ -48,6 +51,9 @@ func regress(r *request) work {
 			break
 		}
 		plan.Folds.Splits, plan.Folds.Count = append(plan.Folds.Splits, split), k+1
+	}
+	if plan.PickSimplest && !plan.Validates() {
+		r.failf("select needs a cross-validated path")
 	}
 	return func() (*job.Outcome, error) {
 		f := &job.Fitted{}
@@ -60,6 +66,8 @@ func regress(r *request) work {
 		o.Add("intercept", f.Fit.Intercept)
 		r.giveVector("coefficients", f.Fit.Coefficients())
 		if v := f.Validation; v != nil {
+			o.Add("alpha_best", v.Fits[v.Best].Alpha)
+			o.Add("alpha_1se", v.Fits[v.Simplest].Alpha)
 			r.give("losses", append([]float64{}, slices.Concat(v.Losses...)...), false, len(v.Losses), len(v.Mean))
 		}
 		_, cols := p.X.Dims()

@@ -65,10 +65,15 @@ func (r Regression) Solve(ctx context.Context, data Data, settings spida.Setting
 	return f, f.outcome(), nil
 }
 
+// Validates reports whether there are folds.
+func (r Regression) Validates() bool {
+	return !r.NoValidation && (len(r.Grid.Alphas) != 1 || r.Folds.Count > 0)
+}
+
 // Trace sets the fit, the path and the validation of f, for a problem that is already in numbers.
 func (r Regression) Trace(ctx context.Context, f *Fitted, problem regression.Problem, settings spida.Settings) (err error) {
 	f.problem = problem
-	if r.NoValidation || (len(r.Grid.Alphas) == 1 && r.Folds.Count == 0) {
+	if !r.Validates() {
 		if f.Path, err = regression.SolvePath(ctx, problem, r.Grid, settings); err == nil {
 			f.Fit = &f.Path.Fits[len(f.Path.Fits)-1]
 		}

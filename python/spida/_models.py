@@ -52,7 +52,7 @@ def _recover(model: str, A: Matrix, b: Any, x0: Any, options: dict[str, Any], se
     result = build(RecoveryResult, run(model, {"A": A, "b": b, "x0": x0}, options, settings))
     if (rows := labels(A, 0)) is not None:
         result.x = labelled(result.x, labels(A, 1))
-        result.y, result.ray = labelled(result.y, rows), labelled(result.ray, rows)
+        result.y, result.dual_ray = labelled(result.y, rows), labelled(result.dual_ray, rows)
     return result
 
 
@@ -117,4 +117,4 @@ def solve(
         if "." in key:
             group, name = key.split(".", 1)
             groups[group][name] = value
-    return build(ProblemResult, {**found, **groups})
+    return build(ProblemResult, {**found, **groups, "max_violation": found.get("violation")})

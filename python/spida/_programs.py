@@ -1,6 +1,6 @@
 """Linear, quadratic and cone programs, in the forms that SciPy, qpsolvers and SCS take."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -61,10 +61,7 @@ def linprog(
     """
     if integrality is not None and np.any(integrality):
         raise ValueError("spida solves no integer programs; leave integrality out to solve the relaxation")
-    options = options or {}
-    if ignored := options.keys() - _SCIPY_OPTIONS.keys():
-        warn(f"these options are ignored: {', '.join(sorted(ignored))}", SpidaWarning)
-    given: Any = {ours: options[name] for name, ours in _SCIPY_OPTIONS.items() if name in options}
+    given: Any = {_SCIPY_OPTIONS[name]: value for name, value in _known(options or {}, _SCIPY_OPTIONS).items()}
     given.update(settings, callback=callback)
     lower, upper = _bounds(bounds)
     arrays = {"c": c, "A_ub": A_ub, "b_ub": b_ub, "A_eq": A_eq, "b_eq": b_eq, "lower": lower, "upper": upper, "x0": x0}
@@ -95,6 +92,13 @@ def linprog(
         dual_ray=found.get("dual_ray"),
         primal_ray=found.get("primal_ray"),
     )
+
+
+def _known(options: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Drops the options that were meant for another solver, with a warning."""
+    if ignored := options.keys() - names:
+        warn(f"these options are ignored: {', '.join(sorted(ignored))}", SpidaWarning)
+    return {name: value for name, value in options.items() if name not in ignored}
 
 
 def _bounds(bounds: Any) -> tuple[Floats, Floats]:
@@ -142,9 +146,14 @@ def solve_qp(
     ub: ArrayLike | None = None,
     solver: str | None = None,
     initvals: ArrayLike | None = None,
-    **settings: Unpack[Settings],
+    **settings: Any,
 ) -> Floats | None:
-    """Returns the x of `qp`, or None unless it is optimal, as qpsolvers.solve_qp does. solver is ignored."""
+    """Returns the x of `qp`, or None unless it is optimal, as qpsolvers.solve_qp does.
+
+    solver is ignored, and so are that solver's own keywords. The others are those of `Settings`.
+    """
+    if solver is not None:
+        settings = _known(settings, Settings.__optional_keys__)
     result = qp(P, q, G, h, A, b, lb, ub, x0=initvals, **settings)
     return result.x if result.optimal else None
 

@@ -127,8 +127,8 @@ class RecoveryResult(Result):
     x: NDArray[Any]
     y: NDArray[Any]
     """The dual point: ‖Aᴴy‖∞ is at most 1, or for the lasso at most lam."""
-    ray: NDArray[Any] | None
-    """The proof of infeasible: Aᴴray = 0, and −⟨b, ray⟩ is above sigma."""
+    dual_ray: NDArray[Any] | None
+    """The proof of infeasible: Aᴴ·dual_ray = 0, and −⟨b, dual_ray⟩ is above sigma."""
     nonzeros: int
     lambda_max: float
     """The least lam at which the lasso's x is zero."""
@@ -210,7 +210,7 @@ class ProblemResult(Result):
     variables: dict[str, NDArray[Any]]
     multipliers: dict[str, NDArray[Any]]
     """By the constraints' names. The K-th without one is constraint_K."""
-    violation: float
+    max_violation: float
     dual_ray: dict[str, NDArray[Any]]
     primal_ray: dict[str, NDArray[Any]]
 
@@ -225,6 +225,9 @@ class RegressionResult(Result):
     alpha: float
     intercept: float
     coefficients: Floats
+    alpha_best: float
+    alpha_1se: float
+    """After cross-validation, the largest alpha that predicts within one standard error of the best."""
     alphas: Floats
     """From the largest down. intercepts, path and gaps have an entry, or a row, for each."""
     intercepts: Floats

@@ -102,6 +102,7 @@ def test_regress_cross_validates():
     result = spida.regress(a, 5 + 3 * a[:, 2] + 0.01 * RANDOM.standard_normal(200))
     assert (result.intercept, result.coefficients[2]) == pytest.approx((5, 3), abs=0.02)
     assert result.losses.shape == (5, 100)
+    assert result.alpha == result.alpha_best <= result.alpha_1se
 
 
 @pytest.mark.parametrize("method", [None, "interior-point"])
@@ -120,6 +121,7 @@ def test_programs_without_an_optimum_warn():
     with pytest.warns(spida.NotOptimalWarning):
         assert spida.linprog([1], [[1]], [-1]).status == 2
         assert spida.linprog([-1]).status == 3
+        assert spida.basis_pursuit([[1], [1]], [1, -1]).dual_ray @ [1, -1] < 0
         assert spida.solve_qp([[1]], [0], G=[[1]], h=[-1], lb=[0]) is None
 
 
@@ -129,6 +131,13 @@ def test_qp_multipliers_meet_the_optimality_conditions():
     np.testing.assert_allclose(P @ r.x + q + G.T @ r.z + r.y + r.z_box, 0, atol=1e-4)
     assert r.z.min() >= 0
     assert r.x.sum() == pytest.approx(0.2)
+
+
+def test_another_solvers_options_are_ignored_with_a_warning():
+    with pytest.warns(spida.SpidaWarning, match="eps_abs"):
+        assert spida.solve_qp([[2]], [-4], solver="osqp", eps_abs=1e-9) == pytest.approx([2])
+    with pytest.warns(spida.SpidaWarning, match="presolve"):
+        assert spida.linprog([1], options={"presolve": False, "maxiter": 99}).success
 
 
 def test_conic_finds_a_distance():
@@ -142,6 +151,7 @@ def test_a_problem_file_with_data_replaced(tmp_path):
     (tmp_path / "p.yaml").write_text(text + "subject_to: {cap: x <= top}")
     result = spida.solve(tmp_path / "p.yaml", {"top": 1.5}, tol=1e-9)
     np.testing.assert_allclose([result["x"], np.abs(result.multipliers["cap"])], [[1, 1.5], [0, 1]], atol=1e-4)
+    assert result.max_violation <= 1e-8
     with pytest.raises(ValueError, match="'?tpo"):
         spida.solve(tmp_path / "p.yaml", {"tpo": 1})
     with pytest.raises(FileNotFoundError, match="absent"):
@@ -194,6 +204,8 @@ def test_a_stack_of_counts():
         (lambda: spida.lasso(A, A[:, 0], 1, max_iter=0), "max_iter is 0"),
         (lambda: spida.lasso(A, A[:, 0], 1, method="guess"), "choose one of"),
         (lambda: spida.lasso(LinearOperator((2, 2), np.negative, np.positive), [1, 2], 1), "adjoint"),
+        (lambda: spida.regress(A, A[:, 0], []), "alpha is empty"),
+        (lambda: spida.regress(A, A[:, 0], cv=0, select="1se"), "cross-validated"),
         (lambda: spida.game(np.zeros((0, 3))), "0×3"),
         (lambda: spida.rpca(X), "2 axes"),
         (lambda: spida.linprog([1, 2], [[1, 2, 3]], [1]), "A_ub"),
