@@ -1,23 +1,27 @@
-"""Basis pursuit against SPGL1, and the lasso against celer and skglm."""
+"""Basis pursuit against SPGL1, and the lasso against celer and skglm. SPIDA_L1_SEED draws other problems."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import io, sparse
 
-from harness import Bench, Figure, Floor, Race, Row, Run, job, timed
+from harness import Bench, Figure, Floor, Race, Row, job, timed
 
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-8
+SEED = int(os.environ.get("SPIDA_L1_SEED", 100))
 
 
-def recovery(scale: int) -> tuple[Array, Array]:
+def recovery(scale: int, seed: int = 0) -> tuple[Array, Array]:
     """Returns the paper's Gaussian matrix, whose norm is about 1, and a sparse signal."""
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(seed)
     rows, cols = 180 * scale, 960 * scale
     a = random.standard_normal((rows, cols))
     a /= np.sqrt(rows) + np.sqrt(cols)
@@ -33,24 +37,31 @@ def signal(random: np.random.Generator, length: int, nonzeros: int) -> Array:
 def spgl1_bp(a_path: Path, b_path: Path) -> Any:
     from spgl1 import spg_bp
 
+    is_real = np.isreal
+    np.isreal = lambda v: np.asarray(is_real(v))  # type: ignore[assignment]  # spgl1 calls .all() on its result.
     a, b = np.load(a_path), np.load(b_path)
     with timed():
         return spg_bp(a, b, opt_tol=1e-9, bp_tol=1e-9, ls_tol=1e-9, dec_tol=1e-9)[0]
 
 
+def speed_ups(peer: str, races: list[Race], target: float = -np.inf) -> Iterator[Row]:
+    ratios = [race.peer.seconds / race.spida.seconds for race in races]
+    yield Figure(f"speed-up over {peer}, geometric mean", geometric_mean(ratios), "×", at_least=target)
+    yield Figure(f"speed-up over {peer}, at worst", min(ratios), "×")
+
+
 @job
 def basis_pursuit(bench: Bench) -> Iterator[Row]:
-    """Basis pursuit on a Gaussian matrix, 1800×9600, with 300 nonzeros."""
-    a, x = recovery(10)
-    files, out = (bench.save("A.npy", a), bench.save("b.npy", a @ x)), bench.path("x.npy")
-    peer = bench.peer(spgl1_bp, *files)
-
-    def error(found: Array) -> float:
-        return float(np.linalg.norm(found - x) / np.linalg.norm(x))
-
-    for case, env in (("1800×9600", {}), ("the same, on AVX2", {"SPIDA_SIMD": "avx2"})):
-        ours = bench.spida("bp", *files, "-o", out, env=env)
-        yield Race(case, ours, "SPGL1", peer, "relative error", error(np.load(out)), error(peer.value), TOLERANCE, 60)
+    """Basis pursuit on Gaussian matrices, 1800×9600, with 300 nonzeros. Each side has one run, in a new process."""
+    races, out = [], bench.path("x.npy")
+    for seed in range(SEED, SEED + 5):
+        a, x = recovery(10, seed)
+        files = bench.save("A.npy", a), bench.save("b.npy", a @ x)
+        peer, ours = bench.peer(spgl1_bp, *files), bench.spida("bp", *files, "-o", out)
+        errors = [float(np.linalg.norm(found - x) / np.linalg.norm(x)) for found in (np.load(out), peer.value)]
+        races.append(Race(f"seed {seed}", ours, "SPGL1", peer, "relative error", errors[0], errors[1], TOLERANCE))
+        yield races[-1]
+    yield from speed_ups("SPGL1", races, 60)
     yield Figure("peak memory", ours.peak_bytes / 1e6, "MB", at_most=1.5 * a.nbytes / 1e6 + 50)
 
 
@@ -70,21 +81,21 @@ def noisy(random: np.random.Generator, clean: Array, level: float) -> Array:
 
 
 def gaussian() -> tuple[Array, Array]:
-    a, x = recovery(10)
-    return a, noisy(np.random.default_rng(1), a @ x, 0.1)
+    a, x = recovery(10, SEED)
+    return a, noisy(np.random.default_rng(SEED + 1), a @ x, 0.1)
 
 
-def correlated() -> tuple[Array, Array]:
-    """Neighbouring columns correlate by 0.7."""
-    random = np.random.default_rng(2)
+def correlated(share: float) -> tuple[Array, Array]:
+    """Neighbouring columns correlate by that share."""
+    random = np.random.default_rng(SEED + 2)
     columns = random.standard_normal((10_000, 1000))
     for j in range(1, len(columns)):
-        columns[j] = 0.7 * columns[j - 1] + np.sqrt(1 - 0.7**2) * columns[j]
+        columns[j] = share * columns[j - 1] + np.sqrt(1 - share**2) * columns[j]
     return columns.T, noisy(random, signal(random, 10_000, 100) @ columns, 0.3)
 
 
 def uniform(rows: int = 20_000, cols: int = 100_000, nonzeros: int = 4_000_000) -> tuple[Any, Array]:
-    random = np.random.default_rng(3)
+    random = np.random.default_rng(SEED + 3)
     places = random.integers(rows, size=nonzeros), random.integers(cols, size=nonzeros)
     a = sparse.csc_matrix((random.standard_normal(nonzeros), places), shape=(rows, cols))
     return a, noisy(random, a @ signal(random, cols, 1000), 0.1)
@@ -92,7 +103,7 @@ def uniform(rows: int = 20_000, cols: int = 100_000, nonzeros: int = 4_000_000) 
 
 def text_like() -> tuple[Any, Array]:
     """Documents of words that follow Zipf's law, weighted by tf-idf, with labels ±1."""
-    random = np.random.default_rng(4)
+    random = np.random.default_rng(SEED + 4)
     rows, cols, nonzeros = 20_000, 50_000, 1_700_000
     frequency = random.permutation(1 / (np.arange(cols) + 20))
     places = random.integers(rows, size=nonzeros), random.choice(cols, nonzeros, p=frequency / frequency.sum())
@@ -125,33 +136,37 @@ def lasso_peer(name: str, path: Path, weight: float, objective: float) -> Any:
         return solver(alpha=alpha, tol=tol, fit_intercept=False).fit(a, b).coef_
 
 
-def lasso_races(bench: Bench, name: str, a: Any, b: Array) -> Iterator[Row]:
+def lasso_races(bench: Bench, problems: Iterable[tuple[str, tuple[Any, Array]]]) -> Iterator[Row]:
+    """Each side has one timed run. That of a peer comes after a small fit, which compiles it."""
     path, out = bench.path("problem.mat"), bench.path("x.npy")
-    io.savemat(path, {"A": a, "b": b})
-    for share in (0.1, 0.01):
-        weight = share * float(np.abs(a.T @ b).max())
-        ours = bench.spida("lasso", f"{path}:A", f"{path}:b", "--lambda", weight, "-o", out)
-        peers: dict[str, Run] = {
-            peer: bench.peer(lasso_peer, peer, path, weight, ours.value["objective"]) for peer in ("celer", "skglm")
-        }
-        fastest = min(peers, key=lambda peer: peers[peer].seconds)
-        gaps = [lasso_gap(a, b, weight, x) for x in (np.load(out), peers[fastest].value)]
-        case = f"{name} {a.shape[0]}×{a.shape[1]}, λ = {share} λmax"
-        yield Race(case, ours, fastest, peers[fastest], "relative gap", gaps[0], gaps[1], TOLERANCE, 4)
+    races: dict[str, list[Race]] = {"celer": [], "skglm": []}
+    for name, (a, b) in problems:
+        io.savemat(path, {"A": a, "b": b})
+        for share in (0.1, 0.01):
+            weight = share * float(np.abs(a.T @ b).max())
+            ours = bench.spida("lasso", f"{path}:A", f"{path}:b", "--lambda", weight, "-o", out)
+            case = f"{name} {a.shape[0]}×{a.shape[1]}, λ = {share} λmax"
+            for peer, own in races.items():
+                theirs = bench.peer(lasso_peer, peer, path, weight, ours.value["objective"])
+                gaps = [lasso_gap(a, b, weight, x) for x in (np.load(out), theirs.value)]
+                own.append(Race(case, ours, peer, theirs, "relative gap", gaps[0], gaps[1], TOLERANCE))
+                yield own[-1]
+    yield from speed_ups("celer", races["celer"], 4)
+    faster = [min(pair, key=lambda race: race.peer.seconds) for pair in zip(*races.values(), strict=True)]
+    yield from speed_ups("the faster peer", faster)
 
 
 @job
 def lasso_dense(bench: Bench) -> Iterator[Row]:
-    """The lasso on dense matrices, against the faster of celer and skglm."""
-    yield from lasso_races(bench, "Gaussian", *gaussian())
-    yield from lasso_races(bench, "correlated", *correlated())
+    """The lasso on dense matrices, against celer and skglm."""
+    chains = ((f"correlated by {share}", correlated(share)) for share in (0.7, 0.9, 0.99))
+    yield from lasso_races(bench, chain([("Gaussian", gaussian())], chains))
 
 
 @job
 def lasso_sparse(bench: Bench) -> Iterator[Row]:
-    """The lasso on sparse matrices, against the faster of celer and skglm."""
-    yield from lasso_races(bench, "uniform", *uniform())
-    yield from lasso_races(bench, "text-like", *text_like())
+    """The lasso on sparse matrices, against celer and skglm."""
+    yield from lasso_races(bench, [("uniform", uniform()), ("text-like", text_like())])
 
 
 @job

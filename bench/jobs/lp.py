@@ -14,6 +14,7 @@ from jobs.lp_problems import Answer, Program, kkt_error, objective_error, proves
 
 SHIFTS = {"10 ms": 0.01, "1 s": 1.0}
 # An answer counts if its solver calls it optimal, and the check finds it within this many tolerances.
+# HiGHS keeps its own tolerances, and is taken at its word.
 LEEWAY = 10
 
 
@@ -104,7 +105,7 @@ def race(bench: Bench, name: str, limit: float, threads: int, target: float, ahe
             "PDLP": with_peak(bench.peer(pdlp, programs, tol, limit, threads, threads=threads)),
             "HiGHS": better,
         }
-        scores = {solver: Score(programs, own, tol, limit) for solver, own in answers.items()}
+        scores = {name: Score(programs, own, 1 if own is better else tol, limit) for name, own in answers.items()}
         for k, p in enumerate(programs):
             times = (
                 f"{solver} {s.seconds[k]:.4f}{'' if s.solved[k] else ' (unsolved)'}" for solver, s in scores.items()
@@ -117,6 +118,9 @@ def race(bench: Bench, name: str, limit: float, threads: int, target: float, ahe
                 yield Race(
                     title, ours.mean(shift), peer, theirs.mean(shift), "KKT", ours.error, theirs.error, 1.01 * tol, goal
                 )
+        ratios = (scores["HiGHS"].seconds + SHIFTS["10 ms"]) / (ours.seconds + SHIFTS["10 ms"])
+        yield Figure(f"At {tol:g}, programs on which HiGHS is faster", (ratios < 1).sum())
+        yield Figure(f"The least speed-up over HiGHS, shifted by 10 ms: {programs[ratios.argmin()].name}", ratios.min())
         for solver, score in scores.items():
             fewest = scores["PDLP"].solved.sum() if score is ours else -np.inf
             yield Figure(f"Solved at {tol:g} by {solver}", score.solved.sum(), at_least=fewest)

@@ -63,6 +63,8 @@ func (k *Kernel) dropFromGram(x []float64) {
 	for row, stay := range stays {
 		if stay > 0 {
 			k.list = append(k.list, int32(row))
+		} else {
+			k.factored = min(k.factored, row)
 		}
 	}
 	for to, from := range k.list {

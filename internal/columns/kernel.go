@@ -37,6 +37,8 @@ type Kernel struct {
 	Shift   float64
 	factor  dense.Matrix
 	storage []float64
+	// factored counts the leading rows of the factor that are still those of BᵀB's own.
+	factored int
 
 	Own, list             []int32 // Own lists places without the −1s
 	small, weights, large []float64
@@ -84,14 +86,23 @@ func (k *Kernel) Factor(x, v []float64, support, shift float64) bool {
 		threshold = 0.6
 	}
 	k.updateProduct(x, v, support > threshold*float64(k.a.Rows))
+	k.Forget()
 	return k.factorProduct(x, v, support, shift, k.a.Width == 2)
 }
 
-// FactorGram factors BᵀB for the support of x, for SolveGram, and reports whether it could.
+// FactorGram factors BᵀB for the support of x, for SolveGram, and reports whether it could. It keeps
+// the rows of its last factor up to the first column that has left.
 func (k *Kernel) FactorGram(x []float64, support float64) bool {
 	k.updateProduct(x, nil, false)
-	return k.factorProduct(x, nil, support, 0, false)
+	ok := k.factorProduct(x, nil, support, 0, false)
+	if k.Shift == minShift {
+		k.factored = k.factor.Rows
+	}
+	return ok
 }
+
+// Forget makes the next factor a whole new one, as it would be after a checkpoint.
+func (k *Kernel) Forget() { k.factored, k.factor = 0, dense.Matrix{} }
 
 // updateProduct makes the product that of the support of x, in the given form.
 func (k *Kernel) updateProduct(x, v []float64, byRows bool) {
@@ -110,27 +121,34 @@ func (k *Kernel) updateProduct(x, v []float64, byRows bool) {
 // factorProduct raises the shift until the factorisation succeeds. Without blocks, P is I.
 func (k *Kernel) factorProduct(x, v []float64, support, shift float64, blocks bool) bool {
 	for k.Shift = max(shift, minShift); finite(k.Shift); k.Shift *= 100 {
-		k.a.Spent += k.FactorWork(support)
 		k.fillFactor()
+		k.a.Spent += k.FactorWork(support) - k.FactorWork(float64(k.factored))
 		if k.byRows {
 			k.sumFactor()
 		} else if blocks {
 			k.addBlocks(x, v)
 		}
-		if dense.Cholesky(k.factor) {
+		if dense.ExtendCholesky(k.factor, k.factored) {
 			return true
 		}
+		k.factored = 0
 	}
 	return false
 }
 
-// fillFactor copies the product into the factor, and adds εI.
+// fillFactor copies the product into the rows that are not yet factored, and adds εI.
 func (k *Kernel) fillFactor() {
 	order := len(k.places)
 	if k.byRows {
 		order = k.a.Rows
 	}
 	stride := (order+7)&^7 | 8 // An odd number of cache lines, so that rows do not share cache sets.
+	old := k.factor
+	if k.factored == 0 {
+		old = dense.Matrix{}
+	} else {
+		stride = max(stride, old.Stride)
+	}
 	if order*stride > len(k.storage) {
 		size := min(order*stride*5/4, k.a.Rows*(k.a.Rows+16))
 		k.storage, k.factor = nil, dense.Matrix{}
@@ -138,7 +156,10 @@ func (k *Kernel) fillFactor() {
 		k.storage = dense.Alloc(size)
 	}
 	k.factor = dense.Matrix{Rows: order, Cols: order, Stride: stride, Data: k.storage[:order*stride]}
-	for i := range order {
+	for i := k.factored - 1; i >= 0; i-- { // The rows only move up, so the last goes first.
+		copy(k.factor.Row(i), old.Row(i)[:i+1])
+	}
+	for i := k.factored; i < order; i++ {
 		row := k.factor.Row(i)
 		if k.byRows {
 			copy(row, k.product[i*order:][:i+1])

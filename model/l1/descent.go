@@ -10,7 +10,7 @@ const (
 	levelFall = 0.3
 	// roughGoal is the violation, relative to the worst outside the working set, that is close enough
 	// to show which columns are missing.
-	roughGoal = 0.07
+	roughGoal = 0.2
 	// fewMissing is the share of the support under which the set is taken to be nearly complete.
 	fewMissing = 0.02
 	// overduePasses bounds the work spent on a set that may be the wrong one, in passes over A.

@@ -67,6 +67,16 @@ func TestRecoversTheExactSupport(t *testing.T) {
 }
 
 // The support is too large for a factor to pay, so polishing runs conjugate gradients.
+// Newton's method alone would stop at the tolerance.
+func TestGuessedSignsFinishACorrelatedLasso(t *testing.T) {
+	c := testCase{"lasso", gaussian(300, 600, 3).correlated(0.99).signal(20, 0).noisy(0.3), 0, 0.005}
+	p := c.problem(storages[0])
+	result := solve(t, p, spida.Settings{MaxIter: 60})
+	if c.wantOptimal(t, p, result); result.Gap > 1e-12 {
+		t.Errorf("the gap is %g after %d steps", result.Gap, result.Iterations)
+	}
+}
+
 func TestRecoversThroughALargeSparseMatrix(t *testing.T) {
 	rows := sized(1500, 12000)
 	a, random := randomSparse(rows, 4*rows, 8)

@@ -28,6 +28,7 @@ func (s *workspace) fitWork(columns float64) (direct, iterative float64) {
 
 func newNormalEquations(s *workspace) normalEquations {
 	direct, iterative := s.fitWork(s.support)
+	s.kernel.Forget()
 	return normalEquations{workspace: s, iterative: iterative < direct || !s.kernel.Fits(2*s.support), image: make([]float64, s.Rows)}
 }
 

@@ -19,7 +19,7 @@ const (
 	polishShare = 0.8
 )
 
-// A polisher finishes plain basis pursuit when the solution is sparse. Iterations find its large
+// A polisher finishes the lasso, and plain basis pursuit when the solution is sparse. Iterations find its large
 // entries quickly and its small ones slowly, whereas least squares finds all at once.
 type polisher struct {
 	*workspace

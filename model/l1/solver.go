@@ -84,7 +84,9 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	case s.search.found || s.phase == restPhase || s.phase == activeSetPhase:
 	case s.polisher.isDue(c):
 		c = s.polisher.polish(c)
-	case c.Error <= s.tol && s.residualCanCertify():
+	case s.residualIsDual() && s.polisher.signsAreDue(c) && (s.phase == implicitPhase && s.implicit.newtonSteps == 0 || s.newtonIsDue()):
+		c = s.polisher.polishSigns(c)
+	case c.Error <= s.tol && s.phase != descentPhase && s.residualIsDual():
 		// With the dual point r/λ, the gap of a lasso solution can be checked from x alone.
 		simd.Scale(s.dual, 1/s.lambda, s.r)
 		s.reach = s.price(s.dual)
@@ -115,11 +117,8 @@ func (s *solver) Measure() (spida.Certificate, spida.Status) {
 	return c, 0
 }
 
-// residualCanCertify reports whether r/λ is a dual point that has not been measured, and that is
-// not mostly rounding error, as it is at a tiny λ.
-func (s *solver) residualCanCertify() bool {
-	return s.phase != descentPhase && s.tol*s.lambda >= 1e-14*s.lambdaMax
-}
+// residualIsDual reports whether r/λ is a dual point, and not mostly rounding error, as it is at a tiny λ.
+func (s *solver) residualIsDual() bool { return s.tol*s.lambda >= 1e-14*s.lambdaMax }
 
 // measurePoint certifies the current point, and leaves Aᵀy in prices.
 func (s *solver) measurePoint() spida.Certificate {

@@ -84,7 +84,7 @@ func (w *workspace) admit(bound float64) (violated int, worst float64) {
 		return 0, 0
 	}
 	// The set grows in step with the support. A sixty-fourth of A costs next to nothing beside a pass.
-	w.grow(w.pricer.Choose(w.Matrix, w.prices, w.share(max(64, w.AllCols/64, 1.5*w.support))))
+	w.grow(w.pricer.Choose(w.Matrix, w.prices, w.share(max(64, w.AllCols/64, w.support))))
 	return violated, worst
 }
 

@@ -4,9 +4,12 @@ import "math"
 
 // Cholesky overwrites the symmetric A, given by its lower triangle, with the lower triangular L of
 // A = L·Lᵀ. It reports false, and leaves A spoilt, if A is not positive definite to working precision.
-func Cholesky(a Matrix) bool {
-	require(a.Rows == a.Cols && a.valid())
-	if !factor(a) {
+func Cholesky(a Matrix) bool { return ExtendCholesky(a, 0) }
+
+// ExtendCholesky is [Cholesky] for an A whose first rows, as many as are known, are those of L already.
+func ExtendCholesky(a Matrix, known int) bool {
+	require(a.Rows == a.Cols && a.valid() && known <= a.Rows)
+	if known == 0 && !factor(a) || known > 0 && known < a.Rows && !factorAfter(a, known) {
 		return false
 	}
 	for i := range a.Rows {
@@ -27,10 +30,13 @@ func factor(a Matrix) bool {
 		return factorSmall(a)
 	}
 	split := min(roundUp(n/2, lineFloats), directSolve)
+	return factor(a.Slice(0, split, 0, split)) && factorAfter(a, split)
+}
+
+// factorAfter factors the rows from split on, given the factor of those before.
+func factorAfter(a Matrix, split int) bool {
+	n := a.Rows
 	corner, below, rest := a.Slice(0, split, 0, split), a.Slice(split, n, 0, split), a.Slice(split, n, split, n)
-	if !factor(corner) {
-		return false
-	}
 	Trsm(Right, T, corner, below)
 	newGram(-1, operand{below, N}, 1, rest).threaded()
 	return factor(rest)

@@ -44,6 +44,12 @@ func TestCholesky(t *testing.T) {
 				t.Fatalf("size %d: refused", n)
 			}
 			near(t, fmt.Sprint("factor ", n), l, want, 1e-13)
+			for _, known := range []int{n / 3, n} {
+				extended := clone(a)
+				Copy(extended.Slice(0, known, 0, n), want.Slice(0, known, 0, n))
+				ExtendCholesky(spoilUpper(extended), known)
+				near(t, fmt.Sprint("extend ", known, " to ", n), extended, want, 1e-13)
+			}
 			x := View(n, 1, s.vector(n))
 			b := times(N, N, a, x)
 			CholeskySolve(l, b.Data)
