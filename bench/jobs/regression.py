@@ -84,11 +84,20 @@ def adelie_path(x_path: Path, y: Array, alphas: Array, logistic: bool = False) -
     glm = adelie.glm.binomial(y) if logistic else adelie.glm.gaussian(y)
     wrap = adelie.matrix.sparse if sparse.issparse(x) else adelie.matrix.dense
     options = {"intercept": logistic, "early_exit": False, "progress_bar": False}
-    for count in {1, threads}:  # Its threads do not always pay, and the faster setting counts.
-        adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas[:2], n_threads=count, **options)
-        for _ in range(RUNS):
-            with timed():
-                state = adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas, n_threads=count, **options)
+
+    def run(count: int, alphas: Array) -> tuple[float, Any]:
+        started = time.perf_counter()
+        state = adelie.grpnet(wrap(x, n_threads=count), glm, lmda_path=alphas, n_threads=count, **options)
+        return time.perf_counter() - started, state
+
+    seconds = {}
+    for count in {1, threads}:  # Its threads do not always pay, so the faster setting gets the other runs.
+        run(count, alphas[:2])
+        with timed():
+            seconds[count], state = run(count, alphas)
+    for _ in range(RUNS - 1):
+        with timed():
+            run(min(seconds, key=seconds.__getitem__), alphas)
     return state.betas.toarray(), state.intercepts
 
 
