@@ -100,6 +100,14 @@ def test_a_class_with_no_weight_is_never_predicted():
     assert fitted.score(features, labels, sample_weight=labels != 1) == 1
 
 
+def test_two_classes_with_no_best_fit_warn_and_predict():
+    features, labels = datasets.load_iris(return_X_y=True)
+    with pytest.warns(ConvergenceWarning, match="no finite"):
+        assert ours.LogisticRegression(alpha=0).fit(features, labels > 0).score(features, labels > 0) == 1
+    with pytest.warns(ConvergenceWarning, match="no finite"):
+        assert ours.LogisticRegression().fit(features, labels > 0, sample_weight=labels).predict(features).all()
+
+
 def test_grid_search_in_a_pipeline_and_pickling():
     search = GridSearchCV(make_pipeline(StandardScaler(), ours.Lasso()), {"lasso__alpha": [0.5, 50]}).fit(X, y)
     assert search.best_params_ == {"lasso__alpha": 0.5}

@@ -12,7 +12,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from spida._arrays import numbers
-from spida.sklearn._base import DESIGN, LinearModel, as_sparse, checked_alpha, solve, weights_of
+from spida._call import warn
+from spida.sklearn._base import DESIGN, LinearModel, NotConvergedWarning, as_sparse, checked_alpha, solve, weights_of
 
 
 class LogisticRegression(ClassifierMixin, LinearModel):
@@ -73,8 +74,7 @@ class LogisticRegression(ClassifierMixin, LinearModel):
         options = {"l1_ratio": self.l1_ratio, "no_intercept": not self.fit_intercept}
         alpha = strength / (len(y) if weights is None else weights.sum())
         if count == 2:
-            binomial = {**options, "family": "binomial", "no_standardize": True}
-            found = solve("regress", {**arrays, "alpha": alpha}, binomial, vars(self))
+            found = self._fit_two(arrays, options, alpha)
         else:
             found = solve("multinomial", arrays, {**options, "alpha": alpha, "classes": count}, vars(self))
         self.coef_ = found["coefficients"].reshape(shape).astype(X.dtype)
@@ -82,6 +82,21 @@ class LogisticRegression(ClassifierMixin, LinearModel):
         self.n_iter_ = np.array([found["iterations"]], np.int32)
         self.solver_ = "spida"
         return self
+
+    def _fit_two(self, arrays: dict[str, Any], options: dict[str, Any], alpha: float) -> dict[str, Any]:
+        binomial = {**options, "family": "binomial", "no_standardize": True}
+        try:
+            return solve("regress", {**arrays, "alpha": alpha}, binomial, vars(self))
+        except ValueError:
+            weighed = arrays["y"] if arrays["weights"] is None else arrays["y"][arrays["weights"] > 0]
+            if alpha > 0 and len(np.unique(weighed)) == 2:
+                raise
+        # regress refuses a loss that has no least point. scikit-learn goes far down it, as the multinomial model does.
+        found = solve("multinomial", {**arrays, "x0": None}, {**options, "alpha": alpha, "classes": 2}, vars(self))
+        warn(
+            "no finite coefficients are best, since the classes are separated or one has no weight", NotConvergedWarning
+        )
+        return {**found, **{name: np.diff(found[name], axis=0) for name in ("coefficients", "intercepts")}}
 
     def sparsify(self) -> Self:
         """Stores coef_ as a sparse matrix."""
