@@ -71,9 +71,9 @@ func (p *separation) run(s *session, args []string) (*job.Outcome, error) {
 	}
 }
 
-// checkMemory refuses a problem whose solve cannot fit, given how many bytes of it are held already.
-func checkMemory(s *session, what string, rows, cols, held int, advice string) error {
-	if err := limits.Check(what, int(rpca.Memory(rows, cols, s.settings))-held); err != nil {
+// checkMemory refuses a problem whose solve cannot fit, with extra bytes, which are negative if some are held already.
+func checkMemory(s *session, what string, rows, cols, extra int, advice string) error {
+	if err := limits.Check(what, int(rpca.Memory(rows, cols, s.settings))+extra); err != nil {
 		return fmt.Errorf("%w; %s", err, advice)
 	}
 	return nil

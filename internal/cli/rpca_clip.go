@@ -75,7 +75,7 @@ func (p *separation) runClip(s *session, path string, stack *picture.Picture) (*
 	}
 	options := p.clip
 	options.Stack = stack
-	options.Group, options.Fits = s.group, func(shape video.Shape, rows int) error { return clipFits(s, path, shape, rows) }
+	options.Group, options.Fits = s.group, func(shape video.Shape, rows int) error { return p.clipFits(s, path, shape, rows) }
 	clip, err := video.Read(s.ctx, path, options)
 	if err != nil {
 		return nil, err
@@ -152,11 +152,15 @@ func checkClipOutputs(input string, outputs []string) error {
 	return nil
 }
 
-func clipFits(s *session, path string, shape video.Shape, rows int) error {
+func (p *separation) clipFits(s *session, path string, shape video.Shape, rows int) error {
 	advice := "use fewer frames (--frames, --start) or smaller ones (--scale 0.5 needs a quarter)"
 	if shape.Channels > 1 {
 		advice += ", or --grey, which needs a third"
 	}
 	what := fmt.Sprintf("%s: splitting %d frames of %d×%d pixels", path, shape.Frames, shape.Cols, shape.Rows)
-	return checkMemory(s, what, rows, shape.Frames, 0, advice)
+	gathered := 0 // Rank 0 makes a whole copy to write a stack.
+	if group.Of(s.group).Rank() == 0 && slices.ContainsFunc(p.outputs(), func(output string) bool { return video.NamesStack(output, shape.Stacked) }) {
+		gathered = 8 * shape.Rows * shape.Cols * shape.Channels * shape.Frames
+	}
+	return checkMemory(s, what, rows, shape.Frames, gathered, advice)
 }

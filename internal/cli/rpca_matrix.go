@@ -105,7 +105,7 @@ func (s *session) makeDense(arg string, h *array.Array) (err error) {
 	what := fmt.Sprintf("%s: splitting a %s matrix", arg, nd.Describe(h.WholeShape))
 	if h.Complex {
 		err = fmt.Errorf("%s is complex; rpca takes real matrices", arg)
-	} else if err = checkMemory(s, what, h.Shape[0], h.Shape[1], 8*len(h.Data), "use a part of it, or several machines through mpirun"); err == nil {
+	} else if err = checkMemory(s, what, h.Shape[0], h.Shape[1], -8*len(h.Data), "use a part of it, or several machines through mpirun"); err == nil {
 		err = h.Densify()
 	}
 	return group.Agree(s.group, err)

@@ -192,7 +192,7 @@ func TestRPCARefusals(t *testing.T) {
 }
 
 func TestRPCARefusesWhatCannotFit(t *testing.T) {
-	err := clipFits(&session{}, "film.mp4", video.Shape{Rows: 2160, Cols: 3840, Channels: 3, Frames: 100_000}, 2160*3840*3)
+	err := new(separation).clipFits(&session{app: &app{}}, "film.mp4", video.Shape{Rows: 2160, Cols: 3840, Channels: 3, Frames: 100_000}, 2160*3840*3)
 	for _, phrase := range []string{"100000 frames of 3840×2160", "TB of memory", "--frames", "--scale", "--grey"} {
 		if err == nil || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("%v lacks %q", err, phrase)

@@ -27,9 +27,9 @@ func (p *Picture) Slice(z int) *Picture {
 	return slice
 }
 
-// Stack returns a black stack that is otherwise like p, without its alpha.
-func (p *Picture) Stack(depth, channels int) *Picture {
-	stack := p.With(make([]float64, depth*p.Rows*p.Cols*channels))
+// Stack returns a stack of the given pixels that is otherwise like p, without its alpha.
+func (p *Picture) Stack(pixels []float64, depth, channels int) *Picture {
+	stack := p.With(pixels)
 	stack.Slices, stack.Channels, stack.Alpha, stack.channelAxis = depth, channels, nil, p.channelAxis && channels == p.Channels
 	return stack
 }

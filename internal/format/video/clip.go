@@ -22,6 +22,8 @@ type Shape struct {
 	Deep bool
 	// Native says that they are the source's own numbers, as in [picture.Picture].
 	Native bool
+	// Stacked says that the source was a stack.
+	Stacked bool
 	// Rate is the frames a second. Aspect is a pixel's width over its height, or nil for 1.
 	Rate, Aspect *big.Rat
 }
@@ -35,12 +37,11 @@ type Clip struct {
 	// Notes are things about the source that the user should know.
 	Notes []string
 
-	// Stacked says that the source was a stack.
-	Stacked bool
-
 	group group.Group
 	// first is the first frame without its pixels, on rank 0.
 	first *picture.Picture
+	// gathered holds the pixels of each stack that is written, in turn.
+	gathered []float64
 }
 
 // share returns the range of pixels that this rank holds.

@@ -58,7 +58,6 @@ type reader struct {
 // A packet is a frame on its way to the ranks. Its Frames is the number that the source expects.
 type packet struct {
 	Shape
-	Stacked bool
 	samples []byte
 }
 
@@ -143,7 +142,7 @@ func (r *reader) decode(ctx context.Context) (*packet, error) {
 	if r.clip.first == nil {
 		r.clip.first = p.With(nil)
 	}
-	frame := &packet{Shape: Shape{p.Rows, p.Cols, p.Channels, r.source.expected, p.Deep, p.Native, r.source.rate, r.source.aspect}, Stacked: r.source.stacked}
+	frame := &packet{Shape: Shape{p.Rows, p.Cols, p.Channels, r.source.expected, p.Deep, p.Native, r.source.stacked, r.source.rate, r.source.aspect}}
 	frame.samples = r.buffer(frame.Shape)
 	frame.pack(frame.samples, p)
 	return frame, nil

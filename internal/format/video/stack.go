@@ -66,8 +66,9 @@ func openStack(path string, o Options) (s *source, err error) {
 func (c *Clip) WriteStack(path string, channels int, frame func(index int) *picture.Picture, finish func(*picture.Picture) *picture.Picture) (err error) {
 	var stack *picture.Picture
 	if c.first != nil {
-		if err = limits.Check(path, 8, c.Rows, c.Cols, channels, c.Frames); err == nil {
-			stack = c.first.Stack(c.Frames, channels)
+		size := c.Rows * c.Cols * channels * c.Frames
+		if c.gathered, err = limits.Grow(path, c.gathered[:0], size, 8); err == nil {
+			stack = c.first.Stack(c.gathered[:size], c.Frames, channels)
 			stack.Deep = c.Deep
 		}
 	}
