@@ -99,7 +99,8 @@ func (m *model) gaussianLambda(noise, fine float64) (lambda float64) {
 // texture. Where there are only such slopes, a wide filter finds no more noise than the finest, and
 // the picture's detail is that of a few edges.
 func (m *model) tgvShare() float64 {
-	const usual, wide, textured = 0.88, 8, 1.08
+	const usual, textured = 0.88, 1.08
+	wide := min(max(min(m.rows/m.slices, m.cols)/20, 2), 8) // Most windows must fit between the edges.
 	fine := m.localNoise(1)
 	if m.task != denoising || fine == 0 {
 		return usual

@@ -11,7 +11,7 @@ import (
 func bestTV(t *testing.T, b, truth Image, noise NoiseModel) float64 {
 	p, best := Problem{Image: b, NoBox: true, NoiseModel: noise}, math.Inf(-1)
 	lambda := run(t, denoising, p, spida.Settings{}).Lambda
-	for k := -3.0; k <= 2; k++ {
+	for k := -5.0; k <= 2; k++ {
 		p.Lambda = lambda * math.Pow(1.25, k)
 		best = max(best, psnr(run(t, denoising, p, spida.Settings{}).Image, truth))
 	}
@@ -26,11 +26,13 @@ func TestTGVKeepsRamps(t *testing.T) {
 			truth.Pixels[at] = 1 - y + 0.1*x
 		}
 	}
-	b := noisy(truth, 0.05)
-	r := run(t, denoising, Problem{Image: b, Prior: TGV}, spida.Settings{})
-	gain := psnr(r.Image, truth) - bestTV(t, b, truth, GaussianNoise)
-	if t.Logf("%+.2f dB against the best TV", gain); gain < 1 || r.Iterations > 200 {
-		t.Errorf("%d iterations", r.Iterations)
+	for _, sigma := range []float64{0.02, 0.05} {
+		b := noisy(truth, sigma)
+		r := run(t, denoising, Problem{Image: b, Prior: TGV}, spida.Settings{})
+		gain := psnr(r.Image, truth) - bestTV(t, b, truth, GaussianNoise)
+		if t.Logf("noise %g: %+.2f dB against the best TV", sigma, gain); gain < 1 || r.Iterations > 200 {
+			t.Errorf("%d iterations", r.Iterations)
+		}
 	}
 }
 
