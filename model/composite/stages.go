@@ -1,6 +1,8 @@
 package composite
 
 import (
+	"slices"
+
 	"github.com/spida-solver/spida/internal/expand"
 	"github.com/spida-solver/spida/internal/general"
 	"github.com/spida-solver/spida/internal/general/refit"
@@ -51,6 +53,9 @@ func (s *Solver) prime(budget general.Budget, tol float64) {
 // favourKernel reports whether the cones stand for a smooth function or a matrix function, whose
 // proximal map is far cheaper than their Newton steps, or whether there is no inequality at all.
 func favourKernel(forms []expand.Form) bool {
+	if isPlainSemidefinite(forms) {
+		return false
+	}
 	linear := true
 	for _, form := range forms {
 		for _, piece := range form.Pieces {
@@ -64,4 +69,26 @@ func favourKernel(forms []expand.Form) bool {
 		}
 	}
 	return linear
+}
+
+// isPlainSemidefinite reports whether there are only semidefinite constraints and a few equations. The
+// kernel then has no curvature to fit, and a Newton step costs little more than one of its projections.
+func isPlainSemidefinite(forms []expand.Form) bool {
+	const equationsPerOrder = 6
+	order, equations := 0, 0
+	for _, form := range forms {
+		own := 0 // A cone's own equations, which make its matrix symmetric, are presolved away.
+		for _, piece := range form.Pieces {
+			own = max(own, piece.Order)
+		}
+		for _, piece := range form.Pieces {
+			if form.Extra > 0 || piece.Kind != expand.Semidefinite && (piece.Kind != expand.Bounds || !slices.Equal(piece.Lower, piece.Upper)) {
+				return false
+			}
+			if order = max(order, own); own == 0 {
+				equations += piece.Len
+			}
+		}
+	}
+	return order > 0 && equations <= equationsPerOrder*order
 }
