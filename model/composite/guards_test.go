@@ -3,7 +3,10 @@ package composite_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/spida-solver/spida"
 	"github.com/spida-solver/spida/model/composite"
@@ -81,6 +84,29 @@ func TestAsymmetryByRoundingIsNoConstraint(t *testing.T) {
 		}
 		if r := solve(t, p, spida.Settings{}, spida.Optimal); math.Abs(r.Objective-3.0/7) > 1e-5 {
 			t.Errorf("the optimum is %g", r.Objective)
+		}
+	}
+}
+
+// The first steps stay inside the ball, whose weight must still be there when they leave it.
+func TestBallThatHoldsLateKeepsItsWeight(t *testing.T) {
+	for seed := range uint64(8) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		draw := func(rows int) (a [][]float64) {
+			for range rows {
+				a = append(a, []float64{random.NormFloat64(), random.NormFloat64(), random.NormFloat64(), random.NormFloat64()})
+			}
+			return a
+		}
+		cost := draw(1)[0]
+		floats.Scale(1e-8, cost)
+		p := composite.Problem{Variables: []composite.Variable{{Len: 4, Cost: cost}}, Constraints: []composite.Term{
+			{Function: prox.L2Ball(6), Parts: through(draw(20)...), Offset: slices.Repeat([]float64{0.5}, 20)},
+			{Function: prox.Box(math.Inf(-1), 1), Parts: through(draw(8)...)},
+		}}
+		want := solve(t, p, spida.Settings{}, spida.Optimal).Objective
+		if got := solve(t, p, spida.Settings{Method: composite.Refitted, MaxIter: 3000}, spida.Optimal).Objective; math.Abs(got/want-1) > 1e-4 {
+			t.Errorf("seed %d: the optimum is %g, want %g", seed, got, want)
 		}
 	}
 }

@@ -21,6 +21,8 @@ const (
 	noDamping = 1e-40
 	// groupSpan bounds the weights of groups, each of which is stiff in some directions and free in others.
 	groupSpan = 30
+	// idleSpan is how far under the others' level that of a piece with one weight may fall.
+	idleSpan = 1e3
 	// lopsided is the share of the primal residual under which the dual one shows that the weights are low enough.
 	lopsided = 1e-3
 	// probeWidth is how many typical moves apart the points are that give a proximal map's slope.
@@ -141,10 +143,14 @@ func (m *Method) levelOf(piece terms.Piece) float64 {
 	for i := piece.Lo; i < piece.Hi; i++ {
 		y, z = y+m.y[i]*m.y[i]/m.units.rows[i], z+m.argument[i]*m.argument[i]*m.units.rows[i]
 	}
-	if level := math.Sqrt(y / z); level > 0 && finite(level) && !piece.Foreign {
-		return level
+	level := math.Sqrt(y / z)
+	switch {
+	case !(level > 0 && finite(level)) || piece.Foreign:
+		return m.level
+	case piece.Kind == expand.Whole: // While a set does not hold the point, its multipliers are rounding.
+		return max(level, m.level/idleSpan)
 	}
-	return m.level
+	return level
 }
 
 // fitBounds raises the weights of the rows that are held at a bound, and lowers the others'.
