@@ -1,7 +1,6 @@
 package barrier
 
 import (
-	"math"
 	"slices"
 
 	"github.com/spida-solver/spida"
@@ -85,14 +84,14 @@ func prepare(p *Problem, budget cholesky.Cost) (*restatement, *system, cholesky.
 	return r, k, cost
 }
 
-// Estimate returns the cost of a problem that exceeds the budget, or a part of it that does.
-func Estimate(p *Problem, budget cholesky.Cost) cholesky.Cost {
+// Estimate is [cholesky.Estimate] for a problem that exceeds the budget, or for a part of it that does.
+func Estimate(p *Problem, budget cholesky.Cost) (cost cholesky.Cost, exact bool) {
 	_, k, cost := prepare(p, budget)
 	if k == nil {
-		return cost
+		return cost, true
 	}
-	plan := cholesky.AnalyzeSymmetric(k.lower, k.positive, cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)})
-	return cholesky.Cost{Entries: cost.Entries + plan.Entries, Flops: cost.Flops + plan.Flops}
+	factor, exact := cholesky.Estimate(k.lower, budget)
+	return cholesky.Cost{Entries: cost.Entries + factor.Entries, Flops: cost.Flops + factor.Flops}, exact
 }
 
 func (s *Solver) allocate() {

@@ -108,8 +108,8 @@ func TestBudgetAndKeptAnalysis(t *testing.T) {
 	// With every entry bounded, the complement is over them all.
 	p.Lower = slices.Repeat([]float64{-1}, len(p.Cost))
 	small := cholesky.Cost{Entries: 1000, Flops: math.Inf(1)}
-	if New(p, 1e-6, small) != nil || Estimate(p, small).Entries < 20_000 {
-		t.Errorf("a factor of %g entries fits a budget of %g", Estimate(p, small).Entries, small.Entries)
+	if need, _ := Estimate(p, small); New(p, 1e-6, small) != nil || need.Entries < 20_000 {
+		t.Errorf("a factor of %g entries fits a budget of %g", need.Entries, small.Entries)
 	}
 }
 
@@ -186,5 +186,25 @@ func checkDerivatives(t *testing.T, c curved, s, z []float64) {
 	floats.Sub(want, hessianAt(along(c.s, -h, u), v))
 	if floats.Scale(0.5/h, want); floats.Distance(got[:], want, 2) > 1e-5*floats.Norm(want, 2) {
 		t.Fatalf("%T: the third derivative at %v is %v, and differences give %v", c.surface, s, got, want)
+	}
+}
+
+func TestEstimateStopsFarAboveTheBudget(t *testing.T) {
+	const n = 2000
+	random, a := rand.New(rand.NewPCG(1, 2)), sparse.NewRows(n, n, 5*n)
+	for range n {
+		for k := range 5 {
+			a.Append(k*n/5+random.IntN(n/5), 1)
+		}
+		a.EndRow()
+	}
+	ones, none := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{math.Inf(1)}, n)
+	p := &Problem{Cost: ones, A: a, RowLower: ones, RowUpper: none, Lower: make([]float64, n), Upper: none}
+	whole := New(p, 1e-6, unlimited).Cost.Entries
+	if need, exact := Estimate(p, cholesky.Cost{Entries: whole / 2, Flops: math.Inf(1)}); !exact || math.Abs(need.Entries/whole-1) > 0.1 {
+		t.Errorf("got %g and %v, want %g", need.Entries, exact, whole)
+	}
+	if need, exact := Estimate(p, cholesky.Cost{Entries: whole / 10, Flops: math.Inf(1)}); exact || need.Entries > whole {
+		t.Errorf("got %g and %v, want less than %g", need.Entries, exact, whole)
 	}
 }

@@ -34,7 +34,8 @@ func (p *Problem) convexify(lower *sparse.CSR, earlier convexity) (convexity, er
 	positive, budget := slices.Repeat([]bool{true}, n), memoryBudget(n)
 	plan := cholesky.AnalyzeSymmetric(lower, positive, budget)
 	if plan == nil {
-		return checked, tooLarge(cholesky.AnalyzeSymmetric(lower, positive, cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)}).Cost, budget)
+		need, exact := cholesky.Estimate(lower, budget)
+		return checked, tooLarge(need, exact, budget)
 	}
 	factor, shift := plan.NewFactor(), make([]float64, n)
 	// definite tries the first columns: a huge shift takes the others out.

@@ -24,7 +24,13 @@ func memoryBudget(order int) cholesky.Cost {
 	return budget
 }
 
-func tooLarge(need, budget cholesky.Cost) error {
-	return fmt.Errorf("the factor of this problem needs about %s of memory, and %s is available",
-		limits.Bytes(bytesPerFactorEntry*max(need.Entries, budget.Entries)), limits.Bytes(bytesPerFactorEntry*budget.Entries))
+func tooLarge(need cholesky.Cost, exact bool, budget cholesky.Cost) error {
+	about := "about"
+	if !exact {
+		if about = "over"; need.Entries <= budget.Entries {
+			return fmt.Errorf("the factor of this problem has over %.0f entries, which is the most that one can hold", need.Entries)
+		}
+	}
+	return fmt.Errorf("the factor of this problem needs %s %s of memory, and %s is available",
+		about, limits.Bytes(bytesPerFactorEntry*max(need.Entries, budget.Entries)), limits.Bytes(bytesPerFactorEntry*budget.Entries))
 }

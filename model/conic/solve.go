@@ -77,7 +77,8 @@ func (s *Solver) Update(problem Problem) error {
 	if next.crossed == "" {
 		budget := memoryBudget(p.A.Rows + p.A.Cols)
 		if next.stepper = s.stepper.Updated(p, defaultTol, budget); next.stepper == nil {
-			err = tooLarge(barrier.Estimate(p, budget), budget)
+			need, exact := barrier.Estimate(p, budget)
+			err = tooLarge(need, exact, budget)
 		}
 	}
 	if err == nil {

@@ -173,7 +173,7 @@ func (q *quotient) updateVariable(v, pivot int32) {
 			list[kept] = e
 			kept, degree, hash = kept+1, degree+outside, hash+e
 		} else {
-			nodes[e].outside = 0
+			nodes[e].outside, nodes[e].length = 0, 0
 		}
 	}
 	elements := kept
@@ -225,6 +225,24 @@ func (q *quotient) allStamped(list []int32) bool {
 	return true
 }
 
+// compactFrom is the length from which the lists drop their dead parts, which grow as the factor does.
+const compactFrom = 1 << 18
+
+// compact moves the lists to the front of a new array, which has as much room again.
+func (q *quotient) compact() {
+	live := 0
+	for v := range q.nodes {
+		live += int(q.nodes[v].length)
+	}
+	lists := make([]int32, 0, 2*live+2*len(q.nodes))
+	for v := range q.nodes {
+		x := &q.nodes[v]
+		list := q.list(x)
+		x.start, lists = len(lists), append(lists, list...)
+	}
+	q.lists = lists
+}
+
 // finishElement stores the clique, and puts its variables back in the degree lists.
 func (q *quotient) finishElement(p *vertex) {
 	clique, total := q.clique[:0], int32(0)
@@ -235,6 +253,9 @@ func (q *quotient) finishElement(p *vertex) {
 		}
 	}
 	if len(clique) > int(p.length) {
+		if len(q.lists) > compactFrom && len(q.lists)+len(clique) > cap(q.lists) {
+			q.compact()
+		}
 		p.start, q.lists = len(q.lists), append(q.lists, clique...)
 	}
 	p.length, p.degree = int32(len(clique)), total

@@ -12,6 +12,12 @@
 //     dense block of data. It has no triangle, so it is eliminated by one matrix product.
 package cholesky
 
+import (
+	"math"
+
+	"github.com/spida-solver/spida/internal/algebra/sparse"
+)
+
 // A Cost is the size of a factor, and the multiply-adds that it takes to compute.
 type Cost struct{ Entries, Flops float64 }
 
@@ -23,3 +29,14 @@ func (c *Cost) add(width, below int) {
 }
 
 func (c Cost) exceeds(budget Cost) bool { return c.Entries > budget.Entries || c.Flops > budget.Flops }
+
+// Estimate returns the cost of a factor that exceeds the budget. To order a far larger one would take long, so
+// it then returns a cost that is too low, and false.
+func Estimate(lower *sparse.CSR, budget Cost) (Cost, bool) {
+	const far = 4
+	most := Cost{Entries: min(far*budget.Entries, maxValues), Flops: math.Inf(1)}
+	if t := chooseOrder(graphOf(lower.Start[:lower.Rows+1], lower.Index), lower.Rows, most); t != nil {
+		return t.Cost, true
+	}
+	return most, false
+}
