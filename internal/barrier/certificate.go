@@ -138,8 +138,8 @@ func (a *audit) checkColumns() {
 		held, unit, noise := 0.0, sum.Magnitude(), 0.0
 		if inner := a.restatement.innerColumn(j); inner != none {
 			most := 2 * a.multiplier[a.m+inner] / a.scaling.Columns[inner]
-			if b, ok := a.restatement.boundRow[inner]; ok {
-				most = 2 * a.multiplier[b.row] * a.scaling.Rows[b.row] * b.entry
+			if row, ok := a.restatement.boundRow[inner]; ok {
+				most = 2 * a.multiplier[row] * a.scaling.Rows[row]
 			}
 			held, unit, noise = min(max(reduced, min(most, 0)), max(most, 0)), a.ReducedCosts[j], a.change[a.m+inner]
 			if a.problem.Lower[inner] == a.problem.Upper[inner] { // A row may have forced it to a bound.

@@ -8,12 +8,6 @@ import (
 	"github.com/spida-solver/spida/internal/collinear"
 )
 
-// A boundRow states a column's bounds, times the entry.
-type boundRow struct {
-	column, row int
-	entry       float64
-}
-
 // separateColumns returns the problem with its collinear columns replaced, or nil if it has none. It makes
 // the transpose that of the inner problem. P stays as it is, and the bounds of a pivot become a row.
 func separateColumns(p *Problem, transposed *sparse.CSR) *reduction {
@@ -28,18 +22,13 @@ func separateColumns(p *Problem, transposed *sparse.CSR) *reduction {
 	renumber(r.row)
 	q.Cost, q.Lower, q.Upper = slices.Clone(p.Cost), slices.Clone(p.Lower), slices.Clone(p.Upper)
 	q.RowLower, q.RowUpper = slices.Clone(p.RowLower), slices.Clone(p.RowUpper)
-	shrink := make([]float64, p.A.Cols)
 	for _, c := range change {
 		for _, j := range c.Pivots {
-			shrink[j] = max(shrink[j], c.Shrink)
-		}
-	}
-	for j, role := range roles {
-		if role == collinear.Bounded && shrink[j] > 0 { // The row must not become all that sets the other columns' scales.
-			entry := math.Ldexp(1, -math.Ilogb(shrink[j]))
-			r.freed = append(r.freed, boundRow{j, len(q.RowLower), entry})
-			q.RowLower, q.RowUpper = append(q.RowLower, entry*p.Lower[j]), append(q.RowUpper, entry*p.Upper[j])
-			q.Lower[j], q.Upper[j] = math.Inf(-1), math.Inf(1)
+			if roles[j] == collinear.Bounded {
+				roles[j], r.freed = collinear.Free, append(r.freed, int(j))
+				q.RowLower, q.RowUpper = append(q.RowLower, p.Lower[j]), append(q.RowUpper, p.Upper[j])
+				q.Lower[j], q.Upper[j] = math.Inf(-1), math.Inf(1)
+			}
 		}
 	}
 	change.Costs(q.Cost)
@@ -68,9 +57,9 @@ func pivotRoles(p *Problem) []collinear.Role {
 	return roles
 }
 
-// withBoundRows returns A with the given rows between the linear rows and the cones'.
-func withBoundRows(p *Problem, rows []boundRow) *sparse.CSR {
-	a := sparse.NewRows(p.A.Rows+len(rows), p.A.Cols, p.A.Nonzeros()+len(rows))
+// withBoundRows returns A with a row for each of the columns, between the linear rows and the cones'.
+func withBoundRows(p *Problem, columns []int) *sparse.CSR {
+	a := sparse.NewRows(p.A.Rows+len(columns), p.A.Cols, p.A.Nonzeros()+len(columns))
 	copyRows := func(from, to int) {
 		for i := from; i < to; i++ {
 			index, values := p.A.Row(i)
@@ -79,8 +68,8 @@ func withBoundRows(p *Problem, rows []boundRow) *sparse.CSR {
 		}
 	}
 	copyRows(0, len(p.RowLower))
-	for _, b := range rows {
-		a.Append(b.column, b.entry)
+	for _, j := range columns {
+		a.Append(j, 1)
 		a.EndRow()
 	}
 	copyRows(len(p.RowLower), p.A.Rows)
@@ -94,14 +83,14 @@ func (s *restatement) followSeparation() {
 			continue
 		}
 		later := restatement{reductions: s.reductions[k+1:]}
-		s.shrunk, s.boundRow = map[int]float64{}, map[int]boundRow{}
+		s.shrunk, s.boundRow = map[int]float64{}, map[int]int{}
 		for _, c := range r.change {
 			inner := later.innerColumn(int(c.Column))
 			s.shrunk[inner] = max(s.shrunk[inner], c.Shrink)
 		}
-		for _, b := range r.freed {
-			if b.column, b.row = later.innerColumn(b.column), later.innerRow(b.row); b.row != none {
-				s.boundRow[b.column] = b
+		for at, j := range r.freed {
+			if row := later.innerRow(len(r.row) + at); row != none {
+				s.boundRow[later.innerColumn(j)] = row
 			}
 		}
 	}

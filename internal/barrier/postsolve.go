@@ -13,7 +13,7 @@ type restatement struct {
 	// shrunk holds the factor by which each inner column is smaller than the given one, where it is.
 	shrunk map[int]float64
 	// boundRow holds the inner row that states an inner column's bounds, where one does.
-	boundRow map[int]boundRow
+	boundRow map[int]int
 }
 
 // add appends a reduction of the inner problem, unless it is nil.
@@ -77,8 +77,8 @@ func (r *reduction) restoreX(inner []float64, scale float64) []float64 {
 		}
 	}
 	r.change.Restore(x)
-	for _, b := range r.freed {
-		if j := b.column; scale != 0 {
+	for _, j := range r.freed {
+		if scale != 0 {
 			x[j] = min(max(x[j], r.given.Lower[j]), r.given.Upper[j])
 		}
 	}

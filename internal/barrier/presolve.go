@@ -18,7 +18,7 @@ type reduction struct {
 	definitions []definition
 	change      collinear.Change
 	// freed lists the columns whose bounds became rows, which come after the others.
-	freed []boundRow
+	freed []int
 	// lifted lists the cones' rows that got a variable and an equality, which come after the others.
 	lifted []int32
 	// x and y hold a restored point, and reduced is scratch.

@@ -53,18 +53,18 @@ func (s *Solver) start() {
 }
 
 // takePenalties moves the part of the gradient that is far above its usual size, and that pushes a
-// column against a bound, to that bound's multiplier.
+// column against a bound that is not loose, to that bound's multiplier.
 func (s *Solver) takePenalties(z, gradient []float64) {
 	clear(z)
 	const penalty = 1e4
-	most := penalty * s.units.slope
+	most, loose := penalty*s.units.slope, s.looseSlack()
 	for k, at := range s.at {
 		j, entry := int(at)-s.m, s.sign[k]
 		if j < 0 && s.node[at] == none {
 			first := s.a.Start[at]
 			j, entry = int(s.a.Index[first]), entry*s.a.Values[first]
 		}
-		if j >= 0 && entry*gradient[j] > 0 && math.Abs(gradient[j]) > most && diagonal(s.p, j) == 0 {
+		if j >= 0 && entry*gradient[j] > 0 && math.Abs(gradient[j]) > most && diagonal(s.p, j) == 0 && s.offset[k] < loose {
 			z[k], gradient[j] = (math.Abs(gradient[j])-s.units.slope)/math.Abs(entry), math.Copysign(s.units.slope, entry)
 		}
 	}

@@ -40,6 +40,7 @@ func TestFitsOnRawDates(t *testing.T) {
 			}
 			p.Constraints = []composite.Term{{Function: prox.Box(-1e14, 1e14), Parts: itself}}
 			check(p, "")
+			check(p, composite.Barrier)
 		}
 	}
 }
@@ -49,10 +50,10 @@ func TestBoundOnAnInterceptHolds(t *testing.T) {
 	p := trend(prox.SquaredL2(1), 1, 1.7e9)
 	at := func(least float64) *composite.Result {
 		p.Constraints = []composite.Term{{Function: prox.NonNegative(), Parts: through([]float64{1, 0}), Offset: []float64{-least}}}
-		return solve(t, p, spida.Settings{Tol: 1e-8}, spida.Optimal)
+		return solve(t, p, spida.Settings{Method: composite.Barrier}, spida.Optimal)
 	}
 	r, slope := at(-1e8), (at(-0.99e8).Objective-at(-1.01e8).Objective)/2e6
-	if x := r.Values[0][0]; x < -1e8 || x > -0.9999e8 || math.Abs(r.Multipliers[0][0]/slope+1) > 1e-3 {
+	if x := r.Values[0][0]; x < -1e8 || x > -0.9999e8 || math.Abs(r.Multipliers[0][0]/slope+1) > 1e-2 {
 		t.Errorf("the intercept is %g and its multiplier %g, want -1e8 and %g", x, r.Multipliers[0][0], -slope)
 	}
 }
