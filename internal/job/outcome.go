@@ -6,6 +6,7 @@ package job
 
 import (
 	"encoding/json"
+	"encoding/json/jsontext"
 	"fmt"
 	"math"
 	"strconv"
@@ -107,11 +108,22 @@ func (o *Outcome) JSON() (string, error) {
 		if !f.Known() {
 			f.Value = nil
 		}
-		value, err := json.Marshal(f.Value)
+		value, err := encode(f.Value)
 		if err != nil {
 			return "", err
 		}
 		fields[i] = strconv.Quote(f.Key) + ": " + string(value)
 	}
 	return "{" + strings.Join(fields, ", ") + "}", nil
+}
+
+// encode spares numbers the cost of reflection, which would show in a small solve called from Python.
+func encode(value any) ([]byte, error) {
+	switch v := value.(type) {
+	case int:
+		return strconv.AppendInt(nil, int64(v), 10), nil
+	case float64:
+		return jsontext.AppendFloat(nil, v, 64), nil
+	}
+	return json.Marshal(value)
 }

@@ -97,7 +97,12 @@ func isOffCentre(a, b *nd.Array) bool {
 	if !isDense && !byColumns && a.Sparse == nil {
 		return false
 	}
+	mean, deviation := stat.MeanStdDev(b.Data, nil)
+	responseIsFar, sampled := math.Abs(mean) > deviation, min(cols, sample)
 	for j := 0; j < cols && a.Sparse == nil; j++ {
+		if !responseIsFar && j < sampled && 2*(j-far) > sampled+1 { // Most columns are centred already.
+			return false
+		}
 		if j >= sample && j < cols-1 { // A column of ones comes first or last.
 			continue
 		}
@@ -109,13 +114,12 @@ func isOffCentre(a, b *nd.Array) bool {
 			}
 		}
 		mean, deviation := stat.MeanStdDev(column, nil)
-		if mean != 0 && floats.Min(column) == floats.Max(column) {
+		if deviation < math.Abs(mean) && floats.Min(column) == floats.Max(column) {
 			return false
 		}
 		if math.Abs(mean) > deviation {
 			far++
 		}
 	}
-	mean, deviation := stat.MeanStdDev(b.Data, nil)
-	return math.Abs(mean) > deviation || 2*far > min(cols, sample)
+	return responseIsFar || 2*far > sampled
 }
