@@ -91,7 +91,7 @@ func (d *demo) claimFolder() error {
 		if _, err := os.Lstat(d.path(file[0])); err == nil && !strings.HasPrefix(string(old), demoHeading) {
 			return fmt.Errorf("%s exists, and the demo did not write it; choose another folder with -o", d.path(file[0]))
 		}
-		index.WriteString(fmt.Sprintf("%-20s%s\n", file[0], file[1]))
+		fmt.Fprintf(&index, "%-20s%s\n", file[0], file[1])
 	}
 	if err := os.MkdirAll(d.folder, 0o777); err != nil {
 		return fmt.Errorf("cannot make the folder for the demo: %w; choose another with -o", err)
