@@ -24,7 +24,7 @@ func separateColumns(p *Problem, transposed *sparse.CSR) *reduction {
 	q.RowLower, q.RowUpper = slices.Clone(p.RowLower), slices.Clone(p.RowUpper)
 	for _, c := range change {
 		for _, j := range c.Pivots {
-			if roles[j] == collinear.Bounded {
+			if roles[j] != collinear.Free {
 				roles[j], r.freed = collinear.Free, append(r.freed, int(j))
 				q.RowLower, q.RowUpper = append(q.RowLower, p.Lower[j]), append(q.RowUpper, p.Upper[j])
 				q.Lower[j], q.Upper[j] = math.Inf(-1), math.Inf(1)
@@ -37,13 +37,18 @@ func separateColumns(p *Problem, transposed *sparse.CSR) *reduction {
 	return r
 }
 
+// roomy is the size from which a bound is taken to be written for "none".
+const roomy = 1e9
+
 func pivotRoles(p *Problem) []collinear.Role {
 	roles := make([]collinear.Role, p.A.Cols)
 	for j, lower := range p.Lower {
 		if lower == p.Upper[j] {
 			roles[j] = collinear.Kept
-		} else if !math.IsInf(lower, 0) || !math.IsInf(p.Upper[j], 0) {
+		} else if lower > -roomy || p.Upper[j] < roomy {
 			roles[j] = collinear.Bounded
+		} else if !math.IsInf(lower, 0) || !math.IsInf(p.Upper[j], 0) {
+			roles[j] = collinear.Roomy
 		}
 	}
 	for j := 0; p.P != nil && j < p.P.Rows; j++ {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/modelfile"
 	"github.com/spida-solver/spida/internal/job"
-	"github.com/spida-solver/spida/internal/machine/limits"
 )
 
 func newConic(a *app) *cobra.Command {
@@ -32,7 +31,6 @@ power and semidefinite cones. Integer columns are relaxed. The default tolerance
 }
 
 func runConic(s *session, path string, flags *modelFlags) (*job.Outcome, error) {
-	limits.HeadStart()
 	model, err := flags.read(s, path, modelfile.Read)
 	if err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ type solveFlags struct {
 
 func (f *solveFlags) add(cmd *cobra.Command, spec solving) {
 	set := cmd.Flags()
-	set.Var(positiveFloat(&f.tol), "tol", "relative error to certify (default: the model's)")
+	set.Var(positiveFloat(&f.tol), "tol", "relative error to certify (each command has its own default)")
 	set.Var(positiveInt(&f.maxIter), "max-iter", "stop after this many iterations")
 	set.Var(duration(&f.timeLimit), "time-limit", "stop after this long, such as 30s or 5m")
 	set.Var(positiveInt(&f.threads), "threads", "threads to use (default: all cores); never changes the result")

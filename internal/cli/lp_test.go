@@ -106,6 +106,19 @@ func TestLPWithoutOptimum(t *testing.T) {
 	}
 }
 
+func TestLPNamesWhatIsInARay(t *testing.T) {
+	for model, want := range map[string]string{
+		"min\n x\nst\n little: x + y <= 1\n idle: x - z <= 5\n much: x + 2 y >= 3\nend\n": "bounds: little, much\n",
+		"min\n - x\nst\n x - y = 1\nend\n":                                                "a ray in x, y\n",
+	} {
+		for _, command := range []string{"lp", "conic"} {
+			if r := execute(t, command, tempFile(t, "m.lp", model)); !strings.Contains(r.stderr, want) {
+				t.Errorf("%s: no %q in %q", command, want, r.stderr)
+			}
+		}
+	}
+}
+
 func TestLPRefusals(t *testing.T) {
 	execute(t, "lp", millModel, "-o", "s.xlsx").wantFailure(t, 1, "s.xlsx", ".json or .csv")
 	execute(t, "lp", "absent.mps").wantFailure(t, 1, "cannot read absent.mps")

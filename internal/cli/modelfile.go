@@ -5,6 +5,8 @@ import (
 
 	"github.com/spida-solver/spida/internal/format/stated"
 	"github.com/spida-solver/spida/internal/job"
+	"github.com/spida-solver/spida/internal/machine/group"
+	"github.com/spida-solver/spida/internal/machine/limits"
 	"github.com/spida-solver/spida/internal/report"
 	"github.com/spida-solver/spida/model/lp"
 )
@@ -31,6 +33,7 @@ func (f *modelFlags) read(s *session, path string, reader func(path string) (*st
 	if err := s.declare([]string{path}, []string{f.output}); err != nil {
 		return nil, err
 	}
+	limits.HeadStart()
 	model, err := reader(path)
 	if err != nil {
 		return nil, err
@@ -45,6 +48,9 @@ func (f *modelFlags) read(s *session, path string, reader func(path string) (*st
 // deliver writes the solution, and offers the report its figures.
 func (f *modelFlags) deliver(s *session, model *stated.Model, result *lp.Result, o *job.Outcome) error {
 	s.figures = func() []report.Figure { return lpFigures(result, s.group) }
+	if group.Of(s.group).Size() == 1 && (result.DualRay != nil || result.PrimalRay != nil) {
+		o.Hint = job.RayHint(model.Named(), result)
+	}
 	if f.output == "" && o.Hint == "" {
 		o.Hint = s.unsavedHint("-o")
 	}

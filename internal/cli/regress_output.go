@@ -69,7 +69,7 @@ func regressionFigures(f *job.Fitted) (figures []report.Figure) {
 		logs = append(logs, math.Log10(fit.Alpha))
 	}
 	marker := func(name string, alpha, lo, hi float64) report.Series {
-		return report.Series{Name: name, X: []float64{math.Log10(alpha), math.Log10(alpha)}, Y: []float64{lo, hi}, Reference: true}
+		return report.Series{Name: name, X: []float64{math.Log10(alpha), math.Log10(alpha)}, Y: []float64{lo, hi}, Reference: name == ""}
 	}
 	if v := f.Validation; v != nil {
 		var above, below []float64
@@ -79,9 +79,9 @@ func regressionFigures(f *job.Fitted) (figures []report.Figure) {
 		x, lo, hi := logs[:len(v.Mean)], slices.Min(below), slices.Max(above)
 		figures = append(figures, report.Lines(
 			"The error on held-out rows, a standard error either way. The upright lines are the best alpha and, to its right, the largest within a standard error",
-			report.Axes{X: axis, Y: "cross-validated error"}, report.Series{X: x, Y: v.Mean},
-			report.Series{X: x, Y: above, Reference: true}, report.Series{X: x, Y: below, Reference: true},
-			marker("", v.Fits[v.Best].Alpha, lo, hi), marker("", v.Fits[v.Simplest].Alpha, lo, hi)))
+			report.Axes{X: axis, Y: "cross-validated error"}, report.Series{Name: "mean", X: x, Y: v.Mean},
+			report.Series{Name: "± a standard error", X: x, Y: above, Reference: true}, report.Series{X: x, Y: below, Reference: true},
+			marker("best alpha", v.Fits[v.Best].Alpha, lo, hi), marker("1se alpha", v.Fits[v.Simplest].Alpha, lo, hi)))
 	}
 	lines, lo, hi := pathLines(f, logs)
 	return append(figures, report.Lines("The path: each coefficient times its column's deviation. The largest are named, and the upright line is the alpha reported",

@@ -84,6 +84,14 @@ func TestRegressRefuses(t *testing.T) {
 	}
 }
 
+func TestRegressAdvises(t *testing.T) {
+	inHouses(t, map[string]string{"t.csv": "age,y\n31,0\n45,1\n28,0\n52,1\n", "doubt.csv": "age,y\n31,0\n?,1\n28,0\n52,1\n"})
+	if r := execute(t, regressWith("t.csv --response y --alpha 0.1")...); !strings.Contains(r.stderr, "--family binomial") {
+		t.Errorf("no hint in %q", r.stderr)
+	}
+	execute(t, regressWith("doubt.csv --response y")...).wantFailure(t, 1, "write NA")
+}
+
 func TestLassoPointsToRegress(t *testing.T) {
 	inHouses(t, map[string]string{"A.csv": strings.Repeat("1.5,2\n-1,3\n", 6), "far.csv": strings.Repeat("100.5\n101\n", 6), "near.csv": strings.Repeat("1.5\n-1\n", 6),
 		"centred.csv": strings.Repeat("1.5,2\n-1,-3\n", 6)})

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -113,9 +114,24 @@ func (a *app) newRoot() *cobra.Command {
 			return nil
 		},
 	}
+	root.SetUsageFunc(withPlainSwitches(root.UsageFunc()))
 	root.AddCommand(
 		newDemo(a), newBasisPursuit(a), newLasso(a), newRegress(a), newDeblur(a), newDenoise(a), newInpaint(a), newRPCA(a),
 		newLP(a), newConic(a), newGame(a), newSolve(a), newPaper(a), newVersion(a),
 	)
 	return root
+}
+
+// withPlainSwitches keeps pflag from offering a value to every switch.
+func withPlainSwitches(usage func(*cobra.Command) error) func(*cobra.Command) error {
+	const values = "[=true|false]"
+	return func(cmd *cobra.Command) error {
+		var text strings.Builder
+		out := cmd.OutOrStderr()
+		cmd.SetOut(&text)
+		defer cmd.SetOut(out)
+		err := usage(cmd)
+		fmt.Fprint(out, strings.ReplaceAll(text.String(), values, strings.Repeat(" ", len(values))))
+		return err
+	}
 }

@@ -29,6 +29,8 @@ const (
 	// Bounded is a pivot only if it is an intercept. Otherwise its bounds would become as ill-conditioned as the columns were.
 	Bounded
 	Kept
+	// Roomy has bounds that are too far out to hold it, and is a pivot like a Free one.
+	Roomy
 )
 
 // Find returns the change for a matrix, given also its transpose and its columns' roles, or nil for all Free.

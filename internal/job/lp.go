@@ -21,3 +21,21 @@ func LP(ctx context.Context, problem lp.Problem, settings spida.Settings) (*lp.R
 		{"nonzeros", total(settings.Group, len(problem.A.Values))}, {"method", result.Method},
 	}}, nil
 }
+
+// RayHint names the rows in the result's dual ray, or else the columns in its primal ray.
+func RayHint(problem *lp.Problem, result *lp.Result) string {
+	text, ray, names := "these rows cannot all hold within the columns' bounds: ", result.DualRay, problem.RowNames
+	if ray == nil {
+		text, ray, names = "the objective improves without end along a ray in ", result.PrimalRay, problem.ColumnNames
+	}
+	var involved []string
+	for k, name := range names {
+		if ray[k] != 0 {
+			involved = append(involved, name)
+		}
+	}
+	if len(involved) == 0 {
+		return ""
+	}
+	return text + listed(involved, ", ")
+}

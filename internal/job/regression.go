@@ -62,7 +62,11 @@ func (r Regression) Solve(ctx context.Context, data Data, settings spida.Setting
 	if err := r.Trace(ctx, f, problem, settings); err != nil {
 		return nil, nil, err
 	}
-	return f, f.outcome(), nil
+	o := f.outcome()
+	if r.Family == nil && problem.Family == regression.Gaussian && !slices.ContainsFunc(problem.Y, func(y float64) bool { return y != 0 && y != 1 }) {
+		o.Hint = "the response is all 0 and 1; --family binomial predicts the chance of a 1"
+	}
+	return f, o, nil
 }
 
 // Validates reports whether there are folds.
@@ -179,8 +183,11 @@ func (r Regression) response(f *Fitted, y Frame, rows []int) (family regression.
 			values[i] = float64(slices.Index(classes, v))
 		}
 	case isWords || classes[0] < 0 || classes[len(classes)-1] > 1:
-		err = fmt.Errorf("%s: the response has %d classes (%s, %s, %s, …), and a binomial model takes two, or proportions",
-			y.Source, len(classes), y.word(0, classes[0]), y.word(0, classes[1]), y.word(0, classes[2]))
+		var names []string
+		for _, class := range classes {
+			names = append(names, y.word(0, class))
+		}
+		err = fmt.Errorf("%s: the response has %d classes (%s), and a binomial model takes two, or proportions", y.Source, len(classes), someOf(names))
 	}
 	return family, values, err
 }

@@ -45,6 +45,28 @@ func TestFitsOnRawDates(t *testing.T) {
 	}
 }
 
+// A change of the unknowns hides the intercept: no column is constant, and the first two are nearly parallel.
+func TestFarBoundsLeaveParallelColumnsApart(t *testing.T) {
+	for seed := range uint64(10) {
+		var optima []float64
+		for _, start := range []float64{0, 1.7e9} {
+			random := rand.New(rand.NewPCG(seed, 7))
+			rows, offset := make([][]float64, 12), make([]float64, 12)
+			for i := range rows {
+				a := float64(random.IntN(19) - 9)
+				rows[i], offset[i] = []float64{a, start*a + float64(random.IntN(201)-100), random.NormFloat64()}, random.NormFloat64()
+			}
+			optima = append(optima, solve(t, composite.Problem{
+				Variables: []composite.Variable{{Len: 3}}, Terms: []composite.Term{{Function: prox.L1(1), Parts: through(rows...), Offset: offset}},
+				Constraints: []composite.Term{{Function: prox.Box(-1e14, 1e14), Parts: itself}},
+			}, spida.Settings{}, spida.Optimal).Objective)
+		}
+		if math.Abs(optima[1]/optima[0]-1) > 1e-5 {
+			t.Errorf("seed %d: the optima are %.9g", seed, optima)
+		}
+	}
+}
+
 // The intercept of a line through raw times is about −1.7e8, so this bound holds it, at a price.
 func TestBoundOnAnInterceptHolds(t *testing.T) {
 	p := trend(prox.SquaredL2(1), 1, 1.7e9)

@@ -57,6 +57,9 @@ func (s *Solver) result(summary spida.Summary, p terms.Point) *Result {
 			r.Error = max(r.Error, r.Gap)
 		}
 	}
+	if r.PrimalRay != nil { // Nothing bounds the objective.
+		r.Bound, r.Gap = math.NaN(), math.NaN()
+	}
 	return r
 }
 

@@ -91,6 +91,9 @@ func TestRaysAreCheckedAndNamed(t *testing.T) {
 		if u := r.PrimalRay[0]; !(u[0] > 0) || math.Abs(u[1]/u[0]+1) > 1e-8 || math.Abs(floats.Sum(r.Values[0])-4) > 1e-5 || !slices.Equal(r.Involved, []string{"x"}) {
 			t.Errorf("method %q: the ray is %v from %v, in %q", method, r.PrimalRay, r.Values, r.Involved)
 		}
+		if !math.IsNaN(r.Bound) || !math.IsNaN(r.Gap) {
+			t.Errorf("method %q: the bound is %g and the gap %g", method, r.Bound, r.Gap)
+		}
 	}
 }
 

@@ -54,7 +54,7 @@ var advice = map[string]string{
 	"'": "write transpose(A) for a transpose; " + noWords, `"`: noWords,
 	">>": "for A >> B, write psd(A - B), which also makes A - B symmetric; >= would compare each entry",
 	"<<": "for A << B, write psd(B - A), which also makes B - A symmetric; <= would compare each entry",
-	"|":  "write abs(x) for each entry, or l1(x) or l2(x) for a norm", ".": "* acts on each entry, and transpose(A) transposes",
+	"|":  "write abs(x) for each entry, or l1(x) or l2(x) for a norm", ".": "write transpose(A) for A.T, and * for .*",
 	",": "numbers take a decimal point", "#": "a comment needs a space before it, and cannot be inside quotes or a block",
 }
 

@@ -215,10 +215,15 @@ func (p *parser) advice(cell []byte, i, j int) string {
 		return "; write it as in -1234.5, with nothing around it"
 	case i > 0 && i == p.rows-1 && j == 0:
 		return p.footerAdvice()
-	case j == 0 && len(p.roles) > 1:
-		return "; if the column names the rows, give " + p.Flag("row-names", "yes")
 	}
-	return ""
+	advice := ""
+	if !p.wordy[j] && i > 0 {
+		advice = "; if it marks a missing cell, write NA"
+	}
+	if j == 0 && len(p.roles) > 1 {
+		advice += "; if the column names the rows, give " + p.Flag("row-names", "yes")
+	}
+	return advice
 }
 
 func (p *parser) footerAdvice() string {
