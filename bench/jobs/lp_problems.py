@@ -83,7 +83,7 @@ def kkt_error(p: Program, answer: Answer) -> float:
     x, y = answer.x, answer.y
     if x.shape != p.cost.shape or y.shape != p.row_lower.shape:
         return math.inf
-    activity = p.matrix @ x
+    activity = p.matrix @ x.astype(np.longdouble)  # Large terms cancel in some rows.
     misses = np.r_[activity - activity.clip(p.row_lower, p.row_upper), x - x.clip(p.lower, p.upper)]
     sizes = np.maximum(abs(_finite(p.row_lower)), abs(_finite(p.row_upper)))
     primal_residual = np.linalg.norm(misses) / (1 + np.linalg.norm(sizes))

@@ -46,6 +46,9 @@ func build(file *problem.File, load Loader, maxLen int) (*Model, error) {
 	if file.HasEmptyObjective {
 		m.Warnings = append(m.Warnings, file.Path+": the objective has no formula, so any feasible point will do; if that is meant, leave its key out")
 	}
+	if file.HasEmptyConstraints {
+		m.Warnings = append(m.Warnings, file.Path+": subject_to has no formula, so there are no constraints; if that is meant, leave its key out")
+	}
 	ev := &evaluator{model: m, file: file, names: map[string]*value{}, infinite: map[string]string{}, maxLen: maxLen}
 	for _, d := range file.Data {
 		v, err := loadDatum(d, file, load)

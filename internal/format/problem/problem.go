@@ -30,8 +30,8 @@ type File struct {
 	Variables []Variable
 	// At most one of Minimize and Maximize has formulas.
 	Minimize, Maximize, SubjectTo []Formula
-	// HasEmptyObjective says that the file has the key of an objective, and no formula for one.
-	HasEmptyObjective bool
+	// These say that the file has the key of an objective, or of constraints, and no formula under it.
+	HasEmptyObjective, HasEmptyConstraints bool
 
 	lines []string // the text, while it is parsed
 }

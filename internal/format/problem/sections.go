@@ -39,6 +39,7 @@ func (f *File) readSections(root *yaml.Node) (err error) {
 		return err
 	}
 	f.HasEmptyObjective = len(f.Minimize)+len(f.Maximize) == 0 && (sections["minimize"] != nil || sections["maximize"] != nil)
+	f.HasEmptyConstraints = len(f.SubjectTo) == 0 && sections["subject_to"] != nil && sections["subject_to"].Kind != yaml.SequenceNode
 	switch {
 	case len(f.Variables) == 0:
 		return f.errorf(cmp.Or(sections["variables"], root), "the problem has no variables; list them under \"variables:\", as in \"x: 10\"")
