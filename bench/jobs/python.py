@@ -17,6 +17,8 @@ from jobs.l1 import recovery
 
 LIBRARY = WORK / "bin" / "libspida.so"
 SMALL_SOLVES = 10_000
+# Each side has so many runs of the large lasso, whose time varies by a fifth.
+RUNS = 9
 
 
 def package() -> Any:
@@ -47,11 +49,11 @@ def small_solves() -> tuple[float, int]:
 
 
 def large_lasso(a_path: Path, b_path: Path, lam: float, order: Any) -> float:
-    """Returns the time of the fastest of three calls."""
+    """Returns the time of the fastest call."""
     spida, a, b = package(), np.asarray(np.load(a_path), order=order), np.load(b_path)
     times = []
     with timed():
-        for _ in range(3):
+        for _ in range(RUNS):
             started = time.perf_counter()
             assert spida.lasso(a, b, lam).optimal
             times.append(time.perf_counter() - started)
@@ -69,7 +71,7 @@ def python_calls(bench: Bench) -> Iterator[Row]:
     a, x = recovery(10)
     b = a @ x
     files, lam = (bench.save("A.npy", a), bench.save("b.npy", b)), 0.01 * float(np.abs(a.T @ b).max())
-    alone = bench.spida("lasso", *files, "--lambda", lam, repeats=3).seconds
+    alone = bench.spida("lasso", *files, "--lambda", lam, repeats=RUNS).seconds
     for name, order in (("C", "C"), ("Fortran", "F")):
         seconds = bench.peer(large_lasso, *files, lam, order).value
         yield Figure(f"1800×9600 in {name} order, over the command's solve", seconds / alone, "×", at_most=1.1)

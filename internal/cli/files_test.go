@@ -76,11 +76,11 @@ func TestOtherOutputsOutliveAFailedOne(t *testing.T) {
 	}
 }
 
-func TestEmptyObjectiveIsMentioned(t *testing.T) {
-	for objective, warns := range map[string]bool{"minimize:\n": true, "": false} {
-		r := execute(t, "solve", tempFile(t, "p.yaml", "version: 1\nvariables: {x: 2}\n"+objective+"subject_to: [x >= 0]\n"))
+func TestEmptySectionIsMentioned(t *testing.T) {
+	for sections, warns := range map[string]bool{"minimize:\nsubject_to: [x >= 0]": true, "subject_to: [x >= 0]": false, "minimize: l1(x)\nsubject_to:": true} {
+		r := execute(t, "solve", tempFile(t, "p.yaml", "version: 1\nvariables: {x: 2}\n"+sections+"\n"))
 		if r.exitCode != exitOK || strings.Contains(r.stderr, "no formula") != warns {
-			t.Errorf("%q: %+v", objective, r)
+			t.Errorf("%q: %+v", sections, r)
 		}
 	}
 }
