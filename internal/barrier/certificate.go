@@ -133,6 +133,8 @@ func (a *audit) checkCones(slacks []float64) {
 // checkColumns lets a bound take up a reduced cost about as far as its multiplier says. Beyond that, a
 // loose bound would magnify rounding.
 func (a *audit) checkColumns() {
+	// Once a cone's slack has run off, each miss and its rounding count at their worth.
+	hasRunOff := simd.AbsMax(a.Activity[len(a.given.RowLower):]) > certify.RunOff
 	for j, sum := range a.sums[:len(a.X)] {
 		reduced, lower, upper := sum.Value(), a.given.Lower[j], a.given.Upper[j]
 		held, unit, noise := 0.0, sum.Magnitude(), 0.0
@@ -155,6 +157,9 @@ func (a *audit) checkColumns() {
 		}
 		if miss := math.Abs(reduced-held) - noise; !(miss <= a.DualResidual*unit) {
 			a.DualResidual = miss / unit
+		}
+		if hasRunOff && held != reduced {
+			a.doubt += (math.Abs(reduced-held) + 0x1p-53*sum.Magnitude()) * math.Abs(a.X[j])
 		}
 		a.ReducedCosts[j] = reduced
 	}

@@ -1,5 +1,9 @@
 package certify
 
+// RunOff is the size of a function's argument from which a slope that passes for zero is doubted. Far along
+// −log t, which has neither a minimum nor a ray, the slope is lost in rounding, but t times it is one.
+const RunOff = 1e9
+
 // A Stall tells when rounding, and not a lack of steps, keeps an error above the tolerance.
 // Its fields belong in the stepper's state.
 type Stall struct {

@@ -110,3 +110,25 @@ func TestBallThatHoldsLateKeepsItsWeight(t *testing.T) {
 		}
 	}
 }
+
+// −Σ log x falls without end, but along no ray. With a budget, however large, it has a minimum.
+func TestEndlessLogarithmIsNotOptimal(t *testing.T) {
+	p := composite.Problem{Variables: []composite.Variable{{Len: 2}}, Terms: []composite.Term{{Function: prox.LogBarrier(), Parts: itself}}}
+	for _, constraint := range []composite.Term{
+		{Function: prox.Box(0, 1), Parts: through([]float64{1, 0})}, {Function: prox.Box(0, 0), Parts: through([]float64{1, -1})},
+	} {
+		p.Constraints = []composite.Term{constraint}
+		solve(t, p, spida.Settings{Method: composite.Barrier}, spida.PrecisionLimit)
+	}
+	determinant := composite.Problem{
+		Variables: []composite.Variable{{Len: 4}}, Terms: []composite.Term{{Function: prox.LogDetBarrier(2), Parts: itself}},
+		Constraints: []composite.Term{{Function: prox.Box(math.Inf(-1), 1), Parts: through([]float64{1, 0, 0, 0})}},
+	}
+	if r, err := composite.Solve(t.Context(), determinant, spida.Settings{MaxIter: 1000}); err != nil || r.Status == spida.Optimal {
+		t.Errorf("a determinant gives %+v and %v", r, err)
+	}
+	p.Constraints = []composite.Term{{Function: prox.Box(0, 2e10), Parts: through([]float64{1, 1})}}
+	if r := solve(t, p, spida.Settings{}, spida.Optimal); math.Abs(r.Objective/math.Log(1e-20)-1) > 1e-5 {
+		t.Errorf("with a budget, the optimum is %g", r.Objective)
+	}
+}

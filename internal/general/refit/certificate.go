@@ -161,7 +161,8 @@ func (m *Method) assess(piece terms.Piece, r *reading) (value float64) {
 		value, r.worth = atNear, r.worth+max(math.Sqrt(worth), math.Abs(simd.Dot(y, z)))
 	}
 	r.excess += value - atNear + simd.Dot(y, z)
-	for k := 0; k < piece.Len && (piece.Kind == expand.Elementwise || piece.Foreign); k++ {
+	doubted := piece.Kind == expand.Elementwise || piece.Foreign || simd.AbsMax(near) > certify.RunOff
+	for k := 0; k < piece.Len && doubted; k++ {
 		// A slope too faint to move z past its rounding has been taken on trust. Only that of a set's inside is exact.
 		faint := m.rho[piece.Lo+k] * math.Abs(near[k]) * rounding / 4
 		exactSlope := piece.Kind != expand.Elementwise && atNear == 0 && y[k] == 0
