@@ -60,7 +60,7 @@ func TestExitCodesAndFieldsAreKept(t *testing.T) {
 		_ = json.Unmarshal([]byte(r.stdout), &summary) // A failure prints none.
 		offered = append(offered, strings.TrimSpace(fmt.Sprintf("%s: exit %d %s", label, r.exitCode, summary.Status)))
 		offered = append(offered, fieldsOf(label+": field", []byte(r.stdout), r.exitCode == exitOK)...)
-		if name, _, _ := strings.Cut(line, " "); name == "lp" || name == "game" {
+		if name, _, _ := strings.Cut(line, " "); name == "lp" || name == "conic" || name == "game" {
 			executeOn(ctx, nil, append(strings.Fields(line), "-o", file)...)
 			written, _ := os.ReadFile(file)
 			offered = append(offered, fieldsOf(label+": -o field", written, r.exitCode == exitOK)...)
@@ -70,6 +70,8 @@ func TestExitCodesAndFieldsAreKept(t *testing.T) {
 	for _, line := range append([]string{
 		"rpca frames", "game named.csv", "lp infeasible.mps", "lp unbounded.mps", "bp H.csv tall.csv", "lp absent.mps", "lp model.mps --no-such-flag",
 		"rpca H.csv --max-iter 1", "rpca H.csv --time-limit 1ns", "rpca H.csv --method pdhg --stop small-step --tol 0.01",
+		"conic model.mps", "conic infeasible.mps", "conic unbounded.mps", "regress A.csv b.csv --cv 3", "regress A.csv b.csv --alpha 0.1",
+		"denoise image.png --noise-model poisson",
 	}, releaseJobs...) {
 		try(t.Context(), line, line)
 	}
