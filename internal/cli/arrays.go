@@ -27,11 +27,12 @@ func (s *session) declareArrays(args, outputs []string) error {
 // leaves out of the file. All ranks must call it.
 func (s *session) readArray(arg string, options array.Options) (*array.Array, error) {
 	var err error
-	rowNames := options.Table.RowNames
+	own := options.Table
 	if options.Table, err = s.tableOptions(array.Path(arg)); err != nil {
 		return nil, err
 	}
-	options.Group, options.Table.RowNames = s.group, cmp.Or(options.Table.RowNames, rowNames)
+	options.Group, options.Table.RowNames = s.group, cmp.Or(options.Table.RowNames, own.RowNames)
+	options.Table.SkipsMayBeAbsent = own.SkipsMayBeAbsent
 	a, err := array.Read(arg, options)
 	if err != nil {
 		return nil, err

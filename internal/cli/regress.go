@@ -213,7 +213,7 @@ func (r *regress) writePredictions(s *session, fitted *job.Fitted) error {
 
 func (r *regress) predictWith(s *session, fitted *job.Fitted, rowNames table.Choice) (*array.Array, error) {
 	options := frameOptions
-	options.Table.RowNames = rowNames
+	options.Table.RowNames, options.Table.SkipsMayBeAbsent = rowNames, true
 	a, err := s.readMatrix(r.predict, options)
 	if err != nil {
 		return nil, err

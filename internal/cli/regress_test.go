@@ -41,7 +41,7 @@ func wantEntries(t *testing.T, arg string, want ...float64) {
 
 func TestRegressFitsAndPredictsByName(t *testing.T) {
 	inHouses(t, map[string]string{"new.csv": "town,extra,floors,area\nYork,7,1,100\nBath,8,2,10\n"})
-	got := solveJSON(t, exitOK, regressWith("gaps.csv --response price --skip-columns gaps.csv=sold --drop-missing --alpha 0 -o w.csv --predict new.csv --predictions p.csv")...)
+	got := solveJSON(t, exitOK, regressWith("gaps.csv --response price --skip-columns sold --drop-missing --alpha 0 -o w.csv --predict new.csv --predictions p.csv")...)
 	if york := got["coefficients"].(map[string]any)["town=York"].(float64); math.Abs(york-10) > 1e-6 || got["dropped_rows"] != 1.0 {
 		t.Error(got)
 	}

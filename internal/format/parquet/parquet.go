@@ -86,7 +86,7 @@ func (r *reader) dropSkipped() error {
 		}
 		r.columns = append(r.columns, c)
 	}
-	if len(unknown) > 0 {
+	if len(unknown) > 0 && !r.SkipsMayBeAbsent {
 		return fmt.Errorf("--skip-columns: there is no column %q; to apply the flag to one file, write it as FILE=%[1]s", unknown[0])
 	}
 	return nil

@@ -117,7 +117,7 @@ func (l *layout) markSkipped() error {
 				l.roles[j], found = skipped, true
 			}
 		}
-		if !found {
+		if !found && !l.SkipsMayBeAbsent {
 			return fmt.Errorf("--skip-columns: there is no column %q; to apply the flag to one file, write it as FILE=%s", wanted, wanted)
 		}
 	}

@@ -39,7 +39,9 @@ type Options struct {
 	SkipFooter *int
 	// SkipColumns lists columns to ignore, by name or by number from 1.
 	SkipColumns []string
-	Encoding    string
+	// SkipsMayBeAbsent says that a column to be ignored need not be there.
+	SkipsMayBeAbsent bool
+	Encoding         string
 }
 
 // A Request is what a caller knows about the table that it reads.
