@@ -70,7 +70,7 @@ func (s *Solver) findDualRay(z []float64) bool {
 	candidate, y := s.change[:s.m], s.pull[:s.m]
 	for _, noise := range rayNoise {
 		if denoise(y, candidate, noise*simd.AbsMax(candidate)); s.checkDualRay(y) {
-			simd.Mul(y, y, s.scaling.Rows)
+			simd.Mul(y, normalised(y), s.scaling.Rows) // A ray that has run far would overflow in the rows' units.
 			_, y = s.restatement.restore(nil, y)
 			s.dualRay = normalised(y)
 			return true
@@ -152,7 +152,7 @@ func (s *Solver) findPrimalRay(x []float64) bool {
 	d := s.pull[s.m:]
 	for _, noise := range rayNoise {
 		if denoise(d, x, noise*simd.AbsMax(x)); s.checkPrimalRay(d) {
-			simd.Mul(d, d, s.scaling.Columns)
+			simd.Mul(d, normalised(d), s.scaling.Columns)
 			d, _ = s.restatement.restore(d, nil)
 			s.primalRay = normalised(d)
 			return true

@@ -7,19 +7,20 @@ from cvxpy.tests import solver_test_helpers
 
 from spida.cvxpy import SPIDA
 
+# These are written for SDPA, or for CVXPY's QP interfaces, and fail with Clarabel too.
+FOR_OTHER_SOLVERS = ("test_lp_7", "test_qp_bound_attr")
 STANDARD = {
     f"{group}.{name}": getattr(tests, name)
     for group, tests in inspect.getmembers(solver_test_helpers, inspect.isclass)
     for name in vars(tests)
     if group.startswith("StandardTest") and name.startswith("test_") and not name.startswith("test_mi_")
+    if name not in FOR_OTHER_SOLVERS
 }
 
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", STANDARD)
 def test_standard(name):
-    if name.endswith(("test_lp_7", "test_qp_bound_attr")):
-        pytest.skip("it is written for SDPA, or for CVXPY's QP interfaces, and fails with Clarabel too")
     STANDARD[name](solver=SPIDA())
 
 
