@@ -26,7 +26,7 @@ func LP(ctx context.Context, problem lp.Problem, settings spida.Settings) (*lp.R
 func RayHint(problem *lp.Problem, result *lp.Result) string {
 	text, ray, names := "these rows cannot all hold within the columns' bounds: ", result.DualRay, problem.RowNames
 	if ray == nil {
-		text, ray, names = "the objective improves without end along a ray in ", result.PrimalRay, problem.ColumnNames
+		text, ray, names = endlessAlong, result.PrimalRay, problem.ColumnNames
 	}
 	var involved []string
 	for k, name := range names {

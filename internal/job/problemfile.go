@@ -16,6 +16,9 @@ var ProblemFileMethods = []spida.Method{
 	composite.Refitted, composite.Barrier, composite.MatrixFree, spida.SPIDA, spida.PDHG, spida.GRPDA, spida.AHPD, spida.BALM,
 }
 
+// endlessAlong begins the hint that lists what moves along a primal ray.
+const endlessAlong = "the objective improves without end along a ray in "
+
 // mostNamed is how many constraints or variables a hint lists.
 const mostNamed = 8
 
@@ -85,7 +88,7 @@ func SolveFile(ctx context.Context, model *expression.Model, settings spida.Sett
 		}
 		s.Hint = "these cannot all hold: " + listed(involved, "; ")
 	case len(involved) > 0:
-		s.Hint = "the objective improves without end along a ray in " + listed(involved, ", ")
+		s.Hint = endlessAlong + listed(involved, ", ")
 	case r.Status != spida.Optimal && r.PrimalResidual > r.Tol && worst != "":
 		s.Hint = fmt.Sprintf("the point misses %s by %.3g", worst, s.Violation)
 	}

@@ -22,19 +22,23 @@ const (
 	maxEntries = 5e8
 )
 
+// stepWork returns the work of one matrix-free step on f.
+func stepWork(f *form) float64 {
+	m, n := f.shape()
+	return float64(1000 + f.columns.Nonzeros() + m + n)
+}
+
 // allowance returns the largest factor with which a balanced run costs no more than the given
 // number of matrix-free steps on f.
 func allowance(f *form, steps int) cholesky.Cost {
-	m, n := f.shape()
-	perEpoch := float64(steps) * float64(1000+f.columns.Nonzeros()+m+n) / typicalEpochs
+	perEpoch := float64(steps) * stepWork(f) / typicalEpochs
 	return cholesky.Cost{Entries: min(perEpoch/entryWork, maxEntries), Flops: perEpoch / flopWork}
 }
 
 // stepsPerFactor returns how many balanced steps on f cost as much as one factor.
 func stepsPerFactor(f *form, plan *cholesky.Plan) int {
-	m, n := f.shape()
 	factor := flopWork*plan.Flops + 2*plan.Entries + plan.Assembly
-	return int(factor / (plan.Entries/2 + float64(1000+f.columns.Nonzeros()+m+n)))
+	return int(factor / (plan.Entries/2 + stepWork(f)))
 }
 
 var noLimit = cholesky.Cost{Entries: math.Inf(1), Flops: math.Inf(1)}

@@ -32,9 +32,10 @@ func (s *solver) rescue() bool {
 	for step := 0; newton != nil && step < rescueSteps && best > tol; step++ {
 		newton.Step()
 		c, verdict := newton.Measure()
-		if verdict != 0 && s.adoptRay(newton.Solution()) {
-			return true
-		} else if verdict != 0 {
+		if verdict != 0 {
+			if s.adoptRay(newton.Solution()) {
+				return true
+			}
 			break
 		}
 		if c.Error < best {

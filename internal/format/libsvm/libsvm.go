@@ -152,8 +152,8 @@ func eachPair(pairs []byte, use func(index int, value float64) error) error {
 }
 
 func pair(field []byte) (index int, value float64, ok bool) {
-	before, after, ok0 := bytes.Cut(field, []byte{':'})
-	if !ok0 {
+	before, after, found := bytes.Cut(field, []byte{':'})
+	if !found {
 		return 0, 0, false
 	}
 	if index, ok = number.Count(before); ok {
